@@ -1,0 +1,1 @@
+"""From a recording and its trains to results."""

@@ -1,0 +1,1 @@
+"""The session engine, the recorder and the session folder."""

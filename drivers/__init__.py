@@ -1,0 +1,1 @@
+"""The outside world: amplifiers, lamps and files."""

@@ -1,0 +1,146 @@
+"""EEG from any BrainFlow board."""
+
+import contextlib
+import difflib
+import time
+from typing import Any
+
+import numpy as np
+
+from ...protocols.errors import InputError
+from ..channels import Channel, uv_per_unit, with_unit
+from ..clocks import Clock
+from ..errors import DeviceError
+from ..options import number_option, split_options
+from ..ports import open_port
+from .source import Chunk, StreamInfo
+
+_TEXT_OPTIONS = ("serial_port", "mac_address", "ip_address", "serial_number", "other_info", "file")
+_NUMBER_OPTIONS = ("ip_port", "ip_protocol", "timeout")
+# What the packet counter adds per sample; it wraps at 256. Other boards' gaps come from timestamps.
+COUNTER_STEPS = {"cyton": 1, "cyton_daisy": 2, "synthetic": 1}
+_NEEDS = {
+    "playback_file": ("file", "master_board"),
+    "streaming": ("ip_address", "ip_port", "master_board"),
+    **dict.fromkeys(("cyton_wifi", "cyton_daisy_wifi", "ganglion_wifi"), ("ip_address", "ip_port")),
+    **dict.fromkeys(("cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128"), ("serial_port",)),
+    **dict.fromkeys(("neuropawn_knight", "ironbci_32"), ("serial_port",)),
+}
+
+
+def load_brainflow() -> Any:
+    try:
+        from brainflow import board_shim
+
+        board_shim.BoardShim.disable_board_logger()  # the first native call
+    except (ImportError, OSError) as error:
+        raise DeviceError(
+            f"BrainFlow does not load ({error}). Run `pip install --force-reinstall brainflow 'setuptools<82'`, "
+            "or use another source."
+        ) from error
+    return board_shim
+
+
+def board_ids() -> dict[str, int]:
+    boards = {board.name.lower().removesuffix("_board"): board.value for board in load_brainflow().BoardIds}
+    return {name: number for name, number in sorted(boards.items()) if name != "no"}
+
+
+def options_needed(board: str) -> tuple[str, ...]:
+    """The options to ask the user for. Bluetooth and network boards find themselves."""
+    return _NEEDS.get(board, ("serial_port",) if board.endswith("_bled") else ())
+
+
+def board_named(text: str) -> str:
+    ids = board_ids()
+    name = text.strip().lower().replace("-", "_").removesuffix("_board")
+    for known, number in ids.items():
+        if name == known or text.strip() == str(number):
+            return known
+    close = difflib.get_close_matches(name, ids, n=6, cutoff=0.5) or ids
+    raise InputError(f"BrainFlow has no board {text!r}. Choose one of: {', '.join(close)}.")
+
+
+class BrainFlowSource:
+    def __init__(self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
+        shim = load_brainflow()
+        name, options = split_options(spec, (*_TEXT_OPTIONS, *_NUMBER_OPTIONS, "master_board"))
+        name = board_named(name)
+        required = () if name.endswith("_wifi") else options_needed(name)
+        if missing := [key for key in required if not options.get(key)]:
+            example = "".join(f",{key}=..." for key in required)
+            raise InputError(f"The {name} board needs {' and '.join(missing)}: brainflow:{name}{example}")
+        layout_of = board_named(options.get("master_board", name))
+        self._layout = shim.BoardShim.get_board_descr(board_ids()[layout_of])
+        self._rows, channels = _channels(self._layout, name)
+        stated = with_unit(channels, unit)
+        self._gains = np.array([uv_per_unit(channel.unit) or 1.0 for channel in stated])[:, None]
+        self._counter_step = COUNTER_STEPS.get(layout_of)
+        named = "eeg_names" in self._layout
+        self.info = StreamInfo(
+            f"BrainFlow {name}",
+            rate_hz or float(self._layout["sampling_rate"]),
+            channels,
+            simulated=name in ("synthetic", "playback_file"),
+            counter_period=256 // self._counter_step if self._counter_step else None,
+            warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
+        )
+        if "serial_port" in options:
+            open_port(options["serial_port"], 115200).close()  # BrainFlow's own error names no cause
+        self._clock, self._error = clock, shim.BrainFlowError
+        self._board = shim.BoardShim(board_ids()[name], _parameters(shim, options, board_ids()[layout_of]))
+        try:
+            self._board.prepare_session()
+            self._board.start_stream(round(60 * self.info.rate_hz))
+        except self._error as error:
+            self.close()
+            raise DeviceError(
+                f"The {name} board does not answer ({error}). Check that it is on, in range and not in use."
+            ) from error
+        self._read_s = clock.now()
+
+    def read(self) -> Chunk | None:
+        try:
+            data = self._board.get_board_data()
+        except self._error as error:
+            raise DeviceError(f"The amplifier has failed ({error}). Check it, then reconnect.") from error
+        now_s, wall_s = self._clock.now(), time.time()
+        waited_s, self._read_s = now_s - self._read_s, now_s
+        if not data.shape[1]:
+            return None
+        # The stamps are the wall clock at arrival. Only their age is used, and only where it is possible.
+        ages_s = wall_s - data[self._layout["timestamp_channel"]]
+        ages_s[(ages_s < 0) | (ages_s > waited_s + 0.002)] = 0.0
+        counter = data[self._layout["package_num_channel"]].astype(int)
+        return Chunk(
+            data[self._rows] * self._gains,
+            now_s - ages_s,
+            counter // self._counter_step if self._counter_step else None,
+        )
+
+    def close(self) -> None:
+        for action in (self._board.stop_stream, self._board.release_session):
+            with contextlib.suppress(self._error):  # stopping fails once unplugged; releasing still works
+                action()
+
+
+def _parameters(shim: Any, options: dict[str, str], master_id: int) -> Any:
+    parameters = shim.BrainFlowInputParams()
+    for key, value in options.items():
+        if key in _NUMBER_OPTIONS:
+            setattr(parameters, key, int(number_option(options, key, 0, 65535) or 0))
+        else:
+            setattr(parameters, key, master_id if key == "master_board" else value)
+    return parameters
+
+
+def _channels(layout: dict[str, Any], board: str) -> tuple[list[int], tuple[Channel, ...]]:
+    eeg = layout.get("eeg_channels", [])
+    if not eeg:
+        raise InputError(f"The {board} board has no EEG channels. Choose another board.")
+    names = [*filter(None, layout.get("eeg_names", "").split(",")), *[""] * len(eeg)]
+    by_row = {row: Channel(names[index] or str(index + 1)) for index, row in enumerate(eeg)}
+    for kind, full_scale in (("accel", 2048.0), ("gyro", 8192.0), ("analog", None), ("other", None)):
+        for number, row in enumerate(layout.get(f"{kind}_channels", []), 1):
+            by_row.setdefault(row, Channel(f"{kind.title()} {number}", "", True, full_scale=full_scale))
+    return list(by_row), tuple(by_row.values())

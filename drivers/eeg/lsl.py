@@ -1,0 +1,130 @@
+"""EEG from a Lab Streaming Layer outlet."""
+
+import contextlib
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...protocols.errors import InputError
+from ..channels import MICROVOLTS, Channel, with_unit
+from ..clocks import Clock
+from ..errors import DeviceError
+from .source import Chunk, StreamInfo
+
+_POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
+_AUXILIARY = re.compile(r"stim|trig|mark|acc|gyr|count|batt|valid|status", re.IGNORECASE)
+_FIND_S = 5.0
+
+
+def load_pylsl() -> Any:
+    try:
+        import pylsl
+    except (ImportError, RuntimeError, OSError) as error:
+        raise DeviceError(
+            f"liblsl does not load ({str(error).strip().splitlines()[0]}). Install liblsl for this system and "
+            "set PYLSL_LIB to its path, or use another source."
+        ) from error
+    return pylsl
+
+
+def stream_names(wait_s: float = 1.0) -> list[str]:
+    """The streams that have a regular rate."""
+    return sorted({info.name() for info in load_pylsl().resolve_streams(wait_s) if info.nominal_srate()})
+
+
+def lsl_channel(label: str, unit: str, kind: str) -> Channel:
+    """A channel from the fields of a stream's description."""
+    auxiliary = bool(_AUXILIARY.search(kind) or _AUXILIARY.match(label))
+    if auxiliary and unit.strip() in _POWERS_OF_TEN:
+        return Channel(label, "", auxiliary)
+    return Channel(label, _POWERS_OF_TEN.get(unit.strip(), unit.strip()), auxiliary)
+
+
+class LslSource:
+    def __init__(self, name: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
+        self._lsl, self._clock = load_pylsl(), clock
+        # Neither dejittering nor recovery: the first hides gaps, the second hides a dead outlet.
+        self._inlet = self._lsl.StreamInlet(self._resolve(name), max_buflen=60, recover=False)
+        try:
+            described = self._inlet.info(_FIND_S)
+            self._correction_s = self._inlet.time_correction(_FIND_S)
+            self._inlet.open_stream(_FIND_S)
+        except RuntimeError as error:
+            raise DeviceError(f"The LSL stream {name!r} does not answer. Restart its program.") from error
+        if described.channel_format() == self._lsl.cf_string or not (rate_hz or described.nominal_srate()):
+            raise InputError(
+                f"The LSL stream {name!r} has text or no regular rate. Choose an EEG stream, or give --rate."
+            )
+        channels = with_unit(_channels(described), unit)
+        self._gains = np.array([channel.uv_per_unit or 1.0 for channel in channels])[:, None]
+        self._rebase_s, self._latest_s = 0.0, None
+        self.info = StreamInfo(
+            f"LSL stream {name}",
+            rate_hz or described.nominal_srate(),
+            tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in channels),
+        )
+        native = {self._lsl.cf_float32: "f4", self._lsl.cf_double64: "f8", self._lsl.cf_int8: "i1"}
+        native |= {self._lsl.cf_int16: "i2", self._lsl.cf_int32: "i4", self._lsl.cf_int64: "i8"}
+        self._buffer = np.empty((4096, len(channels)), native[described.channel_format()])
+
+    def _resolve(self, name: str) -> Any:
+        seen = []
+        for wait_s in (0.5, 1.5, 3.0):
+            seen = self._lsl.resolve_streams(wait_s)
+            matches = [info for info in seen if name in (info.name(), info.source_id())]
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                listed = ", ".join(f"{info.source_id()!r} on {info.hostname()}" for info in matches)
+                raise InputError(f"Several LSL streams are named {name!r}. Give a source id instead: {listed}.")
+        names = ", ".join(sorted(info.name() for info in seen)) or "none"
+        raise DeviceError(f"No LSL stream is named {name!r}. Start its program. Streams found: {names}.")
+
+    def read(self) -> Chunk | None:
+        try:
+            _, stamps = self._inlet.pull_chunk(0.0, len(self._buffer), self._buffer)
+            if not len(stamps):
+                return None
+        except RuntimeError as error:
+            raise DeviceError("The LSL stream has gone. Restart its program, then reconnect.") from error
+        with contextlib.suppress(RuntimeError):  # the last correction serves until the next arrives
+            self._correction_s = self._inlet.time_correction(0.0)
+        now_s = self._clock.now()
+        times_s = np.array(stamps) + (self._correction_s + now_s - self._lsl.local_clock() + self._rebase_s)
+        # Some outlets stamp with another clock, or one that gets set: tie such stamps to their arrival.
+        oldest_s = now_s - 5 if self._latest_s is None else self._latest_s - 1
+        if not oldest_s < times_s[-1] < now_s + 2:
+            self._rebase_s += now_s - times_s[-1]
+            times_s = now_s - np.arange(len(stamps))[::-1] / self.info.rate_hz
+        self._latest_s = float(times_s[-1])
+        return Chunk(self._buffer[: len(stamps)].T * self._gains, times_s)
+
+    def close(self) -> None:
+        self._inlet.close_stream()
+
+
+def _channels(described: Any) -> list[Channel]:
+    element = described.desc().child("channels").child("channel")
+    channels = []
+    for number in range(1, described.channel_count() + 1):
+        label, unit, kind = (element.child_value(field) for field in ("label", "unit", "type"))
+        channels.append(lsl_channel(label or str(number), unit, kind))
+        element = element.next_sibling("channel")
+    return channels
+
+
+class MarkerOutlet:
+    """Flashes and phases as an LSL marker stream, for other recorders."""
+
+    NAME = "Photic markers"
+
+    def __init__(self, clock: Clock) -> None:
+        self._lsl, self._clock = load_pylsl(), clock
+        self._outlet = self._lsl.StreamOutlet(
+            self._lsl.StreamInfo(self.NAME, "Markers", 1, 0.0, "string", "photic-markers")
+        )
+
+    def push(self, text: str, host_s: float) -> None:
+        self._outlet.push_sample([text], host_s - self._clock.now() + self._lsl.local_clock())

@@ -1,0 +1,133 @@
+"""A simulated subject. It shares no code with the analysis, which it is used to judge."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..channels import Channel
+from ..clocks import Clock
+from .source import Chunk, StreamInfo
+
+_Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Each flash evokes a damped oscillation; a train's harmonics and resonance follow from their sum."""
+
+    description: str
+    evoked_uv: float
+    resonance_hz: float = 11.0
+    ringing_s: float = 0.06
+    build_up_s: float = 1.0
+
+
+PRESETS = {
+    "typical": Preset("clear driving, largest near 11 Hz", 30.0),
+    "none": Preset("no response", 0.0),
+    "alpha": Preset("weak alpha driving", 5.0, 10.0, 0.16, 2.0),
+    "theta": Preset("strong theta driving", 36.0, 5.5, 0.17, 2.5),
+}
+_LATENCY_S = 0.075
+_EVOKED_S = 1.5
+# Site: how far back it lies, from 0 (forehead) to 1 (occiput).
+_DEPTHS = {
+    "O1": 0.95, "Oz": 1.0, "O2": 0.97, "Fp1": 0.0, "Fp2": 0.0, "C3": 0.45, "C4": 0.45, "Pz": 0.75,
+    "F3": 0.2, "F4": 0.2, "F7": 0.15, "F8": 0.15, "P3": 0.72, "P4": 0.72, "T5": 0.7, "T6": 0.7,
+    "T3": 0.4, "T4": 0.4, "Fz": 0.2, "Cz": 0.45,
+}  # fmt: skip
+
+
+class SimulatedSubject:
+    def __init__(
+        self, clock: Clock, preset: str = "typical", *, seed: int = 0, rate_hz: int = 256, n_channels: int = 8
+    ) -> None:
+        from scipy.signal import lfilter
+
+        labels = [*_DEPTHS, *(f"X{number}" for number in range(len(_DEPTHS), n_channels))][:n_channels]
+        self.info = StreamInfo(
+            f"Simulated subject ({PRESETS[preset].description})",
+            float(rate_hz),
+            tuple(map(Channel, labels)),
+            simulated=True,
+        )
+        self._filter, self._clock, self._preset, self._rate = lfilter, clock, PRESETS[preset], rate_hz
+        self._random = np.random.default_rng(seed)
+        self._depth = np.array([_DEPTHS.get(label, 0.5) for label in labels])[:, None]
+        self._poles = np.exp(-2 * np.pi * np.array([0.4, 1.5, 6.0, 22.0]) / rate_hz)
+        self._pink_state = np.zeros((len(self._poles), n_channels + 1, 1))
+        self._alpha_state = np.zeros((2, 1), complex)
+        self._seconds = 0
+        self._ahead = np.empty((n_channels, 0))  # EEG made but not yet read
+        self._sent = 0
+        self._excitation, self._last_flash_s = 0.0, -math.inf
+        for _ in range(2):  # let the filters settle
+            self._next_second()
+        self._start_s = clock.now()
+
+    def see_flash(self, host_s: float) -> None:
+        preset = self._preset
+        pause_s, self._last_flash_s = host_s - self._last_flash_s, host_s
+        if pause_s > 2.5:
+            self._excitation = 0.25
+        else:
+            self._excitation += (1 - self._excitation) * (1 - math.exp(-pause_s / preset.build_up_s))
+        onset_s = host_s + _LATENCY_S - self._start_s
+        n = max(0, math.ceil((onset_s + _EVOKED_S) * self._rate) - self._sent)
+        self._make(n)
+        after_s = np.maximum(0.0, (self._sent + np.arange(n)) / self._rate - onset_s)
+        wave = np.exp(-after_s / preset.ringing_s) * np.sin(2 * np.pi * preset.resonance_hz * after_s)
+        self._ahead[:, :n] += preset.evoked_uv * self._excitation * (0.05 + 0.95 * self._depth**4) * wave
+
+    def read(self) -> Chunk | None:
+        n = int((self._clock.now() - self._start_s) * self._rate) + 1 - self._sent
+        if n <= 0:
+            return None
+        self._make(n)
+        samples, self._ahead = self._ahead[:, :n], self._ahead[:, n:]
+        times_s = self._start_s + (self._sent + np.arange(n)) / self._rate
+        self._sent += n
+        return Chunk(samples, times_s)
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+    def _make(self, n: int) -> None:
+        # Whole seconds at a time keep the random sequence the same however the samples are read.
+        while self._ahead.shape[1] < n:
+            self._ahead = np.concatenate([self._ahead, self._next_second()], axis=1)
+
+    def _next_second(self) -> _Array:
+        within_s = np.arange(self._rate) / self._rate
+        mains = 2.0 * np.sin(2 * np.pi * 49.98 * (self._seconds + within_s))
+        self._seconds += 1
+        sensor = 0.6 * self._random.standard_normal((len(self._depth), self._rate))
+        return self._pink() + self._alpha() + mains + sensor + self._artefact(within_s)
+
+    def _pink(self) -> _Array:
+        """1/f noise as a sum of low-passed noises; part of it is common to all electrodes."""
+        total = np.zeros((len(self._depth) + 1, self._rate))
+        for index, pole in enumerate(self._poles):
+            noise = self._random.standard_normal(total.shape) * math.sqrt(1 - pole**2)
+            part, self._pink_state[index] = self._filter([1.0], [1.0, -pole], noise, zi=self._pink_state[index])
+            total += part
+        return 2.4 * total[1:] + 2.6 * total[0]
+
+    def _alpha(self) -> _Array:
+        """Two noise-driven resonators, one stronger on each side: they wax and wane by themselves."""
+        pole = np.exp(2 * np.pi * (-0.6 + 10.1j) / self._rate)
+        noise = self._random.standard_normal((2, 2 * self._rate)).view(complex) * math.sqrt(1 - abs(pole) ** 2)
+        sources, self._alpha_state = self._filter([1.0], [1.0, -pole], noise, zi=self._alpha_state)
+        side = 0.5 + 0.25 * np.cos(np.arange(len(self._depth)) * np.pi / 2)[:, None]
+        return 8.0 * (0.2 + 0.8 * self._depth**2) * (side * sources[0].real + (1 - side) * sources[1].real)
+
+    def _artefact(self, within_s: _Array) -> _Array:
+        luck = self._random.random()
+        bump = np.exp(-(((within_s - 0.5) / 0.1) ** 2))
+        if luck < 0.05:  # the eyes move
+            return 110.0 * bump * (0.03 + (1 - self._depth) ** 4)
+        if luck < 0.065:  # the jaw tightens
+            return 18.0 * bump * np.diff(self._random.standard_normal((len(self._depth), self._rate + 1)))
+        return np.zeros(1)

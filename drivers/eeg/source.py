@@ -1,0 +1,37 @@
+"""What every source of live EEG offers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ...dsp.arrays import Floats, Ints
+from ..channels import Channel
+
+MIN_RATE_HZ, MAX_RATE_HZ = 125.0, 16384.0
+MAX_CHANNELS = 256
+MAX_SAMPLES_PER_S = 128 * 2048
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    name: str
+    rate_hz: float
+    channels: tuple[Channel, ...]  # voltages are in µV
+    simulated: bool = False
+    counter_period: int | None = None  # samples until the packet counter repeats
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Chunk:
+    samples: Floats  # (channels, n)
+    times_s: Floats  # (n,) on the host's clock; each may be late, and they may bunch
+    counter: Ints | None = None  # (n,) counts samples modulo counter_period
+
+
+class EegSource(Protocol):
+    info: StreamInfo
+
+    def read(self) -> Chunk | None:
+        """Whatever has arrived, without waiting. May raise DeviceError."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,37 @@
+"""Serial ports: listing them, and opening one with a message for each way that fails."""
+
+import errno
+import os
+
+import serial
+from serial.tools import list_ports
+
+from .errors import DeviceError
+
+
+def serial_ports() -> dict[str, str]:
+    """{device: description}. Nothing is opened: any byte may fire a lamp."""
+    return {port.device: port.description for port in sorted(list_ports.comports())}
+
+
+def open_port(port: str, baud: int) -> serial.Serial:
+    try:
+        return serial.Serial(port, baud, timeout=0, write_timeout=0.05, exclusive=True)
+    except (OSError, ValueError) as error:
+        raise DeviceError(explain_open_failure(port, error)) from error
+
+
+def explain_open_failure(port: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    # Windows calls a port that another program holds "access denied".
+    if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in str(error)):
+        return f"{port} is in use. Close the other program that has it open, and try again."
+    if code in (errno.EACCES, errno.EPERM):
+        return (
+            f"No permission to open {port}. On Linux run `sudo usermod -aG dialout $USER`, "
+            "then log out and in."
+        )
+    known = ", ".join(serial_ports()) or "none"
+    if code == errno.ENOENT or "FileNotFoundError" in str(error):
+        return f"There is no port {port}. Plug the device in and check the name. Ports found: {known}."
+    return f"{port} cannot be opened as a serial port ({error}). Choose one of the ports found: {known}."

@@ -1,0 +1,76 @@
+"""Signal quality, second by second."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from .arrays import Bools, Floats, bridge, detrend
+
+FLAT_UV = 0.2  # peak to peak
+EXCESSIVE_UV = 400.0  # peak to peak outside the alpha band, which may be twice as large
+MUSCLE_UV = 2.0  # per √Hz above 30 Hz
+MAINS_UV = 25.0
+PLAUSIBLE_RMS_UV = (0.3, 300.0)
+TYPICAL_RMS_UV = 10.0
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Each array is (channels, seconds)."""
+
+    starts: tuple[int, ...]
+    length: int
+    faults: dict[str, Bools]  # flat, railed, excessive amplitude, muscle, mains
+    rms_uv: Floats  # 1 to 45 Hz
+
+    def mask(self, names: tuple[str, ...], n: int) -> Bools:
+        """(channels, n): the samples in a second that has any of these faults."""
+        flagged = np.any([self.faults[name] for name in names], axis=0)
+        mask = np.zeros((len(flagged), n), bool)
+        for channel, second in zip(*np.nonzero(flagged), strict=True):
+            mask[channel, self.starts[second] : self.starts[second] + self.length] = True
+        return mask
+
+
+def assess(samples_uv: Floats, rate_hz: float) -> Quality:
+    """Judge (channels, n) raw samples. A second that is mostly missing has no fault of its own."""
+    n = samples_uv.shape[1]
+    length = min(n, round(rate_hz))
+    starts = tuple(sorted({*range(0, n - length + 1, length), n - length}))
+    index = np.array(starts)[:, None] + np.arange(length)
+    present = np.isfinite(samples_uv)[:, index].mean(axis=-1) > 0.5
+    raw = bridge(samples_uv)[:, index]  # (channels, seconds, samples)
+    low, high = raw.min(axis=-1), raw.max(axis=-1)
+    flat = high - low < FLAT_UV
+    pinned = np.maximum((raw == low[..., None]).mean(axis=-1), (raw == high[..., None]).mean(axis=-1))
+    railed = np.where(flat, np.abs(high) > 2000, (pinned > 0.1) & (high - low > 150))
+
+    centred = detrend(raw)
+    freqs_hz = fft.rfftfreq(length, 1 / rate_hz)
+    eeg = fft.rfft(centred) * (freqs_hz <= 45)
+    whole, without_alpha = fft.irfft(eeg, length), fft.irfft(eeg * (np.abs(freqs_hz - 10.5) > 3.6), length)
+    excessive = (np.ptp(without_alpha, axis=-1) > EXCESSIVE_UV) | (np.ptp(whole, axis=-1) > 2 * EXCESSIVE_UV)
+
+    amplitudes = np.abs(fft.rfft(centred * np.hanning(length))) * 4 / length
+    at_mains = (np.abs(freqs_hz - 50) < 2.5) | (np.abs(freqs_hz - 60) < 2.5)
+    fast = (freqs_hz > 30) & (freqs_hz < min(70, 0.45 * rate_hz)) & ~at_mains
+    # The lower quartile ignores the lines of a driving response; 1.08 turns it into a density.
+    density = 1.08 * np.quantile(amplitudes[..., fast], 0.25, axis=-1) if fast.any() else np.zeros_like(low)
+    faults = {
+        "flat": flat & ~railed,
+        "railed": railed,
+        "excessive amplitude": excessive & ~railed,
+        "muscle": (density > MUSCLE_UV) & ~railed & ~excessive,
+        "mains": (amplitudes[..., at_mains].max(axis=-1, initial=0) > MAINS_UV) & ~railed,
+    }
+    return Quality(starts, length, {name: f & present for name, f in faults.items()}, whole.std(axis=-1))
+
+
+def usual_rms(samples: Floats, rate_hz: float) -> float | None:
+    """The median 1 to 45 Hz amplitude of the seconds that hold any signal, in the samples' own unit."""
+    if samples.shape[1] < rate_hz:
+        return None
+    rms = assess(samples, rate_hz).rms_uv
+    live = rms[rms > 1e-9 * np.abs(bridge(samples)).max()]
+    return float(np.median(live)) if live.size else None

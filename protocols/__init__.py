@@ -1,0 +1,1 @@
+"""Stimulation protocols, and the reading of any text that users type."""

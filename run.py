@@ -1,0 +1,120 @@
+#!/usr/bin/env python3
+"""Set Photic up in .venv and start it.
+
+python3 run.py              the window; with no display, the demo protocol
+python3 run.py test         ruff, pyright, import-linter and pytest
+python3 run.py benchmark    the benchmarks
+python3 run.py COMMAND ...  any photic command
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / "python")
+
+# What Qt's xcb plugin links against; it aborts the process when one is missing.
+WINDOW_PACKAGES = (
+    "libdbus-1-3 libfontconfig1 libgl1 libglib2.0-0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 "
+    "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core"
+)
+TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev simavr"
+BENCHMARK_PACKAGES = "xauth xdotool xvfb"
+
+
+def is_installed(package: str) -> bool:
+    # Debian and Ubuntu renamed some libraries with a t64 suffix.
+    query = ["dpkg-query", "-W", "-f=${Status}\n", package, package + "t64"]
+    return "install ok installed" in subprocess.run(query, capture_output=True, text=True).stdout
+
+
+def install_system_packages(packages: str) -> None:
+    if not sys.platform.startswith("linux"):
+        return
+    if not shutil.which("apt-get"):
+        print(f"If something fails to load, install your system's equivalents of: {packages}")
+        return
+    missing = [package for package in packages.split() if not is_installed(package)]
+    if not missing:
+        return
+    install = ["apt-get", "install", "-y", "--no-install-recommends", *missing]
+    sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    if not sudo or (shutil.which("sudo") and subprocess.run([*sudo, "true"]).returncode == 0):
+        subprocess.run([*sudo, "apt-get", "update", "-qq"])
+        if subprocess.run([*sudo, "env", "DEBIAN_FRONTEND=noninteractive", *install]).returncode == 0:
+            return
+    print(f"System packages are missing. Install them with:\n  sudo {' '.join(install)}")
+
+
+def install_project(extra: str) -> None:
+    if not shutil.which("pip", path=SCRIPTS):
+        try:
+            venv.create(VENV, with_pip=True)
+        except (subprocess.CalledProcessError, SystemExit):  # Debian ships venv's pip apart
+            install_system_packages("python3-venv")
+            venv.create(VENV, with_pip=True)
+    stamp = VENV / f"installed-{extra or 'base'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing Photic into .venv; the first time takes a few minutes.", flush=True)
+    target = f".[{extra}]" if extra else "."
+    if subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT).returncode:
+        sys.exit("Installing failed; pip's message is above. Check the network and run this again.")
+    stamp.write_text(wanted)
+
+
+def test(pytest_arguments: list[str]) -> int:
+    checks = [
+        [PYTHON, "-m", "ruff", "check", "."],
+        [PYTHON, "-m", "ruff", "format", "--check", "."],
+        [PYTHON, "-m", "pyright"],
+        [str(SCRIPTS / "lint-imports")],
+        [PYTHON, "-m", "pytest", "-q", "-n", "2", *pytest_arguments],
+    ]
+    environment = {**os.environ, "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}  # no look-up of newer versions
+    statuses = [subprocess.run(check, cwd=ROOT, env=environment).returncode for check in checks]
+    return int(any(statuses))
+
+
+def start(arguments: list[str]) -> int:
+    has_display = not sys.platform.startswith("linux") or any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY")
+    )
+    if not arguments and not has_display:
+        print("No display: running the demo protocol with the simulated subject and lamp.", flush=True)
+        arguments = ["run", "demo", "--source", "sim", "--lamp", "sim", "--speed", "max"]
+    command = [str(SCRIPTS / "photic"), *arguments]
+    if os.name == "posix":
+        sys.stdout.flush()
+        os.execv(command[0], command)  # signals must reach Photic itself, which darkens the lamp
+    return subprocess.run(command).returncode
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is started by whatever Python there is
+        sys.exit(f"Photic needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES}")
+        install_project("test")
+        return test(arguments[1:])
+    if arguments[:1] == ["benchmark"]:
+        install_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES} {BENCHMARK_PACKAGES}")
+        install_project("benchmarks")
+        return subprocess.run([PYTHON, "-m", "benchmarks", *arguments[1:]], cwd=ROOT).returncode
+    install_system_packages(WINDOW_PACKAGES)
+    install_project("")
+    return start(arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
