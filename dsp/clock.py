@@ -17,10 +17,10 @@ class ClockFit:
     Bursts and stalls then have no pull on it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, drift: float = 0.0) -> None:
         self._lags: deque[tuple[float, float]] = deque(maxlen=round(_MEMORY_S / _BUCKET_S))
         self._lag_s = math.inf  # host time − device time, at device time 0
-        self.drift = 0.0  # host seconds per device second, less 1
+        self.drift = drift  # host seconds per device second, less 1
 
     def observe(self, device_s: float, host_s: float) -> None:
         lag_s = host_s - device_s

@@ -97,20 +97,21 @@ class BrainFlowSource:
             raise DeviceError(
                 f"The {name} board does not answer ({error}). Check that it is on, in range and not in use."
             ) from error
-        self._read_s = clock.now()
+        self._wall_lead_s, self._read_s = time.time() - clock.now(), clock.now()
 
     def read(self) -> Chunk | None:
         try:
             data = self._board.get_board_data()
         except self._error as error:
             raise DeviceError(f"The amplifier has failed ({error}). Check it, then reconnect.") from error
-        now_s, wall_s = self._clock.now(), time.time()
-        waited_s, self._read_s = now_s - self._read_s, now_s
         if not data.shape[1]:
             return None
-        # The stamps are the wall clock at arrival. Only their age is used, and only where it is possible.
+        # The stamps are the wall clock at arrival. Only their age is used, and not across a step of it.
+        wall_s, now_s = time.time(), self._clock.now()
+        stepped = abs(wall_s - now_s - self._wall_lead_s) > 0.001
         ages_s = wall_s - data[self._layout["timestamp_channel"]]
-        ages_s[(ages_s < 0) | (ages_s > waited_s + 0.002)] = 0.0
+        ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | stepped] = 0.0
+        self._wall_lead_s, self._read_s = wall_s - now_s, now_s
         counter = data[self._layout["package_num_channel"]].astype(int)
         return Chunk(
             data[self._rows] * self._gains,

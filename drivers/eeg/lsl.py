@@ -59,6 +59,7 @@ class LslSource:
             )
         channels = with_unit(_channels(described), unit)
         self._gains = np.array([channel.uv_per_unit or 1.0 for channel in channels])[:, None]
+        self._host_lead_s = _host_lead_s(self._lsl, clock)
         self._rebase_s, self._latest_s = 0.0, None
         self.info = StreamInfo(
             f"LSL stream {name}",
@@ -92,7 +93,7 @@ class LslSource:
         with contextlib.suppress(RuntimeError):  # the last correction serves until the next arrives
             self._correction_s = self._inlet.time_correction(0.0)
         now_s = self._clock.now()
-        times_s = np.array(stamps) + (self._correction_s + now_s - self._lsl.local_clock() + self._rebase_s)
+        times_s = np.array(stamps) + (self._correction_s + self._host_lead_s + self._rebase_s)
         # Some outlets stamp with another clock, or one that gets set: tie such stamps to their arrival.
         oldest_s = now_s - 5 if self._latest_s is None else self._latest_s - 1
         if not oldest_s < times_s[-1] < now_s + 2:
@@ -103,6 +104,11 @@ class LslSource:
 
     def close(self) -> None:
         self._inlet.close_stream()
+
+
+def _host_lead_s(lsl: Any, clock: Clock) -> float:
+    """Our clock less liblsl's. Both are monotonic; a pause between the two readings only lowers it."""
+    return max(clock.now() - lsl.local_clock() for _ in range(20))
 
 
 def _channels(described: Any) -> list[Channel]:
@@ -121,10 +127,9 @@ class MarkerOutlet:
     NAME = "Photic markers"
 
     def __init__(self, clock: Clock) -> None:
-        self._lsl, self._clock = load_pylsl(), clock
-        self._outlet = self._lsl.StreamOutlet(
-            self._lsl.StreamInfo(self.NAME, "Markers", 1, 0.0, "string", "photic-markers")
-        )
+        lsl = load_pylsl()
+        self._host_lead_s = _host_lead_s(lsl, clock)
+        self._outlet = lsl.StreamOutlet(lsl.StreamInfo(self.NAME, "Markers", 1, 0.0, "string", "photic-markers"))
 
     def push(self, text: str, host_s: float) -> None:
-        self._outlet.push_sample([text], host_s - self._clock.now() + self._lsl.local_clock())
+        self._outlet.push_sample([text], host_s - self._host_lead_s)

@@ -1,0 +1,95 @@
+"""The result of one block. Live sessions, replays and `analyze` all come through here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...drivers.channels import FRONTAL
+from .curves import FIELDS, BlockCurves, eye_condition
+from .response import BlockResponse
+from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
+from .spectra import spectra
+from .study import Block, Study
+from .window import BlockWindow, synchronised
+
+_NOTED_ASYMMETRY = 0.5
+
+
+def provisional_block(block: Block) -> Block:
+    """The block as far as it is known when its train ends."""
+    return replace(block, relaxation_s=0.0)
+
+
+def analyze_block(study: Study, number: int, *, provisional: bool = False) -> BlockResult:
+    """Analyse `study.blocks[number - 1]`; the result depends only on the samples in its needed span."""
+    block = study.blocks[number - 1]
+    block, latency_s = synchronised(study, provisional_block(block) if provisional else block)
+    frontal = [site for site in FRONTAL if site in study.sites][:4]
+    sites = list(dict.fromkeys([*study.reported_sites, *study.tested_sites, *frontal]))
+    window = BlockWindow(study, block, [study.sites[site] for site in sites])
+    if block.status == "excluded":
+        window.states = [replace(state, obstacle="the block was excluded") for state in window.states]
+    response, curves = BlockResponse(window, sites, study.tested_sites), BlockCurves(study, window)
+    channels = {}
+    for row, site in enumerate(study.reported_sites):
+        coefficients = curves.coefficients(row)
+        channels[site] = ChannelResult.of(
+            **{name: coefficients[name] for name in FIELDS},
+            timing_meaningful=bool(response.driven),
+            artefact_share=window.states[row].artefact_share,
+            harmonics=response.harmonics(row),
+            spectra=Why("the block has not ended") if provisional else spectra(window, row),
+            coherence=NEEDS_FULL,
+            recurrence=NEEDS_FULL,
+        )
+    states = window.states[: len(study.main_sites)]
+    verdicts = {True: "driven", False: "not driven", None: "not assessable"}
+    result = BlockResult.of(
+        number=number,
+        frequency_hz=block.frequency_hz,
+        onset_s=block.onset_s,
+        duration_s=block.duration_s,
+        status=block.status,
+        status_reason=block.status_reason,
+        provisional=provisional,
+        n_flashes=len(block.flashes_s),
+        baseline_s=block.baseline_s,
+        relaxation_s=block.relaxation_s,
+        series=block.series,
+        eyes=eye_condition(study, window)[0],
+        verdict="excluded" if block.status == "excluded" else verdicts[response.driven],
+        p_corrected=Why(response.test.reason or "it needs the session's other blocks"),
+        tested_channels=response.tested_channels,
+        tested_harmonics=response.test.orders,
+        artefact_share=float(np.mean([state.artefact_share for state in states])),
+        missing_share=float(np.mean([state.missing_share for state in states])),
+        artefacts=tuple(dict.fromkeys(fault for state in states for fault in state.faults)),
+        lamp_latency_ms=None if latency_s is None else 1000 * latency_s,
+        channels=channels,
+        band_energy=NEEDS_FULL,
+        **response.findings(study.main_sites),
+    )
+    return result.updated(notes=(*block.notes, *_notes(study, window, result)))
+
+
+def _notes(study: Study, window: BlockWindow, result: BlockResult) -> list[str]:
+    notes = []
+    if result.missing_share:
+        notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
+    if result.tested_channels and (dropped := [s for s in study.tested_sites if s not in result.tested_channels]):
+        notes.append(f"Left out of the test for artefact: {', '.join(dropped)}.")
+    if result.off_rate_line_hz:
+        notes.append(
+            f"There is a strong line at {result.off_rate_line_hz:g} Hz, beside the stated "
+            f"{result.frequency_hz:g} Hz. Check the lamp's true rate."
+        )
+    if result.frontal_exceeds_occipital:
+        notes.append("The response is larger frontally than occipitally, which is likely artefact.")
+    if result.asymmetry is not None and abs(result.asymmetry) > _NOTED_ASYMMETRY:
+        side = "left" if result.asymmetry > 0 else "right"
+        notes.append(f"The response is {abs(result.asymmetry):.0%} smaller on the {side}.")
+    if window.band_hz != study.settings.band_hz:
+        notes.append("The flash rate is outside the analysis band, so 0.5 to 70 Hz was used.")
+    if result.frequency_hz > 35 and any(channel.k_drive is not None for channel in result.channels.values()):
+        notes.append("At this rate the wavelet is wide enough to take in mains, which pulls k_drive towards 1.")
+    return notes

@@ -1,0 +1,120 @@
+"""Whether a block was driven, how strongly, and what else might explain it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...drivers.channels import FRONTAL
+from ...dsp import driving, harmonics
+from ...dsp.arrays import Floats
+from ...dsp.driving import DrivingTest, LineSpectrum
+from .results import ALPHA, Harmonic, Why
+from .window import MAX_UNUSABLE_SHARE, BlockWindow
+
+NO_UNIT = Why("the unit is not known; state it with --unit")
+_REPORTED_ORDERS = (1, 2, 3)
+_MIN_REST_S = 2.0
+
+
+class BlockResponse:
+    """`sites` names the window's rows. The unfiltered EEG is used, so harmonics above the band count."""
+
+    def __init__(self, window: BlockWindow, sites: Sequence[str], tested: Sequence[str]) -> None:
+        self._window, self._sites = window, list(sites)
+        self._axis_hz = window.block.axis_hz
+        self._rows = self._clean_rows(tested)
+        rest = self._spectrum(self._rows, self._rest()) if self._rows else None
+        self._mains_hz = driving.mains_present(rest)
+        if self._rows and (train := self._spectrum(self._rows, window.train)):
+            self.test = driving.driving_test(train, self._axis_hz, self._mains_hz, rest)
+        else:
+            obstacles = (window.states[self._sites.index(site)].obstacle for site in tested)
+            too_short = f"the train lasted {window.block.duration_s:.1f} s; the test needs 3 s"
+            self.test = DrivingTest(None, (), too_short if self._rows else next(filter(None, obstacles)))
+        self.driven = None if self.test.p_value is None else self.test.p_value < ALPHA
+        self.tested_channels = tuple(self._sites[row] for row in self._rows) if self.test.orders else ()
+
+    def _clean_rows(self, sites: Sequence[str]) -> list[int]:
+        """The usable channels, less the dirtiest where their faults together leave too little train."""
+        window = self._window
+        rows = [row for row in map(self._sites.index, sites) if window.states[row].obstacle is None]
+        left_out = np.isnan(window.raw[:, window.train])
+        while len(rows) > 1 and left_out[rows].any(axis=0).mean() > MAX_UNUSABLE_SHARE:
+            rows.remove(max(rows, key=lambda row: left_out[row].sum()))
+        return rows
+
+    def _rest(self) -> slice:
+        block = self._window.block
+        return self._window.raw_slice(max(block.span[0], block.onset_s - 20), block.onset_s)
+
+    def _spectrum(self, rows: list[int], stretch: slice) -> LineSpectrum | None:
+        samples = self._window.raw[rows, stretch]
+        if np.isfinite(samples).all(axis=0).sum() < _MIN_REST_S * self._window.raw_rate_hz:
+            return None
+        return LineSpectrum(samples, self._window.raw_rate_hz)
+
+    def harmonics(self, row: int) -> tuple[Harmonic, ...]:
+        window = self._window
+        train = None if window.states[row].obstacle else self._spectrum([row], window.train)
+        found = []
+        for order in _REPORTED_ORDERS:
+            fields: dict[str, Any] = {"order": order, "frequency_hz": round(order * window.block.frequency_hz, 6)}
+            freq_hz = order * self._axis_hz
+            obstacle = window.states[row].obstacle or "the train is too short"
+            if train is None or (obstacle := driving.harmonic_obstacle(train, freq_hz, self._axis_hz, self._mains_hz)):
+                names = ("amplitude_uv", "noise_uv", "snr_db", "phase_locking")
+                found.append(Harmonic.of(**fields, **dict.fromkeys(names, Why(obstacle))))
+                continue
+            (amplitude,), (noise,) = harmonics.amplitude_and_noise(train, freq_hz, self._axis_hz, self._mains_hz)
+            flashes_s = np.array(window.block.flashes_s) - window.start_s
+            locking = harmonics.phase_locking(window.raw[[row]], window.raw_rate_hz, flashes_s, order)
+            known = window.in_microvolts[row]
+            fields |= {"amplitude_uv": amplitude if known else NO_UNIT, "noise_uv": noise if known else NO_UNIT}
+            fields["snr_db"] = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
+            fields["phase_locking"] = Why("it needs three clean seconds") if locking is None else locking[0]
+            found.append(Harmonic.of(**fields))
+        return tuple(found)
+
+    def _sizes(self, rows: list[int]) -> Floats | None:
+        """Per channel, the root sum of squares of the tested harmonics, less the background's share."""
+        train = self._spectrum(rows, self._window.train) if rows else None
+        if train is None:
+            return None
+        energy = np.zeros(len(rows))
+        for order in self.test.orders:
+            line, noise = harmonics.amplitude_and_noise(train, order * self._axis_hz, self._axis_hz, self._mains_hz)
+            energy += line**2 - noise**2
+        return np.sqrt(np.maximum(energy, 0))
+
+    def findings(self, main_sites: Sequence[str]) -> dict[str, Any]:
+        """The block's fields that describe the response."""
+        if self.test.p_value is None:
+            unknown = Why(self.test.reason or "")
+            return dict.fromkeys(("driven", "p_value", "response_uv", "asymmetry"), unknown)
+        rows = [row for row in self._rows if self._sites[row] in main_sites] or self._rows
+        sizes = self._sizes(rows)
+        assert sizes is not None  # these rows were tested
+        by_site = {self._sites[row]: float(size) for row, size in zip(rows, sizes, strict=True)}
+        found: dict[str, Any] = {"driven": self.driven, "p_value": self.test.p_value}
+        known = all(self._window.in_microvolts[row] for row in rows)
+        found["response_uv"] = float(sizes.mean()) if known else NO_UNIT
+        if not self.driven:
+            found["asymmetry"] = Why("the block was not driven")
+        elif "O1" in by_site and "O2" in by_site and by_site["O1"] + by_site["O2"]:
+            found["asymmetry"] = harmonics.asymmetry(by_site["O1"], by_site["O2"])
+        else:
+            found["asymmetry"] = Why("it needs a response that both O1 and O2 can measure")
+        train = self._spectrum(self._rows, self._window.train)
+        if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
+            found["off_rate_line_hz"] = round(line_hz * self._window.block.frequency_hz / self._axis_hz, 2)
+        return found | self._frontal(float(sizes.max()))
+
+    def _frontal(self, occipital: float) -> dict[str, Any]:
+        rows = self._clean_rows([site for site in self._sites if site in FRONTAL])
+        sizes, train = self._sizes(rows), self._spectrum(rows, self._window.train) if rows else None
+        if sizes is None or train is None:
+            return {}
+        p_value = driving.driving_test(train, self._axis_hz, self._mains_hz, None).p_value
+        locked = p_value is not None and p_value < ALPHA / 10
+        return {"frontal_exceeds_occipital": bool(locked and sizes.max() > occipital)}

@@ -1,0 +1,242 @@
+"""The results, as Python values and as `results.json`. docs/results.md describes each field."""
+
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+FORMAT = 1
+ALPHA = 0.01  # a block is driven below this p-value
+NOTICE = "Photic is research software, not a certified medical device. It measures and does not diagnose."
+
+Status = Literal["complete", "stopped", "interrupted", "cut", "excluded"]
+Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Measured(Value):
+    """A field that is None has its reason in `reasons`. An optional field with neither does not apply,
+    and is left out of the JSON."""
+
+    reasons: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _nulls_have_reasons(self) -> Self:
+        for name, field in type(self).model_fields.items():
+            if field.is_required() and getattr(self, name) is None and name not in self.reasons:
+                raise ValueError(f"{name} is None without a reason")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _reasons_last(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        fields = serialize(self)
+        reasons = fields.pop("reasons")
+        kept = {name: value for name, value in fields.items() if value is not None or name in reasons}
+        return kept | {"reasons": reasons}
+
+    @classmethod
+    def of(cls, **fields: Any) -> Self:
+        """Build from values among which a `Why` stands for one that cannot be computed."""
+        reasons = {name: value.reason for name, value in fields.items() if isinstance(value, Why)}
+        return cls(**(fields | dict.fromkeys(reasons)), reasons=reasons)
+
+    def updated(self, **fields: Any) -> Self:
+        current = {name: Why(self.reasons[name]) if name in self.reasons else value for name, value in self}
+        del current["reasons"]
+        return self.of(**(current | fields))
+
+
+class Why:
+    """In place of a value: the reason that there is none."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+NEEDS_FULL = Why("part of the full analysis (--full)")
+
+
+class Harmonic(Measured):
+    order: int
+    frequency_hz: float
+    amplitude_uv: float | None
+    noise_uv: float | None
+    snr_db: float | None
+    phase_locking: float | None
+
+
+class Spectra(Measured):
+    """Global wavelet spectra E(f) in µV², and the baseline's Fourier density in µV²/Hz."""
+
+    frequencies_hz: tuple[float, ...]
+    before: tuple[float, ...] | None
+    during: tuple[float, ...] | None
+    after: tuple[float, ...] | None
+    rest_density: tuple[float, ...] | None
+
+
+class Coherence(Measured):
+    """Of EEG and light at the flash rate, over the train and outside the cone of influence."""
+
+    mean: float
+    threshold: float
+    significant_share: float
+    phase_deg: float
+    cross_power: float | None
+
+
+class Recurrence(Measured):
+    threshold_rule: str
+    eeg_rate: float
+    light_rate: float
+    joint_rate: float
+    joint_rate_over_chance: float | None
+    determinism: float | None
+    laminarity: float | None
+    mean_line_length: float | None
+
+
+class ChannelResult(Measured):
+    k_drive: float | None
+    k_drive_interval: tuple[float, float] | None
+    peak_hz: float | None
+    reproduced: bool | None
+    k_hold: float | None
+    t_rise_s: float | None
+    t_delay_s: float | None
+    timing_meaningful: bool  # k_hold and the times describe a response only if there is one
+    artefact_share: float
+    harmonics: tuple[Harmonic, ...]
+    spectra: Spectra | None
+    coherence: Coherence | None
+    recurrence: Recurrence | None
+
+
+class BandEnergy(Measured):
+    """One band of one channel, after Ding (2011). Energies are in µV²."""
+
+    ted: tuple[float | None, ...]  # per second; None where the second is missing or dirty
+    share: tuple[float | None, ...]
+    me_rest: float | None
+    me_train: float | None
+    share_rest: float | None
+    share_train: float | None
+    t: float | None
+    p_value: float | None
+
+
+class ChannelEnergy(Measured):
+    bands: dict[str, BandEnergy]
+    tfed: tuple[tuple[float, ...] | None, ...] | None = None  # (seconds, frequencies), occipital channels
+
+
+class BlockEnergy(Value):
+    seconds_s: tuple[int, ...]  # the start of each second, from the train's onset
+    frequencies_hz: tuple[float, ...]
+    bands_hz: dict[str, tuple[float, float]]
+    channels: dict[str, ChannelEnergy]
+
+
+class BlockResult(Measured):
+    number: int
+    frequency_hz: float
+    onset_s: float
+    duration_s: float
+    status: Status
+    status_reason: str | None = None
+    provisional: bool = False
+    n_flashes: int
+    baseline_s: float
+    relaxation_s: float
+    series: str | None = None
+    eyes: str | None = None
+    verdict: Verdict
+    driven: bool | None
+    p_value: float | None
+    p_corrected: float | None
+    tested_channels: tuple[str, ...]
+    tested_harmonics: tuple[int, ...]
+    response_uv: float | None
+    asymmetry: float | None
+    artefact_share: float
+    missing_share: float
+    artefacts: tuple[str, ...] = ()
+    lamp_latency_ms: float | None = None
+    off_rate_line_hz: float | None = None
+    frontal_exceeds_occipital: bool | None = None
+    notes: tuple[str, ...] = ()
+    channels: dict[str, ChannelResult]
+    band_energy: BlockEnergy | None
+
+
+class ProfilePoint(Measured):
+    frequency_hz: float
+    n_blocks: int
+    n_driven: int
+    response_uv: float | None
+    snr_db: float | None
+    k_drive: float | None
+
+
+class BandSummary(Measured):
+    band: str
+    n_blocks: int
+    n_driven: int
+    k_drive: float | None
+    k_hold: float | None
+    t_rise_s: float | None
+
+
+class Moment(Value):
+    time_s: float
+    text: str
+
+
+class Ppr(Measured):
+    time_s: float
+    frequency_hz: float | None
+    series: str | None = None
+    details: str = ""
+
+
+class NotTested(Value):
+    frequency_hz: float
+    reason: str
+
+
+class SensitiveRange(Measured):
+    low_hz: float | None
+    high_hz: float | None
+
+
+class Course(Measured):
+    """How the recording went, beside what was measured in it."""
+
+    status: Literal["complete", "aborted", "interrupted", "imported"] = "imported"
+    simulated: bool = False
+    evidence: str = "the lamp's own reports"
+    stops: tuple[Moment, ...] = ()
+    notes: tuple[Moment, ...] = ()
+    pprs: tuple[Ppr, ...] = ()
+    sensitive_range: SensitiveRange | None = None
+    not_tested: tuple[NotTested, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class Results(Measured):
+    format: int = FORMAT
+    software_version: str
+    notice: str = NOTICE
+    session: Course
+    duration_s: float
+    gaps_s: tuple[tuple[float, float], ...]
+    excluded_s: tuple[tuple[float, float], ...]
+    blocks: tuple[BlockResult, ...]
+    resonance_profile: tuple[ProfilePoint, ...]
+    alpha_peak_hz: float | None
+    bands: tuple[BandSummary, ...]
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=1)

@@ -1,0 +1,88 @@
+"""What the analysis is given: a recording, its blocks, and what else happened."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ...drivers.channels import OCCIPITAL, POSTERIOR
+from ...drivers.files.recording import Recording, Span
+from ...dsp.pulses import fit_flashes
+from ...protocols.model import Analysis, Series
+from .results import Course, Status
+
+EyeState = Literal["open", "closed"]
+
+
+@dataclass(frozen=True)
+class Block:
+    """A baseline, a train and a relaxation, in seconds of the recording."""
+
+    frequency_hz: float
+    onset_s: float
+    duration_s: float
+    flashes_s: tuple[float, ...]
+    baseline_s: float = 0.0
+    relaxation_s: float = 0.0
+    status: Status = "complete"
+    status_reason: str | None = None
+    series: Series | None = None
+    start_known: bool = True  # False where the train was already running when the recording began
+    end_known: bool = True
+    notes: tuple[str, ...] = ()
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+    @property
+    def span(self) -> Span:
+        return self.onset_s - self.baseline_s, self.end_s + self.relaxation_s
+
+    @property
+    def axis_hz(self) -> float:
+        """The flash rate on the recording's time axis, which an amplifier's clock error stretches."""
+        return fit_flashes(np.array(self.flashes_s))[0] if len(self.flashes_s) > 2 else self.frequency_hz
+
+
+def regular_flashes(onset_s: float, duration_s: float, frequency_hz: float) -> tuple[float, ...]:
+    """The flashes of a train of which only the span is known."""
+    count = max(1, math.floor(duration_s * frequency_hz + 0.5))
+    return tuple((onset_s + np.arange(count) / frequency_hz).tolist())
+
+
+def baseline_within(dark_s: float) -> float:
+    """How much of the dark time before a train is its baseline, where no protocol says."""
+    return max(0.0, min(20.0, max(dark_s / 2, dark_s - 10)))
+
+
+@dataclass(frozen=True)
+class Study:
+    recording: Recording
+    sites: Mapping[str, int]  # site -> channel number
+    blocks: tuple[Block, ...]
+    settings: Analysis = field(default_factory=Analysis)
+    eyes: tuple[tuple[float, EyeState], ...] = ()
+    excluded: tuple[Span, ...] = ()
+    sync_channel: int | None = None
+    course: Course = field(default_factory=Course)
+
+    @property
+    def tested_sites(self) -> list[str]:
+        return [site for site in POSTERIOR if site in self.sites][:8]
+
+    @property
+    def main_sites(self) -> list[str]:
+        return [site for site in OCCIPITAL if site in self.sites] or self.tested_sites[:3]
+
+    @property
+    def reported_sites(self) -> list[str]:
+        """The sites that get coefficients: the occipital ones, and more if the protocol asks."""
+        if self.settings.channels <= len(OCCIPITAL):
+            return self.main_sites
+        return list(dict.fromkeys([*self.main_sites, *self.sites]))[: self.settings.channels]
+
+    def in_microvolts(self, site: str) -> bool:
+        return self.recording.channels[self.sites[site]].uv_per_unit is not None

@@ -1,0 +1,115 @@
+"""From the blocks' results to the session's."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ...drivers.channels import OCCIPITAL
+from ...dsp.uncertainty import holm
+from ..version import software_version
+from .results import BandSummary, BlockResult, ChannelResult, ProfilePoint, Results, Why
+from .study import Study
+
+RATE_BANDS_HZ = {"delta": (0.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.5), "gamma": (30.5, 100.0)}
+_ALPHA_HZ = (7.0, 13.5)
+
+
+def band_of(frequency_hz: float) -> str:
+    return next(name for name, (low, high) in RATE_BANDS_HZ.items() if low <= nominal_hz(frequency_hz) < high)
+
+
+def nominal_hz(frequency_hz: float) -> float:
+    """Measured rates such as 9.99 and 10.01 Hz belong together."""
+    return round(frequency_hz, 1)
+
+
+def main_channels(block: BlockResult) -> list[ChannelResult]:
+    occipital = [block.channels[site] for site in OCCIPITAL if site in block.channels]
+    return occipital or list(block.channels.values())[:3]
+
+
+def mean_of(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
+
+
+def coefficient(block: BlockResult, name: str) -> float | None:
+    """A coefficient's mean over the occipital channels; k_hold and the times only where they mean something."""
+    if name != "k_drive" and not block.driven:
+        return None
+    return mean_of(getattr(channel, name) for channel in main_channels(block))
+
+
+def _mean_or(values: Iterable[float | None], reason: str) -> float | Why:
+    mean = mean_of(values)
+    return Why(reason) if mean is None else mean
+
+
+def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
+    tested = [block for block in blocks if block.p_value is not None]
+    corrected = dict(zip((b.number for b in tested), holm([b.p_value or 0.0 for b in tested]), strict=True))
+    return Results.of(
+        software_version=software_version(),
+        session=study.course,
+        duration_s=study.recording.duration_s,
+        gaps_s=study.recording.gaps,
+        excluded_s=study.excluded,
+        blocks=[b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks],
+        resonance_profile=resonance_profile(blocks),
+        alpha_peak_hz=alpha_peak_hz(blocks),
+        bands=_bands(tested),
+    )
+
+
+def resonance_profile(blocks: Sequence[BlockResult]) -> list[ProfilePoint]:
+    tested = [block for block in blocks if block.p_value is not None]
+    points = []
+    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in tested}):
+        group = [block for block in tested if nominal_hz(block.frequency_hz) == rate_hz]
+        snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
+        points.append(
+            ProfilePoint.of(
+                frequency_hz=rate_hz,
+                n_blocks=len(group),
+                n_driven=sum(bool(block.driven) for block in group),
+                response_uv=_mean_or((block.response_uv for block in group), "the unit is not known"),
+                snr_db=_mean_or(snrs_db, "the flash rate itself could not be measured"),
+                k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
+            )
+        )
+    return points
+
+
+def _bands(tested: Sequence[BlockResult]) -> list[BandSummary]:
+    summaries = []
+    for band in RATE_BANDS_HZ:
+        if group := [block for block in tested if band_of(block.frequency_hz) == band]:
+            means = {
+                name: _mean_or((coefficient(block, name) for block in group), f"no {kind}block has one")
+                for name, kind in (("k_drive", ""), ("k_hold", "driven "), ("t_rise_s", "driven "))
+            }
+            n_driven = sum(bool(block.driven) for block in group)
+            summaries.append(BandSummary.of(band=band, n_blocks=len(group), n_driven=n_driven, **means))
+    return summaries
+
+
+def alpha_peak_hz(blocks: Sequence[BlockResult]) -> float | Why:
+    """The peak of the baselines' mean spectrum, if it stands twice as high as the 1/f line under it."""
+    grid_hz = np.arange(4.0, 18.5, 0.5)
+    densities = [
+        np.interp(grid_hz, channel.spectra.frequencies_hz, channel.spectra.rest_density)
+        for block in blocks
+        for channel in main_channels(block)
+        if channel.spectra and channel.spectra.rest_density
+    ]
+    if not densities:
+        return Why("it needs a baseline with 2 s of clean EEG in a known unit")
+    level = np.log(np.mean(densities, axis=0) + 1e-30)
+    in_alpha = (grid_hz >= _ALPHA_HZ[0]) & (grid_hz <= _ALPHA_HZ[1])
+    line = np.polyfit(np.log(grid_hz[~in_alpha]), level[~in_alpha], 1)
+    excess = level - np.polyval(line, np.log(grid_hz))
+    top = int(np.argmax(np.where(in_alpha, excess, -np.inf)))
+    left, centre, right = excess[top - 1 : top + 2]
+    if centre < np.log(2) or centre <= max(left, right):
+        return Why("the baselines show no clear alpha peak")
+    return round(float(grid_hz[top] + 0.25 * (left - right) / (left - 2 * centre + right)), 1)

@@ -1,0 +1,82 @@
+"""`session.json`, which never changes, and `review.json`, which holds what was decided afterwards."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ...protocols.model import Analysis, Protocol
+
+INFO_FILE, REVIEW_FILE, EVENTS_FILE = "session.json", "review.json", "events.jsonl"
+EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"
+FLASH_CHANNEL = "Photic"
+
+Answer = Literal["no", "yes", "unknown"]
+SAFETY_QUESTIONS = {
+    "photosensitivity": "Known photosensitivity",
+    "epilepsy": "Known epilepsy",
+    "recent_seizure": "A recent seizure",
+    "pregnancy": "Pregnancy",
+}
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Subject(_Stored):
+    code: str = ""
+    name: str = ""
+    born: str = ""
+
+
+class Screening(_Stored):
+    """With `--screened` the operator vouches for consent and questions whose answers are kept elsewhere."""
+
+    consent: bool
+    answers: dict[str, Answer] = {}
+    approved_despite_risk: bool = False
+
+
+class Devices(_Stored):
+    source: str  # as specified
+    source_name: str
+    lamp: str = ""
+    lamp_name: str = ""
+
+
+class Settings(_Stored):
+    sites: dict[str, int]  # site -> channel number in eeg.bdf, from 0
+    labels: tuple[str, ...] = ()  # in full; eeg.bdf has room for 16 ASCII characters
+    sync_channel: int | None = None
+    analysis: Analysis = Analysis()
+    seed: int | None = None
+
+
+class SessionInfo(_Stored):
+    format: Literal[1] = 1
+    software_version: str
+    started: datetime | None
+    subject: Subject = Subject()
+    operator: str = ""
+    screening: Screening | None = None
+    protocol: Protocol | None = None  # None for an imported recording
+    devices: Devices
+    settings: Settings
+    simulated: bool = False
+    evidence: str | None = None  # how an imported recording's trains were found
+    warnings: tuple[str, ...] = ()
+
+
+class Exclusion(_Stored):
+    from_s: float
+    to_s: float
+    reason: str
+
+
+class Review(_Stored):
+    format: Literal[1] = 1
+    excluded_blocks: dict[int, str] = {}  # block number -> reason
+    excluded_stretches: tuple[Exclusion, ...] = ()
+    ppr_details: dict[int, str] = {}  # by the PPR's number, from 1
+    conclusion: str = ""

@@ -1,0 +1,36 @@
+"""The annotations that carry a session's structure in an EDF or BDF file."""
+
+from ...drivers.files.recording import Annotation
+from ..analysis.study import Block
+
+GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
+BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
+BAND, SIMULATED = "Photic analysis band: ", "Simulated session"
+NOTE = "Note: "
+FLASH_MARK_S = 0.004
+
+
+def train_start(onset_s: float, frequency_hz: float) -> Annotation:
+    return Annotation(onset_s, 0.0, f"Photic On {frequency_hz:g} Hz")
+
+
+def baseline(block: Block) -> Annotation:
+    return Annotation(block.span[0], block.baseline_s, BASELINE)
+
+
+def train_end(block: Block) -> Annotation:
+    return Annotation(block.end_s, 0.0, OFF)
+
+
+def relaxation(block: Block) -> Annotation:
+    return Annotation(block.end_s, block.relaxation_s, RELAXATION)
+
+
+def eyes(time_s: float, state: str) -> Annotation:
+    return Annotation(time_s, 0.0, f"Eyes {state}")
+
+
+def flash_samples(flash_s: float, rate_hz: float) -> range:
+    """The samples at which the flash channel is 1."""
+    first = round(flash_s * rate_hz)
+    return range(first, first + max(1, round(FLASH_MARK_S * rate_hz)))

@@ -1,0 +1,211 @@
+"""Writing BDF+C as the samples come, so that a crash at any moment leaves a whole file."""
+
+import contextlib
+import math
+import os
+import threading
+from collections import deque
+from collections.abc import Sequence
+from datetime import datetime
+from io import FileIO
+from pathlib import Path
+
+import numpy as np
+
+from ...dsp.arrays import Floats, Ints
+from ..channels import Channel
+from .edf import read_signals, to_physical
+from .edf_header import COUNT_OFFSET, EQUIPMENT, SIGNAL_FIELD_WIDTHS, Header, Signal
+from .recording import Annotation
+
+PADDING = "BAD_padding"
+_LIMIT = 2**23  # −_LIMIT marks a missing value
+_ANNOTATION_BYTES = 900
+_TEXT_BYTES = 400
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+
+
+def open_private(path: Path, flags: int) -> FileIO:
+    """An unbuffered file that only its owner can read."""
+    return FileIO(os.open(path, flags | getattr(os, "O_BINARY", 0), 0o600), "w")
+
+
+def write_fully(file: FileIO, data: bytes) -> None:
+    view = memoryview(data)
+    while view:
+        view = view[file.write(view) :]
+
+
+def ascii_label(text: str, width: int) -> str:
+    text = text.replace("µ", "u").replace("μ", "u")
+    return "".join(c if " " <= c <= "~" else "_" for c in text)[:width].strip()
+
+
+def annotation_text(text: str) -> str:
+    """One line without the format's control bytes."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def record_layout(rate_hz: float) -> tuple[int, float]:
+    """Samples and seconds in a record of about a second; the header has 8 characters for the seconds."""
+    sizes = range(max(1, round(rate_hz)), max(0, round(rate_hz / 2)), -1)
+    size = min(sizes, key=lambda n: round(abs(round(n / rate_hz, 6) * rate_hz / n - 1), 10))
+    return size, round(size / rate_hz, 6)
+
+
+def bdf_header(channels: Sequence[Channel], rate_hz: float, started: datetime | None) -> Header:
+    """Each channel spans ± a power of two, so that whole numbers are stored exactly."""
+    per_record, record_s = record_layout(rate_hz)
+    signals = []
+    for channel in channels:
+        scale = 2 ** max(4, min(23, math.ceil(math.log2(channel.full_scale or 2**18))))
+        physical, digital = (-scale, scale - 1), (-_LIMIT, _LIMIT - _LIMIT // scale)
+        signals.append(Signal(ascii_label(channel.label, 16), ascii_label(channel.unit, 8), physical, digital, per_record))
+    signals.append(Signal("BDF Annotations", "", (-1, 1), (-_LIMIT, _LIMIT - 1), _ANNOTATION_BYTES // 3))
+    return Header(3, tuple(signals), record_s, 1, started, is_ours=True)
+
+
+def _header_bytes(header: Header) -> bytes:
+    at = header.started or datetime(1985, 1, 1)
+    date = f"{at.day:02}-{_MONTHS[at.month - 1]}-{at.year}" if header.started else "X"
+    fields = [
+        ("BIOSEMI", 7), ("X X X X", 80), (f"Startdate {date} X X {EQUIPMENT}", 80), (f"{at:%d.%m.%y%H.%M.%S}", 16),
+        (header.size, 8), ("BDF+C", 44), (1, 8), (f"{header.record_s:.7g}", 8), (len(header.signals), 4),
+    ]  # fmt: skip
+    rows = [
+        (s.label, "", s.unit, *(f"{v:.8g}" for v in (*s.physical, *s.digital)), "", s.per_record, "")
+        for s in header.signals
+    ]
+    fields += [(row[column], width) for column, width in enumerate(SIGNAL_FIELD_WIDTHS) for row in rows]
+    return b"\xff" + "".join(str(value).ljust(width) for value, width in fields).encode("ascii")
+
+
+class BdfAppender:
+    """Samples wait in memory until a record is full, and for as long as the disk refuses them."""
+
+    def __init__(self, path: Path, header: Header) -> None:
+        self.path, self.header = path, header
+        self.per_record = header.signals[0].per_record
+        self.rate_hz = self.per_record / header.record_s
+        self.n_samples = 0
+        self.n_clipped = 0
+        signals = header.signals[:-1]
+        self._gains = np.array([signal.gain_and_offset[0] for signal in signals])[:, None]
+        self._tops = np.array([signal.digital[1] for signal in signals])[:, None]
+        self._lock = threading.Lock()
+        self._waiting: deque[Ints] = deque()  # records not yet written; the last may be part full
+        self._annotations: deque[bytes] = deque()
+        self._written = 0
+        self._file = open_private(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL)
+        # Readers refuse a file with no record, so an empty one stands in until the first is full.
+        stand_in = self._record(self._blank(), 0, [_encode(Annotation(0, header.record_s, PADDING))])
+        write_fully(self._file, _header_bytes(header) + stand_in)
+        self.sync()
+
+    @property
+    def waiting_bytes(self) -> int:
+        return len(self._waiting) * len(self._gains) * self.per_record * 4
+
+    def append(self, samples: Floats) -> None:
+        """(channels, n) in the channels' units; NaN is stored as missing."""
+        scaled = np.rint(samples / self._gains)
+        clipped = np.clip(scaled, 1 - _LIMIT, self._tops)
+        if (unequal := clipped != scaled).any():
+            self.n_clipped += int(np.count_nonzero(unequal & np.isfinite(scaled)))
+            clipped[~np.isfinite(scaled)] = -_LIMIT
+        with self._lock:
+            while clipped.shape[1]:
+                at = self.n_samples % self.per_record
+                if at == 0:
+                    self._waiting.append(self._blank())
+                part, clipped = clipped[:, : self.per_record - at], clipped[:, self.per_record - at :]
+                self._waiting[-1][:, at : at + part.shape[1]] = part
+                self.n_samples += part.shape[1]
+
+    def set_last_channel(self, sample: int, value: float) -> None:
+        """Change a sample that still waits; one already written stays as it is."""
+        record, at = divmod(sample, self.per_record)
+        if 0 <= record - self._written < len(self._waiting):
+            self._waiting[record - self._written][-1, at] = round(value / self._gains[-1, 0])
+
+    def annotate(self, annotation: Annotation) -> None:
+        self._annotations.append(_encode(annotation))
+
+    def flush(self, up_to: int) -> None:
+        """Write the records that end by this sample. After an OSError the file is whole; call again."""
+        while self._waiting and (self._written + 1) * self.per_record <= min(up_to, self.n_samples):
+            notes, room = [], _ANNOTATION_BYTES - 24
+            for note in self._annotations:
+                if (room := room - len(note)) < 0:
+                    break
+                notes.append(note)
+            self._write(self._record(self._waiting[0], self._written, notes))
+            for _ in notes:
+                self._annotations.popleft()
+            with self._lock:
+                self._waiting.popleft()
+                self._written += 1
+
+    def finish(self) -> None:
+        """Fill the last record with its last values, marked as padding, and write everything."""
+        self.flush(self.n_samples - 1)
+        end = self.n_samples
+        while self._waiting or (self._annotations and self._written):
+            last = self.fetch(range(len(self._gains)), self.n_samples - 1, self.n_samples)
+            if fill := -self.n_samples % self.per_record if self._waiting else self.per_record:
+                self._annotations.appendleft(_encode(Annotation(self.n_samples / self.rate_hz, fill / self.rate_hz, PADDING)))
+                last[-1] = 0
+                self.append(np.repeat(last, fill, axis=1))
+            self.flush(self.n_samples)
+        self.n_samples = end
+
+    def fetch(self, picks: Sequence[int], start: int, stop: int) -> Floats:
+        """What was appended, exactly as the file holds or will hold it. Any thread may call it."""
+        first, last = start // self.per_record, math.ceil(stop / self.per_record)
+        with self._lock:
+            written = self._written
+            waiting = [self._waiting[i - written][list(picks)] for i in range(max(first, written), last)]
+        parts = []
+        if first < written:
+            parts.append(read_signals(self.path, self.header, picks, range(first, min(last, written))))
+        parts += [[to_physical(self.header, *pair) for pair in zip(picks, part, strict=True)] for part in waiting]
+        return np.concatenate(parts, axis=1)[:, start - first * self.per_record :][:, : stop - start]
+
+    def sync(self) -> None:
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+    def reopen(self, path: Path) -> None:
+        """Go on in the file, once closed, at the path that its folder was moved to."""
+        self.path, self._file = path, open_private(path, os.O_WRONLY)
+
+    def _blank(self) -> Ints:
+        return np.zeros((len(self._gains), self.per_record), "<i4")
+
+    def _record(self, digital: Ints, number: int, notes: list[bytes]) -> bytes:
+        stamp = f"+{_decimal(number * self.header.record_s)}\x14\x14\0".encode()
+        samples = digital.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+        return samples + (stamp + b"".join(notes)).ljust(_ANNOTATION_BYTES, b"\0")
+
+    def _write(self, record: bytes) -> None:
+        try:
+            self._file.seek(self.header.size + self._written * len(record))
+            write_fully(self._file, record)
+            self._file.seek(COUNT_OFFSET)
+            write_fully(self._file, f"{self._written + 1:<8}".encode())
+        except OSError:
+            with contextlib.suppress(OSError):
+                self._file.truncate(self.header.size + max(1, self._written) * len(record))
+            raise
+
+
+def _decimal(seconds: float) -> str:
+    return f"{seconds:.6f}".rstrip("0").rstrip(".")
+
+
+def _encode(annotation: Annotation) -> bytes:
+    text = annotation_text(annotation.text).encode()[:_TEXT_BYTES].decode(errors="ignore")
+    duration = f"\x15{_decimal(annotation.duration_s)}" if annotation.duration_s > 0 else ""
+    return f"+{_decimal(max(0.0, annotation.onset_s))}{duration}\x14{text}\x14\0".encode()

@@ -1,0 +1,60 @@
+"""Events tables: ours, with a rate per train, or a BIDS events file with a vendor's labels."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...protocols.errors import InputError
+from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
+from .recording import Annotation
+from .tables import Row, read_table
+
+_COLUMNS = {
+    "onset": ("onset_s", "onset_sec", "start", "start_s"),
+    "duration": ("duration_s", "duration_sec"),
+    "frequency_hz": ("frequency", "freq", "freq_hz", "rate_hz"),
+}
+_LABELS = ("trial_type", "value", "label", "description", "annotation", "event", "type")
+
+
+@dataclass(frozen=True)
+class ListedTrain:
+    onset_s: float
+    duration_s: float
+    frequency_hz: float
+
+
+@dataclass(frozen=True)
+class EventsTable:
+    trains: tuple[ListedTrain, ...]
+    annotations: tuple[Annotation, ...]
+
+
+def read_events(path: Path) -> EventsTable:
+    rows = read_table(path, _COLUMNS, ["onset"])
+    trains, annotations = [], []
+    for row in rows:
+        onset_s, duration_s, frequency_hz = map(row.number, _COLUMNS)
+        labels = dict.fromkeys(filter(None, map(row.text, _LABELS)))
+        if onset_s is None:
+            if frequency_hz is not None:
+                raise InputError(f"{row.origin}: the train has no onset. Give it in seconds.")
+        elif frequency_hz:
+            trains.append(_train(row, onset_s, duration_s, frequency_hz))
+        elif "frequency_hz" in row.cells and not labels and frequency_hz is None:
+            raise InputError(f"{row.origin}: the train has no frequency_hz. Give it, or remove the row.")
+        else:
+            annotations += [Annotation(onset_s, duration_s or 0.0, label) for label in labels]
+    if not trains and not annotations:
+        raise InputError(
+            f"{path.name} lists no trains. Give a row for each, under onset, duration and frequency_hz."
+        )
+    return EventsTable(tuple(trains), tuple(sorted(annotations)))
+
+
+def _train(row: Row, onset_s: float, duration_s: float | None, frequency_hz: float) -> ListedTrain:
+    if not MIN_RATE_HZ <= frequency_hz <= 1.02 * MAX_RATE_HZ:
+        raise InputError(f"{row.origin}: frequency_hz {frequency_hz:g} is not allowed. Give 0.5 to 60 Hz.")
+    if duration_s is None or not 0 < duration_s <= 3600:
+        given = row.cells.get("duration", "")
+        raise InputError(f"{row.origin}: duration {given!r} is not allowed. Give above 0 and up to 3600 s.")
+    return ListedTrain(onset_s, duration_s, frequency_hz)
