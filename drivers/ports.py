@@ -27,10 +27,7 @@ def explain_open_failure(port: str, error: Exception) -> str:
     if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in str(error)):
         return f"{port} is in use. Close the other program that has it open, and try again."
     if code in (errno.EACCES, errno.EPERM):
-        return (
-            f"No permission to open {port}. On Linux run `sudo usermod -aG dialout $USER`, "
-            "then log out and in."
-        )
+        return f"No permission to open {port}. On Linux run `sudo usermod -aG dialout $USER`, then log out and in."
     known = ", ".join(serial_ports()) or "none"
     if code == errno.ENOENT or "FileNotFoundError" in str(error):
         return f"There is no port {port}. Plug the device in and check the name. Ports found: {known}."

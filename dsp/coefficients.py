@@ -18,7 +18,7 @@ Point = tuple[float, float]
 
 def driving_curve(band_power: Floats) -> Floats:
     """|W|² as (..., band, n), integrated over the band."""
-    return np.trapezoid(band_power, dx=float(BAND_OFFSETS_HZ[1] - BAND_OFFSETS_HZ[0]), axis=-2)
+    return np.asarray(np.trapezoid(band_power, dx=float(BAND_OFFSETS_HZ[1] - BAND_OFFSETS_HZ[0]), axis=-2))
 
 
 def light_curve(flashes_s: Floats, rate_hz: float, n: int, frequency_hz: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -13,7 +14,7 @@ _HALF_TAPS = 16
 
 
 @lru_cache
-def _resampling(rate_hz: float) -> tuple[int, int, Floats]:
+def _resampling(rate_hz: float) -> tuple[int, int, Any]:
     ratio = Fraction(ANALYSIS_RATE_HZ / rate_hz).limit_denominator(2000)
     finest = max(ratio.numerator, ratio.denominator)
     # Images of a drifting offset fall on flash rates (256 − 250 = 6 Hz), so the stop band is 100 dB deep.

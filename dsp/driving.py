@@ -7,6 +7,7 @@ by Hotelling's T², which finds the best combination of channels. docs/method.md
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import fft, special
@@ -29,7 +30,7 @@ class LineSpectrum:
     def __init__(self, samples: Floats, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self.duration_s = samples.shape[1] / rate_hz
-        weights = _taper(np.isfinite(samples).all(axis=0), round(_TAPER_S * rate_hz))
+        weights = _taper(np.isfinite(samples.sum(axis=0)), round(_TAPER_S * rate_hz))
         self._weighted = detrend(bridge(samples)) * (2 * weights / max(weights.sum(), 1.0))
 
     def around(self, freq_hz: float, bins: Ints) -> tuple[Complexes, Complexes]:
@@ -80,15 +81,15 @@ def line_p_value(line: Complexes, background: Complexes) -> float | None:
     if len(both) > m // 2:  # too few bins to learn that many channels: average neighbouring ones
         both = np.stack([group.mean(axis=0) for group in np.array_split(both, m // 2)])
     # Duplicate or bridged channels add no dimension.
-    strengths, directions = np.linalg.eigh((both @ both.conj().T).real)
+    strengths, directions = np.linalg.eigh(np.real(both @ both.conj().T))
     both = directions[:, strengths > 1e-10 * strengths[-1]].T @ both
     if not (c := len(both)):
         return None
     z, noise = both[:, 0], both[:, 1:]
-    covariance = noise @ noise.conj().T + 1e-14 * np.eye(c)
+    covariance: Any = noise @ noise.conj().T + 1e-14 * np.eye(c)
     if c > 1 and not _has_phase_lags(covariance, m):
         # Volume conduction is instantaneous, so the real and imaginary parts are two draws of one law.
-        parts = np.column_stack([z.real, z.imag])
+        parts = np.column_stack([np.real(z), np.imag(z)])
         wilks = 1 / np.linalg.det(np.eye(2) + parts.T @ np.linalg.solve(covariance.real, parts))
         return float(special.betainc(2 * m - c + 1, c, math.sqrt(min(1.0, abs(wilks)))))
     t_squared = abs(z.conj() @ np.linalg.solve(covariance, z))
@@ -110,9 +111,7 @@ def mains_present(rest: LineSpectrum | None) -> tuple[float, ...]:
     return (found[0],) if len(found) == 1 else MAINS_HZ
 
 
-def _line_in(
-    spectrum: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]
-) -> float | None:
+def _line_in(spectrum: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> float | None:
     """The amplitude of a clear line at this frequency, if there is one."""
     line, background = spectrum.around(freq_hz, spectrum.neighbours(freq_hz, flash_hz, mains_hz))
     p_value = line_p_value(line, background)
@@ -126,9 +125,7 @@ class DrivingTest:
     reason: str | None = None  # why there is no p-value
 
 
-def harmonic_obstacle(
-    train: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]
-) -> str | None:
+def harmonic_obstacle(train: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> str | None:
     """Why nothing can be measured at this harmonic, if so."""
     if freq_hz > 0.485 * train.rate_hz:
         return f"{freq_hz:.3g} Hz is too high for a recording at {train.rate_hz:g} Hz"

@@ -72,3 +72,8 @@ def cwt(samples: ArrayLike, rate_hz: float, freqs_hz: ArrayLike, *, step: int = 
 def power(transform: Complexes) -> Floats:
     """|W|²."""
     return np.square(transform.real) + np.square(transform.imag)
+
+
+def amplitude_of(wavelet_power: Floats) -> Floats:
+    """The amplitude of the tone that would give this |W|²."""
+    return np.sqrt(wavelet_power) / np.float32(TONE_GAIN)

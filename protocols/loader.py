@@ -27,12 +27,14 @@ def built_in() -> dict[str, Path]:
 
 
 def load(name_or_path: str | Path) -> Protocol:
+    return parse(source_text(name_or_path), origin=str(name_or_path))
+
+
+def source_text(name_or_path: str | Path) -> str:
     path = built_in().get(str(name_or_path).lower(), Path(name_or_path))
     if not path.exists():
-        raise InputError(
-            f"{name_or_path}: no such protocol. Give a file's path or one of: {', '.join(built_in())}."
-        )
-    return parse(read_text(path, limit_bytes=LIMIT_BYTES), origin=str(path))
+        raise InputError(f"{name_or_path}: no such protocol. Give a file's path or one of: {', '.join(built_in())}.")
+    return read_text(path, limit_bytes=LIMIT_BYTES)
 
 
 def parse(text: str, *, origin: str) -> Protocol:

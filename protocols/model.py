@@ -25,9 +25,7 @@ class _Table(BaseModel):
 
 class Light(_Table):
     colour: Colour = Field(default="white", description="white, red, green, red+green or xenon")
-    intensity_percent: int = Field(
-        default=100, ge=1, le=100, strict=True, description="a whole number, 1 to 100"
-    )
+    intensity_percent: int = Field(default=100, ge=1, le=100, strict=True, description="a whole number, 1 to 100")
     pulse_ms: _Number = Field(default=5.0, ge=0.1, le=100, description="0.1 to 100 ms")
     energy_j: _Number | None = Field(default=None, gt=0, le=40, description="above 0, up to 40 J")
     distance_cm: _Number = Field(default=30.0, ge=0, le=300, description="0 to 300 cm")

@@ -69,9 +69,7 @@ class BlockCurves:
         curve = coefficients.driving_curve(self._band_power(row))
         counted = window.between(*block.span) & window.usable(row, GUARD_CYCLES / self._axis_hz)
         curve = curve / (curve[counted].max(initial=0) or curve.max() or 1.0)
-        marks = coefficients.landmarks(
-            window.times_s, curve, self._light, self._flashes_s, block.end_s, self._axis_hz
-        )
+        marks = coefficients.landmarks(window.times_s, curve, self._light, self._flashes_s, block.end_s, self._axis_hz)
         return Curves(curve, self._light, marks)
 
     def coefficients(self, row: int) -> dict[str, Any]:
@@ -122,6 +120,8 @@ class BlockCurves:
             found["k_hold"] = marks.hold[1]
         if not block.start_known or window.start_s > block.onset_s - 2 / self._axis_hz:
             return found | dict.fromkeys(FIELDS[5:], Why("the train's start, or the EEG before it, was not recorded"))
+        if not block.end_known:
+            return found | dict.fromkeys(FIELDS[5:], Why("the train's end is not known, so neither is its peak"))
         if marks.start is None or marks.peak is None:
             return found | dict.fromkeys(FIELDS[5:], Why("the curves do not cross at the first flash"))
         found["t_rise_s"] = marks.peak[0] - marks.start[0]

@@ -10,7 +10,13 @@ from ..version import software_version
 from .results import BandSummary, BlockResult, ChannelResult, ProfilePoint, Results, Why
 from .study import Study
 
-RATE_BANDS_HZ = {"delta": (0.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.5), "gamma": (30.5, 100.0)}
+RATE_BANDS_HZ = {
+    "delta": (0.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 13.0),
+    "beta": (13.0, 30.5),
+    "gamma": (30.5, 100.0),
+}
 _ALPHA_HZ = (7.0, 13.5)
 
 

@@ -82,13 +82,13 @@ class BlockWindow:
         unusable = judged.mask(_UNUSABLE, n)
         dirty = unusable | judged.mask(("muscle",), n) | (left_out & ~missing)
         self.raw[unusable] = np.nan
-        present = {name: judged.mask((name,), n)[:, self.train].any(axis=1) for name in judged.faults}
+        present = {name: judged.mask((name,), n)[:, self.train] for name in judged.faults}
         states = []
         for row in range(len(self.raw)):
             lost, spoilt, artefact = (
                 float(mask[row, self.train].mean()) for mask in (missing, missing | unusable | left_out, dirty)
             )
-            faults = tuple(name for name, rows in present.items() if rows[row])
+            faults = tuple(name for name, rows in present.items() if rows[row].any())
             obstacle = None
             if spoilt > MAX_UNUSABLE_SHARE or artefact > MAX_ARTEFACT_SHARE:
                 causes = [name for name in faults if name != "mains"]

@@ -51,7 +51,7 @@ class Acquisition:
     def _record(self, pieces: list[tuple[int, Floats]]) -> None:
         for first, samples in pieces:
             # Some outlets send NaN for what they lost; that is a gap like any other.
-            for start, stop in runs(np.isfinite(samples).any(axis=0)):
+            for start, stop in runs(np.isfinite(samples).sum(axis=0) > 0):
                 if (lost := first + start - self._recorder.n_samples) > 0:
                     self._recorder.add_gap(lost)
                 self._recorder.add_samples(samples[:, start:stop])

@@ -46,7 +46,9 @@ def open_source(choice: SourceChoice, clock: Clock, *, sites_wanted: int = 3) ->
     else:
         raise InputError(f"{choice.spec!r} is no source. Use sim[:PRESET], lsl:NAME or brainflow:BOARD[,key=value].")
     info, n_channels = source.info, len(source.info.channels)
-    if not MIN_RATE_HZ <= info.rate_hz <= MAX_RATE_HZ or n_channels > min(MAX_CHANNELS, MAX_SAMPLES_PER_S / info.rate_hz):
+    if not MIN_RATE_HZ <= info.rate_hz <= MAX_RATE_HZ or n_channels > min(
+        MAX_CHANNELS, MAX_SAMPLES_PER_S / info.rate_hz
+    ):
         source.close()
         raise InputError(
             f"{info.name} has {n_channels} channels at {info.rate_hz:g} Hz. Photic records {MIN_RATE_HZ:g} to "
@@ -61,7 +63,9 @@ def _simulated_subject(choice: SourceChoice, clock: Clock, sites_wanted: int) ->
     if (preset := preset.lower() or "typical") not in PRESETS:
         raise InputError(f"The simulated subject has no preset {preset!r}. Choose one of: {', '.join(PRESETS)}.")
     n_channels = int(number_option(options, "channels", 1, MAX_CHANNELS) or max(8, sites_wanted))
-    return SimulatedSubject(clock, preset, seed=choice.seed, rate_hz=round(choice.rate_hz or 256), n_channels=n_channels)
+    return SimulatedSubject(
+        clock, preset, seed=choice.seed, rate_hz=round(choice.rate_hz or 256), n_channels=n_channels
+    )
 
 
 def open_lamp(spec: str, clock: Clock) -> Lamp:

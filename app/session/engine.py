@@ -5,6 +5,7 @@ import math
 import queue
 import threading
 import time
+import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,7 +16,7 @@ from ...drivers.files.recording import Recording
 from ...drivers.lamp.driver import BUTTON
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
-from ..analysis.results import BlockResult, Moment, Results
+from ..analysis.results import BlockResult, Results
 from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from ..analysis.window import needed_span
@@ -26,7 +27,7 @@ from .folder import study_of
 from .info import RESULTS_FILE
 from .ledger import Event, Kind
 from .markers import Markers
-from .progress import Progress
+from .progress import Progress, captions
 from .sequencer import Sequencer
 from .setup import Rig
 from .storage import replace_text
@@ -100,8 +101,8 @@ class Engine:
 
     def fail(self, error: BaseException) -> None:
         reason = describe_failure(error)
-        if reason != self._sequencer.hold:
-            _log.error("%s", reason, exc_info=error)
+        if reason != self._sequencer.hold and not isinstance(error, OSError):
+            _log.error("%s\n%s", reason, "".join(traceback.format_tb(error.__traceback__)))
         self.stop(reason)
 
     def end(self, reason: str, *, after_s: float = 0.0) -> None:
@@ -112,6 +113,12 @@ class Engine:
 
         self.stop(reason)
         self._commands.put(set_end)
+
+    def finish(self) -> None:
+        self.end(OPERATOR_STOP)
+
+    def describe_ppr(self, number: int, details: str) -> None:
+        self._commands.put(lambda now_s: self._log(now_s, "ppr_details", index=number - 1, text=details))
 
     def mark_ppr(self) -> None:
         self.stop("The operator marked a photoparoxysmal response (PPR).")
@@ -166,7 +173,9 @@ class Engine:
                 source = open_source(self.setup.source, self._clock, sites_wanted=self.info.settings.analysis.channels)
                 if source.info != self._acquisition.stream:
                     source.close()
-                    raise DeviceError("The amplifier's channels or rate have changed. Restore them, or start a new session.")
+                    raise DeviceError(
+                        "The amplifier's channels or rate have changed. Restore them, or start a new session."
+                    )
                 self._commands.put(lambda _: self._acquisition.attach(source))
 
     @property
@@ -175,11 +184,11 @@ class Engine:
 
     @property
     def results(self) -> Mapping[int, BlockResult]:
-        return self._analyst.results
+        return self._analyst.results.copy()
 
     @property
-    def notes(self) -> Sequence[Moment]:
-        return self.ledger.notes
+    def notes(self) -> Sequence[tuple[float, str]]:
+        return captions(self.ledger.notes, self.ledger.pprs, self.ledger.eyes)
 
     def recording(self) -> Recording:
         return self._recorder.recording()
@@ -230,6 +239,7 @@ class Engine:
             sequencer.eyes,
             sequencer.hold,
             bool(self._acquisition.fault or sequencer.lamp.fault not in (None, BUTTON)),
+            sequencer.can_repeat,
         )
 
     def _fault(self, now_s: float) -> str | None:
@@ -240,6 +250,8 @@ class Engine:
 
     def _halt(self, reason: str, now_s: float) -> None:
         self._sequencer.lamp.stop()
+        if reason == OPERATOR_STOP and self._sequencer.hold and self._sequencer.phase in ("idle", "relaxation"):
+            return  # already held, for a reason that stays on show
         if reason != self._sequencer.hold:
             self._log(now_s, "stop", text=reason)
         self._sequencer.halt(reason, now_s)
@@ -254,7 +266,9 @@ class Engine:
 
     def _analyse(self) -> None:
         ledger, recorded_s = self.ledger, self._recorded_s
-        self._analyst.update(recorded_s, ledger.blocks, lambda: ledger.open_block(recorded_s) if ledger.train_has_ended else None)
+        self._analyst.update(
+            recorded_s, ledger.blocks, lambda: ledger.open_block(recorded_s) if ledger.train_has_ended else None
+        )
 
     def _save_results(self, study: Study) -> None:
         replace_text(self.setup.folder / RESULTS_FILE, summarize(study, self._analyst.final_results()).to_json())

@@ -45,7 +45,9 @@ class Session:
             for number, ppr in enumerate(study.course.pprs, 1)
         ]
         stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
-        return replace(study, blocks=blocks, excluded=study.excluded + stretches, course=study.course.updated(pprs=pprs))
+        return replace(
+            study, blocks=blocks, excluded=study.excluded + stretches, course=study.course.updated(pprs=pprs)
+        )
 
     def reviewed(self, **changes: object) -> "Session":
         """The session with its review changed and saved. The recording and its log never change."""
@@ -77,7 +79,9 @@ def open_session(folder: str | Path) -> Session:
         ledger, recording = Ledger.read(folder / EVENTS_FILE), read_edf(folder / EEG_FILE)
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it from a backup.") from error
-    padding_s = min((note.onset_s for note in recording.annotations if note.text == PADDING), default=recording.duration_s)
+    padding_s = min(
+        (note.onset_s for note in recording.annotations if note.text == PADDING), default=recording.duration_s
+    )
     labels = [*info.settings.labels, *(channel.label for channel in recording.channels[len(info.settings.labels) :])]
     recording = replace(
         recording,

@@ -13,7 +13,7 @@ from ..analysis.study import Block, EyeState
 from .info import SessionInfo
 
 Kind = Literal[
-    "block", "flash", "train_end", "block_end", "skip", "stop", "resume", "ppr", "note", "eyes", "gap",
+    "block", "flash", "train_end", "block_end", "skip", "stop", "resume", "ppr", "ppr_details", "note", "eyes", "gap",
     "warning", "imported_block", "end",
 ]  # fmt: skip
 
@@ -22,7 +22,7 @@ class Event(BaseModel, frozen=True):
     t: float  # seconds on the EEG's time axis
     kind: Kind
     text: str | None = None
-    index: int | None = None  # of a block in the protocol, from 0
+    index: int | None = None  # from 0: of a block in the protocol, or of a PPR
     duration_s: float | None = None
     plan: PlannedBlock | None = None
     block: Block | None = None
@@ -87,6 +87,8 @@ class Ledger:
             case "ppr":
                 rate_hz = event.plan.frequency_hz if event.plan else Why("no train had been given")
                 self.pprs.append(Ppr.of(time_s=event.t, frequency_hz=rate_hz, series=event.plan and event.plan.series))
+            case "ppr_details" if event.index is not None and event.index < len(self.pprs):
+                self.pprs[event.index] = self.pprs[event.index].updated(details=text)
             case "note":
                 self.notes.append(Moment(time_s=event.t, text=text))
             case "eyes":

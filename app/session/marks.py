@@ -1,13 +1,24 @@
 """The annotations that carry a session's structure in an EDF or BDF file."""
 
+from ...drivers.files.appender import PADDING
 from ...drivers.files.recording import Annotation
+from ...protocols.model import Analysis
 from ..analysis.study import Block
 
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
-BAND, SIMULATED = "Photic analysis band: ", "Simulated session"
+ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
 NOTE = "Note: "
 FLASH_MARK_S = 0.004
+
+
+def is_structure(text: str) -> bool:
+    """Whether the annotation is one that is written anew from the blocks and settings."""
+    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith(ANALYSIS)
+
+
+def analysis(settings: Analysis) -> list[Annotation]:
+    return [] if settings == Analysis() else [Annotation(0.0, 0.0, ANALYSIS + settings.model_dump_json())]
 
 
 def train_start(onset_s: float, frequency_hz: float) -> Annotation:

@@ -1,13 +1,10 @@
 """What a window sees of a running session or replay."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
-from ...drivers.files.recording import Recording
 from ...protocols.model import PlannedBlock
-from ..analysis.results import BlockResult, Moment
-from ..analysis.study import Block
+from ..analysis.results import Moment, Ppr
 from .sequencer import Phase
 
 
@@ -22,26 +19,12 @@ class Progress:
     eyes: str | None = None
     hold: str | None = None  # why the lamp is held dark
     device_fault: bool = False  # reconnecting may help
+    can_repeat: bool = False
 
 
-class Watched(Protocol):
-    """Everything here may be read from another thread."""
-
-    progress: Progress
-
-    @property
-    def sites(self) -> Mapping[str, int]: ...
-
-    @property
-    def results(self) -> Mapping[int, BlockResult]: ...
-
-    @property
-    def notes(self) -> Sequence[Moment]: ...
-
-    def recording(self) -> Recording:
-        """What has arrived so far."""
-        ...
-
-    def blocks(self) -> Sequence[Block]:
-        """The blocks so far, the last with the flashes that it has had."""
-        ...
+def captions(
+    notes: Sequence[Moment], pprs: Sequence[Ppr], eyes: Sequence[tuple[float, str]]
+) -> list[tuple[float, str]]:
+    """What is written on the traces, in order of time."""
+    written = [(note.time_s, note.text) for note in notes] + [(ppr.time_s, "PPR") for ppr in pprs]
+    return sorted(written + [(time_s, f"eyes {state}") for time_s, state in eyes])

@@ -64,6 +64,8 @@ class Recorder:
         self._syncer.start()
         if info.simulated:
             self.annotate(Annotation(0.0, 0.0, marks.SIMULATED))
+        for annotation in marks.analysis(info.settings.analysis):
+            self.annotate(annotation)
 
     def _create(self, rate_hz: float) -> BdfAppender:
         """A new folder is filled under another name, so that it never exists half made."""
@@ -109,7 +111,9 @@ class Recorder:
     def recording(self) -> Recording:
         """Everything so far. Any thread may read it."""
         n_samples = self.n_samples  # first: a gap is logged before its samples are added
-        return Recording(EEG_FILE, self.rate_hz, n_samples, self._channels, self._eeg.fetch, gaps=tuple(self.ledger.gaps))
+        return Recording(
+            EEG_FILE, self.rate_hz, n_samples, self._channels, self._eeg.fetch, gaps=tuple(self.ledger.gaps)
+        )
 
     def add_samples(self, samples: Floats) -> None:
         start, stop = self.n_samples, self.n_samples + samples.shape[1]
@@ -152,7 +156,11 @@ class Recorder:
             case "train_end" if block := self.ledger.open_block(event.t):
                 return [marks.train_end(block)]
             case "imported_block" if block := event.block:
-                return [marks.baseline(block), marks.train_start(block.onset_s, block.frequency_hz), marks.train_end(block)]
+                return [
+                    marks.baseline(block),
+                    marks.train_start(block.onset_s, block.frequency_hz),
+                    marks.train_end(block),
+                ]
             case "gap":
                 return [Annotation(event.t, event.duration_s or 0.0, marks.GAP)]
             case "eyes":
@@ -172,10 +180,14 @@ class Recorder:
 
     def close(self, outcome: str) -> None:
         """Write all that is left. If the disk refuses, `fault` says so and the session reads as interrupted."""
+        if self._closing.is_set():
+            return
         end_s = self.n_samples / self.rate_hz
         self.log(Event(t=end_s, kind="block_end"))
         if clipped := self._eeg.n_clipped:
-            self.log(Event(t=end_s, kind="warning", text=f"{clipped} values lay beyond the file's range and were clipped."))
+            self.log(
+                Event(t=end_s, kind="warning", text=f"{clipped} values lay beyond the file's range and were clipped.")
+            )
         self._closing.set()
         self._syncer.join(_SYNC_STALL_S)
         self.flush()

@@ -7,11 +7,11 @@ from dataclasses import replace
 from ...drivers.clocks import VirtualClock
 from ...drivers.files.recording import Recording
 from ...protocols.model import PlannedBlock
-from ..analysis.results import BlockResult, Moment, Results
+from ..analysis.results import BlockResult, Results
 from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from .analyst import Analyst
-from .progress import Progress
+from .progress import Progress, captions
 
 _LEAD_S = 10.0  # a long recording's idle stretches are passed over, up to this long before a block
 
@@ -19,7 +19,9 @@ _LEAD_S = 10.0  # a long recording's idle stretches are passed over, up to this 
 class Replay:
     def __init__(self, study: Study, speed: float = 1.0) -> None:
         self.progress = Progress()
-        self.plans = tuple(PlannedBlock(b.frequency_hz, b.baseline_s, b.duration_s, b.relaxation_s) for b in study.blocks)
+        self.plans = tuple(
+            PlannedBlock(b.frequency_hz, b.baseline_s, b.duration_s, b.relaxation_s) for b in study.blocks
+        )
         self._study, self._clock = study, VirtualClock(speed)
         self._errors: list[BaseException] = []
         self._analyst = Analyst(lambda: study, full=False, on_error=self._errors.append)
@@ -30,9 +32,13 @@ class Replay:
     def run(self) -> Results | None:
         """The results, or None if it was ended early."""
         blocks = self._study.blocks
-        end_s = min(self._study.recording.duration_s, blocks[-1].span[1] + _LEAD_S) if blocks else self._study.recording.duration_s
+        end_s = (
+            min(self._study.recording.duration_s, blocks[-1].span[1] + _LEAD_S)
+            if blocks
+            else self._study.recording.duration_s
+        )
         while self._time_s < end_s and not self._errors:
-            if self._hold and self._ended.wait(0.02) or self._ended.is_set():
+            if (self._hold and self._ended.wait(0.02)) or self._ended.is_set():
                 self._analyst.cancel()
                 return None
             if not self._hold:
@@ -70,7 +76,9 @@ class Replay:
         if now_s < block.end_s:
             phase, until_s = ("baseline", block.onset_s) if now_s < block.onset_s else ("train", block.end_s)
         upcoming = self.plans[index + 1] if index + 1 < len(blocks) else None
-        self.progress = Progress(phase, self.plans[index], index, until_s - now_s, upcoming, upcoming and index + 1, eyes)
+        self.progress = Progress(
+            phase, self.plans[index], index, until_s - now_s, upcoming, upcoming and index + 1, eyes
+        )
 
     @property
     def sites(self) -> Mapping[str, int]:
@@ -78,11 +86,11 @@ class Replay:
 
     @property
     def results(self) -> Mapping[int, BlockResult]:
-        return self._analyst.results
+        return self._analyst.results.copy()
 
     @property
-    def notes(self) -> Sequence[Moment]:
-        return self._study.course.notes
+    def notes(self) -> Sequence[tuple[float, str]]:
+        return captions(self._study.course.notes, self._study.course.pprs, self._study.eyes)
 
     def recording(self) -> Recording:
         whole = self._study.recording

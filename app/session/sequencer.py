@@ -41,6 +41,10 @@ class Sequencer:
     def is_done(self) -> bool:
         return self.phase == "idle" and not self.queue and self.hold is None
 
+    @property
+    def can_repeat(self) -> bool:
+        return self.last_lit is not None and self.last_lit.plan.series not in self._ended_series
+
     def is_lighting(self, now_s: float) -> bool:
         """Whether the lamp is lit, or would be by a step at this time."""
         return self.phase == "train" or (self.phase == "baseline" and now_s >= self.until_s)
@@ -74,7 +78,7 @@ class Sequencer:
             return
         self._log(now_s, "train_end", text=end.reason)
         if self.last_lit is self.current:
-            self.phase, self.until_s = "relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s
+            self.phase, self.until_s = ("relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s)
         else:
             self._put_back(now_s)
 
@@ -104,7 +108,7 @@ class Sequencer:
             self._log(now_s, "skip", index=self.queue.popleft().index, text="Skipped by the operator.")
 
     def repeat(self, now_s: float) -> None:
-        if self.last_lit is None or self.last_lit.plan.series in self._ended_series:
+        if self.last_lit is None or not self.can_repeat:
             return
         if self.phase == "baseline":
             self._put_back(now_s)

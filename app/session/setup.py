@@ -94,7 +94,9 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             operator=setup.operator,
             screening=setup.screening,
             protocol=setup.protocol,
-            devices=Devices(source=setup.source.spec, source_name=stream.name, lamp=setup.lamp, lamp_name=lamp.info.name),
+            devices=Devices(
+                source=setup.source.spec, source_name=stream.name, lamp=setup.lamp, lamp_name=lamp.info.name
+            ),
             settings=Settings(
                 sites={site: index for site, index in sites.items() if index != sync},
                 labels=tuple(channel.label for channel in stream.channels),

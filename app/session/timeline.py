@@ -75,7 +75,9 @@ class Timeline:
             self._last += max(1, round(lost))
             self._fit = ClockFit(self.drift)
             self._recent.clear()
-            return self._release(self._numbers(self._held), int(np.searchsorted(late_s, late_s[0] + 0.5 / self._rate_hz)))
+            return self._release(
+                self._numbers(self._held), int(np.searchsorted(late_s, late_s[0] + 0.5 / self._rate_hz))
+            )
         return self._release(self._numbers(self._held), 1)
 
     def _expectation(self) -> tuple[float, float]:

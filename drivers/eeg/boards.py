@@ -3,6 +3,7 @@
 import contextlib
 import difflib
 import time
+import warnings
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,9 @@ def load_brainflow() -> Any:
     try:
         from brainflow import board_shim
 
-        board_shim.BoardShim.disable_board_logger()  # the first native call
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "pkg_resources is deprecated")
+            board_shim.BoardShim.disable_board_logger()  # the first native call
     except (ImportError, OSError) as error:
         raise DeviceError(
             f"BrainFlow does not load ({error}). Run `pip install --force-reinstall brainflow 'setuptools<82'`, "

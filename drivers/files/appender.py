@@ -14,7 +14,7 @@ import numpy as np
 
 from ...dsp.arrays import Floats, Ints
 from ..channels import Channel
-from .edf import read_signals, to_physical
+from .edf import read_signals
 from .edf_header import COUNT_OFFSET, EQUIPMENT, SIGNAL_FIELD_WIDTHS, Header, Signal
 from .recording import Annotation
 
@@ -58,11 +58,22 @@ def bdf_header(channels: Sequence[Channel], rate_hz: float, started: datetime | 
     per_record, record_s = record_layout(rate_hz)
     signals = []
     for channel in channels:
-        scale = 2 ** max(4, min(23, math.ceil(math.log2(channel.full_scale or 2**18))))
-        physical, digital = (-scale, scale - 1), (-_LIMIT, _LIMIT - _LIMIT // scale)
-        signals.append(Signal(ascii_label(channel.label, 16), ascii_label(channel.unit, 8), physical, digital, per_record))
+        wanted = channel.full_scale or 2**18
+        if wanted < 1:  # volts whose unit is not stated; a power of two would not fit the header's field
+            scale = float(f"{max(3 * wanted, 1e-30):.0e}")
+            physical, digital = (-scale, scale / 2), (-_LIMIT, _LIMIT // 2)
+        else:
+            scale = 2 ** max(4, min(23, math.ceil(math.log2(wanted))))
+            physical, digital = (-scale, scale - 1), (-_LIMIT, _LIMIT - _LIMIT // scale)
+        signals.append(
+            Signal(ascii_label(channel.label, 16), ascii_label(channel.unit, 8), physical, digital, per_record)
+        )
     signals.append(Signal("BDF Annotations", "", (-1, 1), (-_LIMIT, _LIMIT - 1), _ANNOTATION_BYTES // 3))
     return Header(3, tuple(signals), record_s, 1, started, is_ours=True)
+
+
+def _field(value: float) -> str:
+    return str(int(value)) if value == int(value) else f"{value:.1e}" if abs(value) < 0.01 else f"{value:.5g}"
 
 
 def _header_bytes(header: Header) -> bytes:
@@ -73,8 +84,7 @@ def _header_bytes(header: Header) -> bytes:
         (header.size, 8), ("BDF+C", 44), (1, 8), (f"{header.record_s:.7g}", 8), (len(header.signals), 4),
     ]  # fmt: skip
     rows = [
-        (s.label, "", s.unit, *(f"{v:.8g}" for v in (*s.physical, *s.digital)), "", s.per_record, "")
-        for s in header.signals
+        (s.label, "", s.unit, *map(_field, (*s.physical, *s.digital)), "", s.per_record, "") for s in header.signals
     ]
     fields += [(row[column], width) for column, width in enumerate(SIGNAL_FIELD_WIDTHS) for row in rows]
     return b"\xff" + "".join(str(value).ljust(width) for value, width in fields).encode("ascii")
@@ -153,7 +163,9 @@ class BdfAppender:
         while self._waiting or (self._annotations and self._written):
             last = self.fetch(range(len(self._gains)), self.n_samples - 1, self.n_samples)
             if fill := -self.n_samples % self.per_record if self._waiting else self.per_record:
-                self._annotations.appendleft(_encode(Annotation(self.n_samples / self.rate_hz, fill / self.rate_hz, PADDING)))
+                self._annotations.appendleft(
+                    _encode(Annotation(self.n_samples / self.rate_hz, fill / self.rate_hz, PADDING))
+                )
                 last[-1] = 0
                 self.append(np.repeat(last, fill, axis=1))
             self.flush(self.n_samples)
@@ -164,12 +176,16 @@ class BdfAppender:
         first, last = start // self.per_record, math.ceil(stop / self.per_record)
         with self._lock:
             written = self._written
-            waiting = [self._waiting[i - written][list(picks)] for i in range(max(first, written), last)]
-        parts = []
+            waiting = [self._waiting[i - written] for i in range(max(first, written), last)]
+        skipped, parts = start - first * self.per_record, []
         if first < written:
-            parts.append(read_signals(self.path, self.header, picks, range(first, min(last, written))))
-        parts += [[to_physical(self.header, *pair) for pair in zip(picks, part, strict=True)] for part in waiting]
-        return np.concatenate(parts, axis=1)[:, start - first * self.per_record :][:, : stop - start]
+            stored = read_signals(self.path, self.header, picks, range(first, min(last, written)))
+            parts.append(np.array(stored)[:, skipped : skipped + stop - start])
+        for record, digital in enumerate(waiting, max(first, written)):
+            at = record * self.per_record
+            values = digital[list(picks), max(0, start - at) : stop - at]
+            parts.append(np.where(values == -_LIMIT, np.nan, values * self._gains[list(picks)]))
+        return np.concatenate(parts, axis=1)
 
     def sync(self) -> None:
         os.fsync(self._file.fileno())

@@ -7,6 +7,7 @@ archives need neither, so the records are read here.
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -52,10 +53,10 @@ def read_signals(path: Path, header: Header, signals: Sequence[int], records: ra
     low, high = offsets[min(signals)], offsets[max(signals) + 1]
     data = read_bytes(path, header, records, (low, high))
     digital = (unpack(data[:, offsets[i] - low : offsets[i + 1] - low], header.width) for i in signals)
-    return [to_physical(header, i, values.ravel()) for i, values in zip(signals, digital, strict=True)]
+    return [_to_physical(header, i, values.ravel()) for i, values in zip(signals, digital, strict=True)]
 
 
-def to_physical(header: Header, signal: int, digital: Ints) -> Floats:
+def _to_physical(header: Header, signal: int, digital: Ints) -> Floats:
     gain, offset = header.signals[signal].gain_and_offset
     values = digital * gain + offset
     if header.is_ours:
@@ -130,7 +131,7 @@ class _EdfFile:
         edges = [0, *(np.flatnonzero(np.diff(own) != per_record) + 1), len(own)]
         for row, values in zip(out, signals, strict=True):
             values = _to_length(values, len(records) * per_record)
-            for first, last in zip(edges, edges[1:], strict=False):
+            for first, last in pairwise(edges):
                 at, run = int(own[first]), values[first * per_record : last * per_record]
                 row[max(0, at) : at + len(run)] = run[max(0, -at) : len(row) - at]
         return out
@@ -152,7 +153,9 @@ class _EdfFile:
                     found += [entry for entry in entries if entry[2]]
         zero_s = 0.0 if np.isnan(onsets_s[0]) else float(onsets_s[0])
         legacy = encoding_of(b" ".join({text for _, _, text in found if encoding_of(text) != "utf-8"}))
-        texts = {text: text.decode("utf-8" if encoding_of(text) == "utf-8" else legacy, "replace") for *_, text in found}
+        texts = {
+            text: text.decode("utf-8" if encoding_of(text) == "utf-8" else legacy, "replace") for *_, text in found
+        }
         return onsets_s, tuple(sorted(Annotation(at - zero_s, span, texts[text]) for at, span, text in found))
 
 

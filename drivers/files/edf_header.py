@@ -74,9 +74,7 @@ def read_header(path: Path) -> Header:
                 raise ValueError("its sizes are impossible")
             stated = int(_number(fixed[COUNT_OFFSET:244].strip() or b"-1"))
         except ValueError as error:
-            raise InputError(
-                f"{path.name} is not a whole EDF or BDF file: {error}. Copy or export it again."
-            ) from None
+            raise InputError(f"{path.name} is not a whole EDF or BDF file: {error}. Copy or export it again.") from None
     width = 3 if fixed[:1] == b"\xff" else 2
     is_ours = fixed[88:168].split()[4:5] == [EQUIPMENT.encode()]
     return Header(width, signals, record_s, stated, _start(fixed), fixed[195:197] == b"+D", is_ours)

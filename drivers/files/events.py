@@ -45,9 +45,7 @@ def read_events(path: Path) -> EventsTable:
         else:
             annotations += [Annotation(onset_s, duration_s or 0.0, label) for label in labels]
     if not trains and not annotations:
-        raise InputError(
-            f"{path.name} lists no trains. Give a row for each, under onset, duration and frequency_hz."
-        )
+        raise InputError(f"{path.name} lists no trains. Give a row for each, under onset, duration and frequency_hz.")
     return EventsTable(tuple(trains), tuple(sorted(annotations)))
 
 

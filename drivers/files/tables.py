@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ...protocols.errors import InputError
 from ...protocols.text import read_text
@@ -105,7 +106,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
     )
 
 
-def _reader(text: str, separator: str) -> "csv._reader":
+def _reader(text: str, separator: str) -> Any:
     return csv.reader(io.StringIO(text.replace("\0", "")), delimiter=separator, skipinitialspace=True)
 
 

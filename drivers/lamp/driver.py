@@ -46,6 +46,7 @@ class WireLamp:
         self._stop_sequence = self._clear_sequence = 0
         self._stopping = self._latched = self._button = False
         self._sent_s = clock.now()
+        self._sent_at_s: dict[int, float] = {}
         self._unanswered_since_s: float | None = None
         self._failure: str | None = None
         self._train: _Train | None = None
@@ -165,7 +166,8 @@ class WireLamp:
 
     def _send(self, word: str, *arguments: int) -> int:
         self._sequence += 1
-        self._sent_s = self._clock.now()
+        self._sent_s = self._sent_at_s[self._sequence] = self._clock.now()
+        self._sent_at_s.pop(self._sequence - 64, None)
         if self._unanswered_since_s is None:
             self._unanswered_since_s = self._sent_s
         try:
@@ -200,9 +202,9 @@ class WireLamp:
         if next_ticket == 0:
             self._fail("The lamp has restarted. Check its power, then reconnect.")
             return
-        self._host_s(time_us)
         train = self._train
         if sequence:
+            self._learn_clock(sequence, time_us)
             self._answered, self._ticket, self._unanswered_since_s = sequence, next_ticket, None
             if sequence >= self._clear_sequence:
                 self._button = state == "button"
@@ -221,13 +223,20 @@ class WireLamp:
             self._stopping = False
             self._end_train(_ENDINGS["stopped"])
 
+    def _device_s(self, time_us: int) -> float:
+        self._device_us += (time_us - self._device_us + 2**31) % 2**32 - 2**31  # it wraps every 71 minutes
+        return self._device_us / 1e6
+
+    def _learn_clock(self, sequence: int, time_us: int) -> None:
+        """A command is answered no earlier than it was sent, a bound that our own polling cannot blur.
+        Mirroring the host's time about the lamp's turns it into the delay that ClockFit expects."""
+        device_s = self._device_s(time_us)
+        if (sent_s := self._sent_at_s.get(sequence)) is not None:
+            self._fit.observe(device_s, 2 * device_s - sent_s)
+
     def _host_s(self, time_us: int) -> float:
-        step_us = (time_us - self._device_us + 2**31) % 2**32 - 2**31  # the counter wraps every 71 minutes
-        device_s = (self._device_us + step_us) / 1e6
-        if step_us >= 0 or not self._answered:
-            self._device_us += step_us
-            self._fit.observe(device_s, self._clock.now())
-        return self._fit.host_s(device_s)
+        device_s = self._device_s(time_us)
+        return 2 * device_s - self._fit.host_s(device_s)
 
     def _end_train(self, reason: str | None) -> None:
         if self._train is not None:

@@ -75,5 +75,6 @@ class Lamp(Protocol):
 
     def poll(self) -> list[Flash | TrainEnd]:
         """What has happened. Polling is also the keep-alive: a lamp that is not polled goes dark."""
+        ...
 
     def close(self) -> None: ...

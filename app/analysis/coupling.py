@@ -1,0 +1,116 @@
+"""How one channel follows the light: wavelet coherence and joint recurrence."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...dsp import coherence, recurrence
+from ...dsp.arrays import Bools, Floats
+from ...dsp.light import light_signal
+from .response import NO_UNIT
+from .results import Coherence, Recurrence, Why
+from .window import BlockWindow
+
+ThresholdRule = Literal["rate", "paper"]
+_AROUND_S = 2.0
+_PER_OCTAVE = 12
+_MAX_COLUMNS = 320
+_MAX_TRAIN_S = 122.0
+_PLOT_SAMPLES = 512
+
+
+@dataclass(frozen=True)
+class CoherencePlot:
+    map: coherence.CoherenceMap
+    threshold: Floats  # per frequency
+    start_s: float  # the map's time 0 in the recording
+
+
+def obstacle(window: BlockWindow, row: int) -> str | None:
+    block = window.block
+    if reason := window.states[row].obstacle:
+        return reason
+    if not 2 <= (window.train.stop - window.train.start) / window.raw_rate_hz <= _MAX_TRAIN_S:
+        return "it needs a train of 2 to 120 s"
+    if block.frequency_hz > 0.4 * min(window.raw_rate_hz, window.rate_hz):
+        return f"the flash rate is too high for a recording at {window.raw_rate_hz:g} Hz"
+    if np.isnan(window.raw[row, window.train]).any():
+        return "a gap or artefact breaks the train"
+    return None
+
+
+def _signals(window: BlockWindow, row: int, around_s: float) -> tuple[float, Floats, Floats]:
+    chosen = window.between(window.block.onset_s - around_s, window.block.end_s + around_s)
+    start_s, eeg = float(window.times_s[chosen][0]), window.eeg[row, chosen]
+    return start_s, eeg, light_signal(np.array(window.block.flashes_s) - start_s, window.rate_hz, len(eeg))
+
+
+def coherence_plot(window: BlockWindow, row: int) -> CoherencePlot:
+    start_s, eeg, light = _signals(window, row, _AROUND_S)
+    flash_hz = window.block.axis_hz
+    low_hz, high_hz = (min(2.0, flash_hz / 1.3), min(max(window.band_hz[1], 1.3 * flash_hz), 0.49 * window.rate_hz))
+    steps = np.arange(*(round(_PER_OCTAVE * math.log2(hz / flash_hz)) for hz in (low_hz, high_hz)))
+    freqs_hz, duration_s = flash_hz * 2 ** (steps / _PER_OCTAVE), len(eeg) / window.rate_hz
+    times_s = np.linspace(0, duration_s, min(_MAX_COLUMNS, round(16 * duration_s)))
+    return CoherencePlot(
+        coherence.coherence(eeg, light, window.rate_hz, freqs_hz, times_s),
+        coherence.significance(eeg, light, window.rate_hz, freqs_hz),
+        start_s,
+    )
+
+
+def coherence_at_flash_rate(window: BlockWindow, row: int) -> Coherence | Why:
+    if reason := obstacle(window, row):
+        return Why(reason)
+    plot, block = coherence_plot(window, row), window.block
+    at = int(np.argmin(np.abs(plot.map.freqs_hz - block.axis_hz)))
+    times_s, values = plot.start_s + plot.map.times_s, plot.map.coherence[at]
+    chosen = (times_s >= block.onset_s) & (times_s < block.end_s) & plot.map.trusted[at] & np.isfinite(values)
+    if not chosen.any() or not np.isfinite(plot.threshold[at]):
+        return Why("the whole train lies in the cone of influence")
+    cross = plot.map.cross[at, chosen]
+    return Coherence.of(
+        mean=float(values[chosen].mean()),
+        threshold=float(plot.threshold[at]),
+        significant_share=float(np.mean(values[chosen] > plot.threshold[at])),
+        phase_deg=float(np.degrees(np.angle(cross.mean()))),
+        cross_power=float(np.abs(cross).mean()) if window.in_microvolts[row] else NO_UNIT,
+    )
+
+
+def _thresholds(eeg: Floats, light: Floats, rule: ThresholdRule) -> tuple[float, float]:
+    choose = recurrence.paper_threshold if rule == "paper" else recurrence.rate_threshold
+    return choose(eeg), choose(light)
+
+
+def recurrence_measures(window: BlockWindow, row: int, rule: ThresholdRule) -> Recurrence | Why:
+    if reason := obstacle(window, row):
+        return Why(reason)
+    _, eeg, light = _signals(window, row, 0.0)
+    found = recurrence.joint_recurrence(eeg, light, _thresholds(eeg, light, rule))
+    chance, empty = found.x_rate * found.y_rate, Why("there is no joint recurrence at this threshold")
+    return Recurrence.of(
+        threshold_rule=rule,
+        eeg_rate=found.x_rate,
+        light_rate=found.y_rate,
+        joint_rate=found.joint_rate,
+        joint_rate_over_chance=found.joint_rate / chance if chance else empty,
+        determinism=empty if found.determinism is None else found.determinism,
+        laminarity=empty if found.laminarity is None else found.laminarity,
+        mean_line_length=found.mean_line_length or Why("there is no diagonal line"),
+    )
+
+
+def recurrence_plot(window: BlockWindow, row: int, rule: ThresholdRule = "rate") -> tuple[float, Bools]:
+    """The middle two seconds of the train's joint recurrence plot, and their start in the recording."""
+    start_s, eeg, light = _signals(window, row, 0.0)
+    first = max(0, (len(eeg) - _PLOT_SAMPLES) // 2)
+    plots = [
+        recurrence.recurrence_rows(
+            part := series[first : first + _PLOT_SAMPLES], threshold, 0, len(part) - recurrence.SPAN
+        )
+        for series, threshold in zip((eeg, light), _thresholds(eeg, light, rule), strict=True)
+    ]
+    return start_s + first / window.rate_hz, plots[0] & plots[1]

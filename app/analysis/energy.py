@@ -1,0 +1,95 @@
+"""Band energy of a block, second by second, for every recorded EEG channel (Ding 2011)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...dsp import bands, uncertainty
+from ...dsp.arrays import Floats
+from ...dsp.morlet import cwt, power
+from .response import NO_UNIT
+from .results import BandEnergy, BlockEnergy, ChannelEnergy, Why
+from .spectra import STEP, rounded
+from .study import Block, Study
+from .window import WIDE_BAND_HZ, BlockWindow
+
+_GROUP = 8  # channels read at once
+_MIN_SECONDS = 4
+
+
+def band_energy(study: Study, block: Block) -> BlockEnergy | Why:
+    names = _channel_names(study)
+    if not names:
+        return NO_UNIT
+    grid = bands.band_grid(bands.BANDS_HZ[study.settings.bands], 0.45 * study.recording.rate_hz)
+    end_s = min(block.span[1], study.recording.duration_s)
+    seconds = range(-int(block.baseline_s + 0.01), int(end_s - block.onset_s + 0.01))
+    wide = replace(study, settings=study.settings.model_copy(update={"band_hz": WIDE_BAND_HZ}))
+    picks, channels = list(names), {}
+    for first in range(0, len(picks), _GROUP):
+        window = BlockWindow(wide, block, picks[first : first + _GROUP])
+        for row, pick in enumerate(picks[first : first + _GROUP]):
+            if seconds and window.states[row].obstacle is None:
+                tfed = _per_second(window, row, grid.freqs_hz, seconds)
+                channels[names[pick]] = _channel(tfed, grid, seconds, block, names[pick] in study.main_sites)
+    if not channels:
+        return Why("no channel is usable in this block")
+    return BlockEnergy(
+        seconds_s=tuple(seconds), frequencies_hz=rounded(grid.freqs_hz), bands_hz=grid.bands_hz, channels=channels
+    )
+
+
+def _channel_names(study: Study) -> dict[int, str]:
+    """The channels that hold voltages at the recording's rate, by site where they have one."""
+    by_number = {number: site for site, number in study.sites.items()}
+    names: dict[int, str] = {}
+    for number, channel in enumerate(study.recording.channels):
+        if channel.uv_per_unit and not channel.auxiliary and not channel.rate_hz and number != study.sync_channel:
+            taken = channel.label in (*names.values(), *study.sites)
+            names[number] = by_number.get(number, f"{channel.label} ({number + 1})" if taken else channel.label)
+    return names
+
+
+def _per_second(window: BlockWindow, row: int, freqs_hz: Floats, seconds: Sequence[int]) -> Floats:
+    """TFED: the mean |W|² of each second, (seconds, freqs); NaN for a second that is not clean."""
+    eeg = bands.without_mains(window.eeg[[row]], window.rate_hz)
+    energy = power(cwt(eeg, window.rate_hz, freqs_hz, step=STEP)[0])
+    usable = window.usable(row, 0.25)[::STEP]
+    edges = np.searchsorted(window.times_s[::STEP], window.block.onset_s + np.array([*seconds, seconds[-1] + 1]))
+    tfed = np.full((len(seconds), len(freqs_hz)), np.nan)
+    for out, second in zip(tfed, map(slice, edges, edges[1:]), strict=True):
+        if second.stop > second.start and usable[second].all():
+            out[:] = energy[:, second].mean(axis=1)
+    return tfed
+
+
+def _channel(tfed: Floats, grid: bands.BandGrid, seconds: range, block: Block, with_tfed: bool) -> ChannelEnergy:
+    ted = grid.weights @ tfed.T
+    total = ted.sum(axis=0)
+    clean, starts_s = total > 0, np.array(seconds)
+    # The last second of rest is left out: the wavelet already sees the train from there.
+    phases = {"rest": clean & (starts_s < -1), "train": clean & (starts_s >= 0) & (starts_s + 0.99 < block.duration_s)}
+    found = {}
+    for name, series in zip(grid.bands_hz, ted, strict=True):
+        fields: dict[str, Any] = {"ted": _series(series), "share": _series(series / np.where(clean, total, np.nan))}
+        for phase, chosen in phases.items():
+            absent = Why(f"there is no clean second of {phase}")
+            fields[f"me_{phase}"] = float(series[chosen].mean()) if chosen.any() else absent
+            fields[f"share_{phase}"] = float(series[chosen].sum() / total[chosen].sum()) if chosen.any() else absent
+        if min(chosen.sum() for chosen in phases.values()) < _MIN_SECONDS:
+            fields |= dict.fromkeys(
+                ("t", "p_value"), Why(f"it needs {_MIN_SECONDS} clean seconds of rest and of train")
+            )
+        else:  # the paper's (E − mean)/(max − min) is a change of scale, which leaves t as it is
+            means = (uncertainty.mean_of(series[chosen], 1.0) for chosen in phases.values())
+            fields["t"], fields["p_value"] = uncertainty.difference_test(*means)
+        found[name] = BandEnergy.of(**fields)
+    rows = [rounded(second) if known else None for second, known in zip(tfed, clean, strict=True)]
+    return ChannelEnergy(bands=found, tfed=tuple(rows) if with_tfed else None)
+
+
+def _series(values: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in rounded(values)]

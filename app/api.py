@@ -1,0 +1,70 @@
+"""The Python interface."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..drivers.channels import parse_channel_map
+from ..drivers.files.events import read_events
+from ..drivers.files.readers import read_recording
+from .analysis.coupling import ThresholdRule
+from .analysis.pipeline import analyze_study
+from .analysis.results import Results
+from .session import folder
+from .session.folder import Session
+from .session.importing import Reading, import_recording
+from .session.info import EEG_FILE
+
+if TYPE_CHECKING:
+    import mne
+
+
+def open_session(
+    source: "str | os.PathLike[str] | mne.io.BaseRaw",
+    *,
+    channels: Mapping[str, str] | str | None = None,
+    unit: str | None = None,
+    rate_hz: float | None = None,
+    events: str | os.PathLike[str] | None = None,
+    sync: str | None = None,
+) -> Session:
+    """Open a session folder, a recording, or an `mne.io.Raw`. The options are the command line's.
+
+    Bad input raises a ValueError that names the cause and the remedy.
+    """
+    pairs = channels if isinstance(channels, str) else ",".join(f"{s}={label}" for s, label in (channels or {}).items())
+    reading = Reading(parse_channel_map(pairs), unit, rate_hz, read_events(Path(events)) if events else None, sync)
+    if not isinstance(source, str | os.PathLike):
+        from ..drivers.files.through_mne import from_raw
+
+        return import_recording(from_raw(source, "the Raw object"), reading)
+    path = Path(source)
+    if folder.is_session(path) or (path.is_dir() and not path.suffix):
+        session = folder.open_session(path)
+        if reading == Reading():
+            return session
+        # Options overrule what the session stored; the folder itself stays as it is.
+        recording = replace(session.unreviewed.recording, name=str(path / EEG_FILE))
+        stored = {site: str(recording.channels[n].label) for site, n in session.info.settings.sites.items()}
+        again = import_recording(recording, replace(reading, channels=reading.channels or stored))
+        info = again.info.model_copy(update={"subject": session.info.subject, "operator": session.info.operator})
+        return replace(again, info=info, review=session.review if reading.events is None else again.review)
+    return import_recording(read_recording(path, rate_hz=rate_hz), reading)
+
+
+def analyze(
+    source: "str | os.PathLike[str] | mne.io.BaseRaw",
+    *,
+    channels: Mapping[str, str] | str | None = None,
+    unit: str | None = None,
+    rate_hz: float | None = None,
+    events: str | os.PathLike[str] | None = None,
+    sync: str | None = None,
+    full: bool = False,
+    recurrence_threshold: ThresholdRule = "rate",
+) -> Results:
+    """The results of a session folder, a recording, or an `mne.io.Raw`; `full` adds the slow parts."""
+    session = open_session(source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync)
+    return analyze_study(session.study, full=full, threshold_rule=recurrence_threshold)

@@ -1,0 +1,46 @@
+"""Analyse a recording or a session."""
+
+import argparse
+from pathlib import Path
+
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, metavar="RECORDING|SESSION")
+    parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a session folder, with its report")
+    parser.add_argument("--json", action="store_true", help="print results.json in place of the table")
+    parser.add_argument(
+        "--recurrence-threshold", choices=("rate", "paper"), default="rate",
+        help="a recurrence rate of 5 %%, or the paper's 1 %% of the standard deviation",
+    )  # fmt: skip
+    common.add_paper_option(parser)
+    common.add_reading_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ..analysis.pipeline import analyze_study
+    from ..report import text
+    from ..session import info, storage
+    from ..session.copying import save_as
+
+    if options.out:
+        storage.require_unused(options.out)
+    session = common.open_named(options.recording, options)
+    if options.out:
+        with common.progress_bar("Copying the recording") as progress:
+            session = save_as(session, options.out, progress)
+    with common.progress_bar("Analysing") as progress:
+        results = analyze_study(
+            session.study, full=options.full, threshold_rule=options.recurrence_threshold, progress=progress
+        )
+    if options.out:
+        from ..report.pdf import write_report
+
+        storage.replace_text(options.out / info.RESULTS_FILE, results.to_json())
+        with common.progress_bar("Writing the report") as progress:
+            write_report(session, results, options.out / info.REPORT_FILE, paper=options.paper, progress=progress)
+        common.tell(f"Report: {options.out / info.REPORT_FILE}")
+    print(results.to_json() if options.json else text.summary(results))
+    return 0

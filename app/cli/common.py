@@ -1,0 +1,91 @@
+"""Options and terminal output that several commands share."""
+
+import argparse
+import contextlib
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...protocols.errors import InputError
+
+if TYPE_CHECKING:
+    from ..analysis.pipeline import OnProgress
+    from ..session.folder import Session
+
+
+def positive_number(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 < (value := float(text.replace(",", "."))) < math.inf:
+            return value
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def speed(text: str) -> float:
+    return math.inf if text.lower() == "max" else positive_number(text)
+
+
+def add_reading_options(parser: argparse.ArgumentParser, *, events: bool = True) -> None:
+    group = parser.add_argument_group("reading options")
+    group.add_argument("--channels", default="", metavar="O1=7,Oz=8,O2=9", help="site=label in the file or stream")
+    group.add_argument("--unit", metavar="uV", help="what the stored numbers are in, whatever the file says")
+    group.add_argument("--rate", type=positive_number, metavar="HZ", help="the true sampling rate")
+    group.add_argument("--sync", metavar="LABEL", help="the channel with the lamp's sync pulse or a photodiode")
+    if events:
+        group.add_argument("--events", type=Path, metavar="FILE", help="a table of onset, duration and frequency_hz")
+
+
+def add_paper_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="the report's paper")
+
+
+def open_named(path: Path, options: argparse.Namespace) -> "Session":
+    """The session or recording, read as the options say, with its warnings shown."""
+    from ..api import open_session
+
+    session = open_session(
+        path,
+        channels=options.channels,
+        unit=options.unit,
+        rate_hz=options.rate,
+        events=options.events,
+        sync=options.sync,
+    )
+    warn(session.study.course.warnings)
+    return session
+
+
+def require_new_file(path: Path, force: bool) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file's name.")
+    if path.exists() and not force:
+        raise InputError(f"{path} already exists. Choose another name, or add --force to replace it.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def tell(line: str) -> None:
+    """A terminal that has gone away must not end a session."""
+    with contextlib.suppress(OSError):
+        print("".join(c if c.isprintable() else " " for c in line), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+
+
+@contextlib.contextmanager
+def progress_bar(title: str) -> Iterator["OnProgress"]:
+    """Shown only for work that takes over a second; in a log, only every few seconds."""
+    from tqdm import tqdm
+
+    interval_s = 0.1 if sys.stderr.isatty() else 3.0
+    shape = "{desc}: {percentage:3.0f}% |{bar:24}| {elapsed}"
+    with tqdm(desc=title, total=1, delay=1.0, mininterval=interval_s, leave=False, bar_format=shape) as bar:
+
+        def update(done: int, total: int) -> None:
+            bar.total = max(1, total)
+            bar.update(done - bar.n)
+
+        yield update

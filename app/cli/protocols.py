@@ -1,0 +1,35 @@
+"""List the built-in protocols, print one, or check a protocol file."""
+
+import argparse
+
+from ...protocols.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("action", nargs="?", choices=("check", "show"))
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a path, or a built-in name")
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ...protocols import loader
+    from ..durations import clock
+
+    if options.action is None:
+        for name in loader.built_in():
+            protocol = loader.load(name)
+            print(f"{name:<10} {clock(protocol.total_s):>5}  {protocol.description}")
+        return 0
+    if options.file is None:
+        raise InputError(f"Name the protocol: photic protocols {options.action} FILE.")
+    protocol = loader.load(options.file)
+    if options.action == "show":
+        print(loader.source_text(options.file), end="")
+        return 0
+    length = f"{len(protocol.blocks)} blocks, {clock(protocol.total_s)} (min:s)"
+    print(f"Valid: {protocol.name}, {length}, {protocol.light.colour} light.")
+    for plan in protocol.blocks:
+        print(
+            f"{plan.frequency_hz:>5g} Hz: baseline {plan.baseline_s:g} s, train {plan.train_s:g} s, "
+            f"relaxation {plan.relaxation_s:g} s, eyes {plan.eyes}"
+        )
+    return 0

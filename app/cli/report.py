@@ -1,0 +1,31 @@
+"""Write a session's report as a PDF."""
+
+import argparse
+from pathlib import Path
+
+from ...protocols.errors import InputError
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("session", type=Path, metavar="SESSION")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.pdf")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    common.add_paper_option(parser)
+    common.add_reading_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ..analysis.pipeline import analyze_study
+    from ..report.pdf import write_report
+
+    if options.out.suffix.lower() != ".pdf":
+        raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
+    common.require_new_file(options.out, options.force)
+    session = common.open_named(options.session, options)
+    with common.progress_bar("Analysing") as progress:
+        results = analyze_study(session.study, full=True, progress=progress)
+    with common.progress_bar("Writing the report") as progress:
+        write_report(session, results, options.out, paper=options.paper, progress=progress)
+    print(options.out)
+    return 0

@@ -1,0 +1,119 @@
+"""Run a protocol without the window."""
+
+import argparse
+import contextlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...protocols.errors import InputError
+from . import common
+
+if TYPE_CHECKING:
+    from ..analysis.results import Results
+    from ..session.engine import Engine
+    from ..session.setup import Setup
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("protocol", metavar="PROTOCOL", help="a built-in name or a path")
+    parser.add_argument(
+        "--source", required=True, metavar="SPEC", help="sim[:PRESET], lsl:NAME or brainflow:BOARD[,key=value...]"
+    )
+    parser.add_argument("--lamp", required=True, metavar="SPEC", help="sim, serial:PORT or trigger:MODEL:PORT")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="a new or empty folder; by default one among your sessions"
+    )
+    parser.add_argument("--subject", default="", metavar="CODE")
+    parser.add_argument("--operator", default="", metavar="NAME")
+    parser.add_argument("--speed", type=common.speed, metavar="N|max", help="for simulated devices only")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the simulated subject")
+    parser.add_argument("--screened", action="store_true", help="the safety questions were asked and consent given")
+    parser.add_argument("--markers", action="store_true", help="publish flashes and phases as an LSL stream")
+    parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
+    common.add_paper_option(parser)
+    common.add_reading_options(parser, events=False)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ..report import text
+    from ..session import settings
+    from ..session.engine import Engine
+    from ..session.folder import open_session
+    from ..session.info import REPORT_FILE
+    from ..session.setup import prepare
+
+    setup = _setup(options)
+    engine = Engine(prepare(setup), attended=False)
+    common.warn(engine.info.warnings)
+    if options.channels:
+        settings.remember_channels(options.source, options.channels)
+    results = _watch(engine)
+    common.warn(results.session.warnings[len(engine.info.warnings) :])
+
+    from ..report.pdf import write_report
+
+    write_report(open_session(setup.folder), results, setup.folder / REPORT_FILE, paper=options.paper)
+    with contextlib.suppress(OSError):  # the terminal may have hung up
+        print(f"{text.summary(results)}\nReport: {setup.folder / REPORT_FILE}", flush=True)
+    return 0 if results.session.status == "complete" else 1
+
+
+def _setup(options: argparse.Namespace) -> "Setup":
+    from ...drivers.channels import parse_channel_map
+    from ...protocols.loader import load
+    from ..session import settings
+    from ..session.devices import SourceChoice
+    from ..session.info import Screening, Subject
+    from ..session.setup import Setup
+    from ..session.storage import new_session_folder
+
+    if options.seed < 0:
+        raise InputError(f"--seed {options.seed} is not allowed. Give a whole number from 0.")
+    protocol, channels = load(options.protocol), options.channels
+    if not channels and (channels := settings.load().channel_maps.get(options.source, "")):
+        common.tell(f"Using the channel map remembered for this source: {channels}")
+    return Setup(
+        protocol,
+        options.out or new_session_folder(options.subject or protocol.name),
+        SourceChoice(
+            options.source, parse_channel_map(channels), options.unit, options.rate, options.sync, options.seed
+        ),
+        options.lamp,
+        Subject(code=options.subject),
+        options.operator,
+        Screening(consent=True) if options.screened else None,
+        options.speed,
+        options.markers,
+        options.full,
+    )
+
+
+def _watch(engine: "Engine") -> "Results":
+    """The engine gets a thread of its own, so that neither a signal nor a blocked terminal can hold it up."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    from ..report import text
+    from ..session.engine import AFTER_STOP_S
+    from ..session.guard import guarding
+
+    def on_signal(reason: str) -> None:
+        engine.end(reason, after_s=0.0 if engine.progress.hold else AFTER_STOP_S)
+
+    told: set[int] = set()
+    n_stops = 0
+    with guarding(on_signal, engine.fail), ThreadPoolExecutor(1, "engine") as pool:
+        running = pool.submit(engine.run)
+        try:
+            common.tell(f"Recording to {engine.setup.folder}. Ctrl-C stops the lamp.")
+            while not wait([running], 0.05).done:
+                for stop in engine.ledger.stops[n_stops:]:
+                    n_stops += 1
+                    common.tell(f"Lamp dark at {stop.time_s:.1f} s: {stop.text}")
+                for number in sorted(set(engine.results) - told):
+                    told.add(number)
+                    block = engine.results[number]
+                    common.tell(f"Block {number}, {block.frequency_hz:g} Hz: {text.verdict(block)}")
+        except BaseException as error:
+            engine.fail(error)
+            raise
+        return running.result()

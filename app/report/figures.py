@@ -1,0 +1,57 @@
+"""What the report's figures have in common."""
+
+import contextlib
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#666666"
+BAND_COLOURS = {"delta": GREY, "theta": GREEN, "alpha": BLUE, "beta": RED, "gamma": PURPLE}
+WIDTH_IN = 7.2
+_STYLE = {
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.titlepad": 4,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "legend.fontsize": 6.5,
+    "legend.handlelength": 1.2,
+    "legend.columnspacing": 1.0,
+    "text.parse_math": False,  # users' labels may hold $
+}
+
+
+@contextlib.contextmanager
+def drawing(path: Path, height_in: float) -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE):  # pyright: ignore[reportArgumentType]
+        figure = Figure((WIDTH_IN, height_in), dpi=170)
+        yield figure
+        figure.savefig(path, format="png", pil_kwargs={"compress_level": 1})
+
+
+def explain_absence(axes: Axes, reason: str) -> None:
+    axes.set(xticks=[], yticks=[])
+    axes.text(
+        0.5,
+        0.5,
+        textwrap.fill(f"Not drawn: {reason}.", 38),
+        ha="center",
+        va="center",
+        color=GREY,
+        transform=axes.transAxes,
+    )
+
+
+def legend_above(axes: Axes, columns: int) -> None:
+    """On the title's line, where it covers no data."""
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, borderaxespad=0, borderpad=0.2)

@@ -1,0 +1,256 @@
+"""The report's words and tables, as the plain data that its template prints."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..analysis.results import BlockResult, ChannelResult, Results
+from ..analysis.summary import mean_of
+from ..durations import clock
+from ..session.folder import Session
+from ..session.info import SAFETY_QUESTIONS, SessionInfo
+from . import published, text
+from .session_figures import flashed_band
+
+_FIRST_PAGE_LINES = 8
+_METHOD = (
+    "A block is driven if the EEG at the posterior channels holds spectral lines at the flash rate and its "
+    "harmonics, against the frequencies around them, with p < 0.01 (Hotelling's T² per harmonic, combined). "
+    "p corr. is corrected across the session's blocks by Holm's method. Response is the amplitude of those lines "
+    "above the background, averaged over the occipital channels. Asymmetry is (O2 − O1) as a share of the larger.",
+    "The coefficients follow Dick (2013, 2017), from a Morlet wavelet transform at 256 Hz within 0.5 Hz of the "
+    "flash rate. k_drive is the energy during the train over that in the baseline, with its 95 % interval. The "
+    "wavelet also takes in nearby alpha, so k_drive can be below 1 in a driven block. k_hold is the EEG's driving "
+    "curve where the light's falls through it, t_rise the time to its peak, and t_delay the time to half-way.",
+    "Coherence follows Grinsted, Moore and Jevrejeva (2004). Contours mark p < 0.05 against 100 AR(1) surrogates, "
+    "arrows the phase (right: in phase; down: the EEG lags), white the cone of influence, and grey where the light "
+    "has no power. Joint recurrence uses dimension 3, delay 5 samples and a recurrence rate of 5 %. Band shares "
+    "follow Ding and others (2011), after a 0.5 to 70 Hz band-pass and with mains removed.",
+)
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, Any]:
+    return {"head": head, "rows": rows}
+
+
+def report_data(session: Session, results: Results) -> dict[str, Any]:
+    info, review = session.info, session.review
+    events = text.course_lines(results)
+    events += [f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in review.excluded_stretches]
+    events += [f"Block {block.number}: {remark}" for block in results.blocks for remark in text.block_remarks(block)]
+    events += results.session.warnings
+    log = [f"Note at {note.time_s:.1f} s: {note.text}" for note in results.session.notes]
+    # PPRs and the sensitive range always stand on page one.
+    room = max(_FIRST_PAGE_LINES, 2 + len(results.session.pprs), 30 - len(results.blocks))
+    if len(events) > room:
+        events, log = (
+            [*events[: room - 1], f"{len(events) - room + 1} more entries stand after the blocks."],
+            events[room - 1 :] + log,
+        )
+    return {
+        "simulated": results.session.simulated,
+        "running": " · ".join(filter(None, [info.subject.code[:40], _when(info)])),
+        "notice": results.notice,
+        "facts": _facts(session, results),
+        "trains": table(
+            (
+                "#",
+                "Rate Hz",
+                "Onset s",
+                "Length s",
+                "Verdict",
+                "p",
+                "p corr.",
+                "Resp. µV",
+                "Asym. %",
+                "Artef. %",
+                "Site",
+                "k_drive",
+                "k_hold",
+                "t_rise s",
+                "t_delay s",
+            ),
+            [_train_row(block) for block in results.blocks],
+        ),
+        "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS}",
+        "events": events or ["No stops, no PPR marked, and nothing left out."],
+        "quality": _quality(results),
+        "conclusion": review.conclusion,
+        "blocks": [_block_page(block) for block in results.blocks],
+        "log": log,
+        "bands": table(
+            ("Flash rates", "Blocks", "Driven", "k_drive", "k_hold", "t_rise s"),
+            [
+                [b.band, str(b.n_blocks), str(b.n_driven), *map(text.number, (b.k_drive, b.k_hold, b.t_rise_s))]
+                for b in results.bands
+            ],
+        ),
+        "energy": _energy_table(results),
+        "published": [{"title": title, **table(head, rows)} for title, head, rows in published.TABLES],
+        "caution": published.CAUTION,
+        "method": [*_METHOD, f"Analysed with Photic {results.software_version}. {results.notice}"],
+    }
+
+
+def _when(info: SessionInfo) -> str:
+    return f"{info.started:%Y-%m-%d %H:%M}" if info.started else "date not stated"
+
+
+def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
+    info, recording = session.info, session.unreviewed.recording
+    subject = [info.subject.code, info.subject.name, info.subject.born and f"born {info.subject.born}"]
+    facts = [
+        ("Subject", ", ".join(filter(None, subject)) or "not stated"),
+        ("Recorded", f"{_when(info)}, {clock(results.duration_s)} (min:s), {results.session.status}"),
+        ("Operator", info.operator or "not stated"),
+        ("Amplifier" if info.protocol else "File", f"{info.devices.source_name}, {recording.rate_hz:g} Hz"),
+    ]
+    if info.protocol is None:
+        return [
+            *facts,
+            ("Protocol", f"trains taken from {results.session.evidence}"),
+            ("Lamp", "not stated in the file"),
+        ]
+    light = info.protocol.light
+    strength = f"{light.energy_j:g} J" if light.energy_j else f"{light.intensity_percent} %, {light.pulse_ms:g} ms"
+    facts += [
+        (
+            "Protocol",
+            f"{info.protocol.name}; eyes {', '.join(dict.fromkeys(step.eyes for step in info.protocol.steps))}",
+        ),
+        ("Lamp", f"{info.devices.lamp_name}; {light.colour}, {strength}, at {light.distance_cm:g} cm"),
+    ]
+    if screening := info.screening:
+        raised = [f"{SAFETY_QUESTIONS.get(key, key).lower()}: {a}" for key, a in screening.answers.items() if a != "no"]
+        answers = "; ".join(raised) or (
+            "all safety questions answered no" if screening.answers else "screened by the operator"
+        )
+        facts.append(("Safety", f"{'consent given' if screening.consent else 'no consent recorded'}; {answers}"))
+    return facts
+
+
+def _train_row(block: BlockResult) -> list[str]:
+    cells = text.block_row(block)
+    extra = [text.percent(block.asymmetry, "+"), text.percent(block.artefact_share)]
+    return [*cells[:6], text.p_value(block.p_corrected), cells[6], *extra, *cells[7:]]
+
+
+def _quality(results: Results) -> str:
+    if not results.blocks:
+        return "No train was delivered."
+    faults = Counter(fault for block in results.blocks for fault in block.artefacts)
+    seen = ", ".join(f"{fault} in {count}" for fault, count in faults.items())
+    share = mean_of(block.artefact_share for block in results.blocks)
+    unassessed = sum(block.verdict == "not assessable" for block in results.blocks)
+    return (
+        f"Artefact takes {text.percent(share)} % of the trains' time at the occipital channels"
+        + (f" ({seen} of {len(results.blocks)} blocks)" if seen else "")
+        + f". Blocks not assessable: {unassessed}."
+    )
+
+
+def _block_page(block: BlockResult) -> dict[str, Any]:
+    facts = [
+        f"{block.n_flashes} flashes over {block.duration_s:.1f} s from {block.onset_s:.1f} s",
+        f"baseline {block.baseline_s:.1f} s",
+        f"relaxation {block.relaxation_s:.1f} s",
+        f"eyes {block.eyes or 'not stated'}",
+    ]
+    if block.p_value is not None:
+        facts.append(f"p {text.p_value(block.p_value)} from {', '.join(block.tested_channels)}")
+    channels = list(block.channels.items())[:4]
+    return {
+        "title": f"Block {block.number}: {block.frequency_hz:g} Hz, {text.verdict(block)}",
+        "facts": "; ".join(facts) + ".",
+        "figure": f"block{block.number}.png",
+        "coefficients": table(
+            (
+                "Site",
+                "k_drive [95 %]",
+                "Peak Hz",
+                "Reproduced",
+                "k_hold",
+                "t_rise s",
+                "t_delay s",
+                "Coherence",
+                "Significant %",
+                "Joint rec. / chance",
+                "Determinism",
+            ),
+            [_coefficient_row(site, channel) for site, channel in channels],
+        ),
+        "harmonics": table(
+            (
+                "Site",
+                *(
+                    cell
+                    for h in channels[0][1].harmonics
+                    for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")
+                ),
+            ),
+            [
+                [
+                    site,
+                    *(
+                        c
+                        for h in channel.harmonics
+                        for c in (text.number(h.amplitude_uv), text.number(h.snr_db, 1), text.number(h.phase_locking))
+                    ),
+                ]
+                for site, channel in channels
+            ],
+        ),
+        "remarks": text.block_remarks(block) + ([] if block.driven is None else _absences(block)),
+    }
+
+
+def _absences(block: BlockResult) -> list[str]:
+    channel = block.channels[text.leading_site(block)]
+    absent = [
+        f"No amplitude at {h.frequency_hz:g} Hz: {h.reasons['amplitude_uv']}."
+        for h in channel.harmonics
+        if h.amplitude_uv is None
+    ]
+    if block.asymmetry is None:
+        absent.append(f"No asymmetry: {block.reasons['asymmetry']}.")
+    absent += [
+        f"No {name} values: {channel.reasons[name]}." for name in ("coherence", "recurrence") if name in channel.reasons
+    ]
+    return text.missing_values(block) + absent
+
+
+def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
+    coherence, recurrence = channel.coherence, channel.recurrence
+    return [
+        site,
+        text.k_drive(channel),
+        text.number(channel.peak_hz),
+        {True: "yes", False: "no", None: text.NONE}[channel.reproduced],
+        *text.timing(channel),
+        text.number(coherence.mean if coherence else None),
+        text.percent(coherence.significant_share if coherence else None),
+        text.number(recurrence.joint_rate_over_chance if recurrence else None),
+        text.number(recurrence.determinism if recurrence else None),
+    ]
+
+
+def _energy_table(results: Results) -> dict[str, Any]:
+    rows = []
+    for block in results.blocks:
+        site, name = text.leading_site(block), flashed_band(block)
+        if block.band_energy and name and site in block.band_energy.channels:
+            band = block.band_energy.channels[site].bands[name]
+            energies = (text.number(energy, 1) for energy in (band.me_rest, band.me_train))
+            shares = map(text.percent, (band.share_rest, band.share_train))
+            rows.append(
+                [
+                    str(block.number),
+                    f"{block.frequency_hz:g}",
+                    site,
+                    name,
+                    *energies,
+                    *shares,
+                    text.p_value(band.p_value),
+                ]
+            )
+    return table(("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p"), rows)

@@ -1,0 +1,141 @@
+"""Results in words and figures, the same in the terminal, the window and the report."""
+
+from ..analysis.results import BlockResult, ChannelResult, Course, Results
+from ..analysis.summary import main_channels
+
+NONE = "–"
+COLUMNS = (
+    "#",
+    "Rate Hz",
+    "Onset s",
+    "Length s",
+    "Verdict",
+    "p",
+    "Response µV",
+    "Site",
+    "k_drive",
+    "k_hold",
+    "t_rise s",
+    "t_delay s",
+)
+BRACKETS = "Values in brackets belong to a block that was not driven, and describe no response."
+_STATUS = {
+    "aborted": "The session was ended before its protocol was complete.",
+    "interrupted": "The session was interrupted: it was cut off without a proper end.",
+}
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    return NONE if value is None else f"{value:.{digits}f}"
+
+
+def p_value(value: float | None) -> str:
+    return NONE if value is None else "<0.0001" if value < 1e-4 else f"{value:.4f}" if value < 0.1 else f"{value:.2f}"
+
+
+def percent(share: float | None, sign: str = "") -> str:
+    return NONE if share is None else f"{100 * share:{sign}.0f}"
+
+
+def leading_site(block: BlockResult) -> str:
+    """The channel to show: Oz as in the papers, unless it has no coefficients."""
+    occipital = [site for site, channel in block.channels.items() if any(channel is c for c in main_channels(block))]
+    return min(occipital, key=lambda site: (block.channels[site].peak_hz is None, site != "Oz"))
+
+
+def verdict(block: BlockResult) -> str:
+    remarks = [block.status] * (block.status not in ("complete", "excluded")) + ["provisional"] * block.provisional
+    return block.verdict + (f" ({', '.join(remarks)})" if remarks else "")
+
+
+def timing(channel: ChannelResult) -> list[str]:
+    cells = [number(value) for value in (channel.k_hold, channel.t_rise_s, channel.t_delay_s)]
+    return [cell if channel.timing_meaningful or cell == NONE else f"({cell})" for cell in cells]
+
+
+def k_drive(channel: ChannelResult) -> str:
+    interval = channel.k_drive_interval
+    return number(channel.k_drive) + (f" [{interval[0]:.3g}, {interval[1]:.3g}]" if interval else "")
+
+
+def block_row(block: BlockResult, site: str | None = None) -> list[str]:
+    """The cells under COLUMNS."""
+    site = site if site in block.channels else leading_site(block)
+    channel = block.channels[site]
+    return [
+        str(block.number), f"{block.frequency_hz:g}", number(block.onset_s, 1), number(block.duration_s, 1),
+        verdict(block), p_value(block.p_value), number(block.response_uv, 1), site, number(channel.k_drive),
+        *timing(channel),
+    ]  # fmt: skip
+
+
+def block_remarks(block: BlockResult) -> list[str]:
+    """What a reader of the block's row must know."""
+    remarks = [f"{block.status.capitalize()}: {block.status_reason}"] if block.status_reason else []
+    if block.verdict == "not assessable":
+        remarks.append(f"Not assessable: {block.reasons['driven']}.")
+    if block.lamp_latency_ms is not None:
+        remarks.append(f"The sync channel shows the flashes {block.lamp_latency_ms:+.1f} ms from the lamp's times.")
+    return [*remarks, *block.notes]
+
+
+def missing_values(block: BlockResult) -> list[str]:
+    """Why each absent coefficient is absent, with those of one reason together."""
+    by_reason: dict[str, dict[str, list[str]]] = {}
+    for site, channel in block.channels.items():
+        for name in ("k_drive", "k_hold", "t_rise_s", "t_delay_s"):
+            if name in channel.reasons:
+                by_reason.setdefault(channel.reasons[name], {}).setdefault(site, []).append(name.removesuffix("_s"))
+    lines = []
+    for reason, sites in by_reason.items():
+        names = dict.fromkeys(name for listed in sites.values() for name in listed)
+        lines.append(f"No {', '.join(names)} at {', '.join(sites)}: {reason}.")
+    return lines
+
+
+def sensitive_range(course: Course) -> str | None:
+    if (bounds := course.sensitive_range) is None:
+        return None
+    if bounds.low_hz and bounds.high_hz:
+        return f"Sensitive range: {bounds.low_hz:g} to {bounds.high_hz:g} Hz."
+    sides = [
+        f"{name} bound {value:g} Hz" if value else f"no {name} bound ({bounds.reasons[field]})"
+        for name, field, value in (("lower", "low_hz", bounds.low_hz), ("upper", "high_hz", bounds.high_hz))
+    ]
+    return f"Sensitive range: {'; '.join(sides)}."
+
+
+def course_lines(results: Results) -> list[str]:
+    """What happened in the session, the gravest first."""
+    course = results.session
+    lines = [_STATUS[course.status]] if course.status in _STATUS else []
+    lines += filter(None, [sensitive_range(course)])
+    for ppr in course.pprs:
+        rate = f"with {ppr.frequency_hz:g} Hz" if ppr.frequency_hz else "before any train"
+        lines.append(f"PPR marked at {ppr.time_s:.1f} s, {rate}. {ppr.details}".strip())
+    # A stop's further sentences are advice for the moment.
+    lines += [f"Stop at {stop.time_s:.1f} s: {stop.text.split('. ')[0].rstrip('.')}." for stop in course.stops]
+    reasons = dict.fromkeys(entry.reason for entry in course.not_tested)
+    for reason in reasons:
+        rates = ", ".join(f"{entry.frequency_hz:g}" for entry in course.not_tested if entry.reason == reason)
+        lines.append(f"Not tested: {rates} Hz. {reason}")
+    if results.gaps_s:
+        lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
+        lines.append(f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all.")
+    return lines
+
+
+def summary(results: Results) -> str:
+    """The results for a terminal."""
+    rows = [list(COLUMNS), *map(block_row, results.blocks)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["SIMULATED SESSION: not a measurement of a person."] * results.session.simulated
+    lines += ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
+    n_driven = sum(bool(block.driven) for block in results.blocks)
+    lines.append(f"\n{n_driven} of {len(results.blocks)} blocks driven. Trains are from {results.session.evidence}.")
+    lines += [BRACKETS] * any(block.driven is False for block in results.blocks)
+    for block in results.blocks:
+        absent = [] if block.driven is None else missing_values(block)
+        lines += [f"Block {block.number}: {remark}" for remark in (*block_remarks(block), *absent)]
+    lines = [*lines, *course_lines(results), results.notice]
+    return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)

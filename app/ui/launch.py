@@ -1,0 +1,40 @@
+"""Starting the window."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QApplication
+
+from ..session.guard import guarding
+from . import theme
+from .main_window import MainWindow
+
+if TYPE_CHECKING:
+    from ..session.folder import Session
+
+
+def application() -> QApplication:
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+    QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
+    app = QApplication(["Photic"])
+    theme.apply(app)
+    sys.setswitchinterval(0.001)  # a stop must not queue behind the analysis for the interpreter
+    return app
+
+
+def launch(replay: "Session | None" = None, speed: float | None = None) -> int:
+    app = application()
+    window = MainWindow(speed)
+    if screen := app.primaryScreen():
+        window.setGeometry(screen.availableGeometry())  # for a display with no window manager
+    window.showMaximized()
+    if replay:
+        window.start_replay(replay)
+    waker = QTimer()  # Python sees a signal only while it runs
+    waker.timeout.connect(lambda: None)
+    waker.start(100)
+    with guarding(window.on_signal, window.on_error):
+        app.exec()
+    return int(window.aborted and window.signalled)

@@ -1,0 +1,125 @@
+"""A session or a replay as it runs. The page only watches and commands."""
+
+from collections.abc import Sequence
+
+from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtWidgets import QWidget
+
+from ...drivers.channels import OCCIPITAL, POSTERIOR
+from ...protocols.model import PlannedBlock
+from ..analysis import summary
+from ..analysis.live import HISTORY_S, LiveTransform
+from ..analysis.results import BlockResult
+from ..report import text
+from ..session.engine import Engine
+from ..session.info import SessionInfo
+from ..session.replay import Replay
+from . import theme
+from .jobs import Jobs
+from .live_header import LiveHeader
+from .live_plots import LivePlots
+from .profile_plot import ProfilePlot
+from .session_controls import SessionControls
+from .table import Table
+from .trace_panel import TracePanel
+from .widgets import STRETCH, button, choice, column, holding, row
+
+FRAME_MS = 30
+
+
+class LivePage(QWidget):
+    left = pyqtSignal()
+
+    def __init__(self, run: Engine | Replay, info: SessionInfo, plans: Sequence[PlannedBlock], jobs: Jobs) -> None:
+        super().__init__()
+        self.run, self._plans = run, plans
+        self._sites = [s for s in OCCIPITAL if s in run.sites] or [s for s in POSTERIOR if s in run.sites][:3]
+        recording, picks = run.recording(), [run.sites[site] for site in self._sites]
+        top_hz = max(plan.frequency_hz for plan in plans)
+        self._transform = LiveTransform(recording.rate_hz, picks, info.settings.analysis.band_hz, top_hz)
+        self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
+        self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else run.stop)
+        self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
+        self.table = Table("Blocks", text.COLUMNS, text.COLUMNS.index("Verdict"))
+        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
+        self.site = choice({site: site for site in self._sites}, "Site of the plots", "Oz")
+        self.traces.controls.addLayout(row("Plots and table from", self.site))
+        self._footer = self.controls or holding(
+            row(button("Resume", run.resume, key="R"), STRETCH, button("End replay", self.left.emit))
+        )
+        middle = ((self.traces, 10), (self.plots, 8), (row((self.table, 5), (self.profile, 2)), 6))
+        self.setLayout(column(self.header, *middle, self._footer, margin=6))
+
+        who = " · ".join(
+            filter(
+                None,
+                [
+                    info.subject.code,
+                    info.protocol.name if self.controls and info.protocol else f"replay of {info.devices.source_name}",
+                ],
+            )
+        )
+        self.header.begin(plans, who, simulated=info.simulated)
+        self.header.ppr_button.setVisible(self.controls is not None)
+        self.plots.begin(self._transform, "µV" if recording.channels[picks[0]].uv_per_unit else "a.u.")
+        self._warning = " ".join(info.warnings) if self.controls else ""
+        self._shown: tuple[str, list[BlockResult]] | None = None
+        self._frames = 0
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.draw_frame)
+        self._timer.start(FRAME_MS)
+
+    def draw_frame(self) -> None:
+        run, progress, site = self.run, self.run.progress, self.site.currentData()
+        recording = run.recording()
+        blocks = [block for block in run.blocks()[-12:] if block.end_s > recording.duration_s - HISTORY_S - 5]
+        flashes_s = [flash_s for block in blocks for flash_s in block.flashes_s]
+        self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
+        self._frames += 1
+        # The plots span half a minute and barely move in a frame, so they take turns.
+        if self._frames % 3 == 0:
+            self._transform.advance(recording)
+            self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
+        elif self._frames % 3 == 1 and (plan := progress.plan or (blocks[-1] if blocks else progress.upcoming)):
+            self.plots.draw_curves(self._transform, self._sites.index(site), site, plan.frequency_hz, blocks)
+        self._show_results(site)
+        self.header.show_progress(progress)
+        self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
+        if self.controls and isinstance(run, Engine):
+            self.controls.refresh(progress)
+            if self.isVisible() and not (self.window() or self).isMinimized():
+                run.heartbeat()  # last, so that a frame that fails counts as a frozen window
+
+    def _show_results(self, site: str) -> None:
+        results = [result for _, result in sorted(self.run.results.items())]
+        if self._shown and self._shown[0] == site and list(map(id, self._shown[1])) == list(map(id, results)):
+            return
+        self._shown = site, results
+        grew = len(results) > len(self.table.rows)
+        self.table.set_rows([text.block_row(result, site) for result in results])
+        if grew:
+            self.table.scrollToBottom()
+        alpha_hz = summary.alpha_peak_hz(results)
+        self.profile.show_profiles(
+            {theme.BLUE: summary.resonance_profile(results)},
+            [plan.frequency_hz for plan in (*self._plans, *results)],
+            alpha_hz if isinstance(alpha_hz, float) else None,
+        )
+
+    def freeze(self) -> None:
+        self._timer.stop()
+
+    def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
+        """Keep the last picture, and offer what can be done next."""
+        for _ in range(3):
+            self.draw_frame()
+        self.freeze()
+        self.header.show_ending(headline, detail)
+        self.header.stop_button.setEnabled(False)
+        self.header.ppr_button.setEnabled(False)
+        layout, footer = self.layout(), holding(row(STRETCH, *actions))
+        assert layout is not None
+        layout.replaceWidget(self._footer, footer)
+        self._footer.hide()
+        self._footer = footer

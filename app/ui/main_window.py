@@ -1,0 +1,225 @@
+"""The window: its pages, and the life of the session or replay that it shows."""
+
+import logging
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PyQt5.QtCore import QEvent, QObject, Qt, pyqtSignal
+from PyQt5.QtGui import QCloseEvent, QKeyEvent
+from PyQt5.QtWidgets import QApplication, QMainWindow, QStackedWidget, QStatusBar, QWidget
+
+from ..analysis.results import NOTICE, Results
+from ..session.setup import prepare
+from .jobs import Jobs, explain
+from .menus import Menus
+from .setup_page import SetupPage
+from .widgets import button, label, message
+
+if TYPE_CHECKING:
+    from ..session.engine import Engine
+    from ..session.folder import Session
+    from ..session.replay import Replay
+    from .live_page import LivePage
+
+_log = logging.getLogger(__name__)
+
+
+class MainWindow(QMainWindow):
+    _failed = pyqtSignal(str)
+
+    def __init__(self, speed: float | None = None) -> None:
+        """`speed` hurries simulated sessions and replays."""
+        super().__init__()
+        self.setWindowTitle("Photic")
+        self._speed = speed
+        self.engine: Engine | None = None  # while it records
+        self.replay: Replay | None = None
+        self.live: LivePage | None = None
+        self.aborted = self.signalled = False
+        self._escaped_s = 0.0
+        self._closing = False
+        self._shown_failures: set[str] = set()
+        self.jobs, self._runs = Jobs(self), Jobs(self, shown=False)
+        self.setup_page, self.pages = SetupPage(self.jobs), QStackedWidget()
+        self.pages.addWidget(self.setup_page)
+        self.setCentralWidget(self.pages)
+        self.status = QStatusBar()
+        self.status.addWidget(label(NOTICE, "muted"))
+        self.status.addPermanentWidget(self.jobs)
+        self.status.setFixedHeight(28)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self.setup_page.start_requested.connect(self._start)
+        self._failed.connect(self._show_failure, Qt.ConnectionType.QueuedConnection)  # pyright: ignore[reportCallIssue]
+        for jobs in (self.jobs, self._runs):
+            jobs.idle.connect(self._close_if_asked)
+        self.resize(1366, 740)
+
+    @property
+    def is_running(self) -> bool:
+        return self.engine is not None or not self.setup_page.isEnabled()
+
+    def show_page(self, page: QWidget) -> None:
+        if self.live and page is not self.live:
+            if self.replay:
+                self.replay.end()
+            self.live.freeze()
+            self.pages.removeWidget(self.live)
+            self.live.deleteLater()
+            self.live = self.replay = None
+        if page is not self.setup_page:
+            self.setup_page.check.disconnect_source()
+        if self.pages.indexOf(page) < 0:
+            self.pages.addWidget(page)
+        self.pages.setCurrentWidget(page)
+        self.menus.refresh()
+
+    def new_session(self) -> None:
+        self.show_page(self.setup_page)
+
+    def start_replay(self, session: "Session") -> None:
+        from ..session.replay import Replay
+        from .live_page import LivePage
+
+        replay = Replay(session.study, self._speed or 1.0)
+        page = LivePage(replay, session.info, replay.plans, self.jobs)
+        page.left.connect(self.new_session)
+        self.show_page(page)
+        self.live, self.replay = page, replay
+        self._watch_escape(True)
+
+        def ended(results: Results | None) -> None:
+            if results and self.live is page:
+                page.show_ending("Replay finished", _tally(results), *self._next_steps(lambda: session, results))
+
+        self._runs.submit("Replay", lambda _: replay.run(), ended, cancellable=False)
+
+    def eventFilter(self, a0: QObject | None, a1: QEvent | None) -> bool:
+        """Esc stops the lamp wherever the focus is: this sees a key before any dialog, menu or field does."""
+        if isinstance(a1, QKeyEvent) and a1.key() == Qt.Key.Key_Escape and a1.type() != QEvent.Type.KeyRelease:
+            if (run := self.engine or self.replay) and time.monotonic() - self._escaped_s > 0.02:
+                self._escaped_s = time.monotonic()  # one key comes by several times, on its way to each widget
+                run.stop()
+        return False
+
+    def on_signal(self, reason: str) -> None:
+        from ..session.engine import AFTER_STOP_S
+
+        self._closing = self.signalled = True
+        if self.engine:
+            self.engine.end(reason, after_s=0.0 if self.engine.progress.hold else AFTER_STOP_S)
+        self.close()
+
+    def on_error(self, error: BaseException) -> None:
+        """For an exception that nothing caught, in any thread."""
+        if engine := self.engine:
+            engine.fail(error)
+        elif (text := explain(error)) not in self._shown_failures:
+            _log.error("%s\n%s", text, "".join(traceback.format_tb(error.__traceback__)))
+            self._shown_failures.add(text)
+            self._failed.emit(text)
+
+    def closeEvent(self, a0: QCloseEvent | None) -> None:
+        assert a0 is not None
+        if self.engine and not self._closing:
+            self.engine.stop("The window was asked to close.")
+            a0.ignore()
+            message(
+                self, "The lamp is dark and the EEG is still being recorded. End the session and close Photic?",
+                confirm="End and close", decline="Keep recording", then=self._end_and_close,
+            )  # fmt: skip
+            return
+        self._closing = True
+        self.setup_page.check.disconnect_source()
+        if self.replay:
+            self.replay.end()
+        a0.setAccepted(not self.jobs.busy and not self._runs.busy)  # else it closes when they have finished
+
+    def _close_if_asked(self) -> None:
+        if self._closing:
+            self.close()
+
+    def _end_and_close(self) -> None:
+        self._closing = True
+        if self.engine:
+            self.engine.finish()
+        self.close()
+
+    def _show_failure(self, text: str) -> None:
+        message(self, text).finished.connect(lambda _: self._shown_failures.discard(text))
+
+    def _start(self) -> None:
+        if self.jobs.busy:
+            self.setup_page.reason.setText("Wait for the work shown below to finish, or cancel it.")
+            return
+        setup, source = self.setup_page.setup(), self.setup_page.check.take_source()
+        self.setup_page.setEnabled(False)
+        self.menus.refresh()
+
+        def connect(_: object) -> "Engine":
+            from ..session.engine import Engine
+            from . import live_page  # noqa: F401 - loaded here, so that the first frame does not wait
+
+            return Engine(prepare(replace(setup, speed=self._speed), source=source), attended=True)
+
+        def refused(error: Exception) -> None:
+            self.setup_page.setEnabled(True)
+            self.setup_page.reason.setText(explain(error))
+            self.menus.refresh()
+
+        self.jobs.submit("Connecting", connect, self._run, failed=refused, cancellable=False)
+
+    def _run(self, engine: "Engine") -> None:
+        from .live_page import LivePage
+
+        self.engine = engine
+        self.setup_page.setEnabled(True)
+        self.setup_page.clear_subject()
+        self._watch_escape(True)
+        self._runs.submit("Session", lambda _: engine.run(), self._ended, failed=self._ended, cancellable=False)
+        page = LivePage(engine, engine.info, engine.setup.protocol.blocks, self.jobs)
+        self.show_page(page)
+        self.live = page
+        page.header.stop_button.setFocus()
+        if self._closing:
+            engine.finish()
+
+    def _ended(self, outcome: Results | Exception) -> None:
+        from ..session.folder import open_session
+        from ..session.reviewer import Reviewer
+
+        engine, self.engine = self.engine, None
+        assert engine is not None
+        self._watch_escape(False)
+        self.menus.refresh()
+        folder, results = engine.setup.folder, outcome if isinstance(outcome, Results) else None
+        self.aborted = results is None or results.session.status != "complete"
+        if self.live:
+            headline = "Session ended early" if self.aborted else "Session complete"
+            self.live.show_ending(
+                headline, _tally(results) if results else "", *self._next_steps(lambda: open_session(folder), results)
+            )
+            self.live.header.tell(explain(outcome) if isinstance(outcome, Exception) else None)
+        if results:
+            self.jobs.submit(
+                "Writing the report",
+                lambda progress: Reviewer(open_session(folder), results).save_report(progress),
+                lambda path: self.status.showMessage(f"Saved in {path.parent}", 20_000),
+            )
+
+    def _next_steps(self, session: Callable[[], "Session"], results: Results | None) -> list[QWidget]:
+        return [
+            button("New session", self.new_session),
+            button("Review and report", lambda: self.menus.review(session, results)),
+        ]
+
+    def _watch_escape(self, watching: bool) -> None:
+        if app := QApplication.instance():
+            (app.installEventFilter if watching else app.removeEventFilter)(self)
+
+
+def _tally(results: Results) -> str:
+    return f"{sum(bool(block.driven) for block in results.blocks)} of {len(results.blocks)} blocks driven"

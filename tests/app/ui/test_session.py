@@ -1,0 +1,57 @@
+import json
+
+import pypdf
+from PyQt5.QtCore import Qt
+
+from photic.app import open_session
+from tests.support.sessions import protocol_file
+
+
+def test_a_full_session_to_its_pdf(open_window, tmp_path):
+    user = open_window()
+    user.qtbot.keyClicks(user.window.setup_page.code, "S-17")
+    engine = user.start(protocol_file(tmp_path, [12, 6], baseline_s=4, train_s=6, relaxation_s=3))
+    page = user.window.live
+    assert page.header.badge.isVisible() and page.header.stop_button.isVisible()
+    user.wait_lit(12)
+    user.wait(lambda: page.header.now.text().startswith("Flashing at 12 Hz") and page.traces.view.page.flashes_s)
+    assert page.header.next.text() == "Next: 6 s at 6 Hz, eyes closed"
+    user.wait(lambda: page.table.rows)
+    assert page.table.rows[0][4] == "driven (provisional)"
+    user.wait_idle()
+    assert page.header.now.text() == "Session complete"
+    assert [(row[1], row[4]) for row in page.table.rows] == [("12", "driven"), ("6", "driven")]
+    assert page.plots.scalogram.image.image.max() > 200
+    assert "S-17" in pypdf.PdfReader(engine.setup.folder / "report.pdf").pages[0].extract_text()
+    assert json.loads((engine.setup.folder / "results.json").read_text())["blocks"][1]["channels"]["Oz"]["coherence"]
+
+
+def test_a_stop_in_mid_train_and_a_resume(open_window, tmp_path):
+    user = open_window()
+    engine = user.start(protocol_file(tmp_path, [12, 6], train_s=10))
+    user.wait_lit(12)
+    user.press(Qt.Key_Escape)
+    user.wait(lambda: user.window.live.header.now.text() == "Lamp dark, waiting for you")
+    assert user.window.live.header.banner.text() == "Stopped by the operator."
+    stopped_s = engine.recording().duration_s
+    user.wait(lambda: engine.recording().duration_s > stopped_s + 5)
+    assert len(engine.blocks()) == 1
+    user.click("Resume")
+    user.wait_idle()
+    study = open_session(engine.setup.folder).study
+    assert [block.status for block in study.blocks] == ["stopped", "complete"]
+    assert (study.course.status, len(study.course.stops)) == ("complete", 1)
+
+
+def test_real_eeg_replays_through_the_live_window(open_window, data):
+    folder, user = data / "led-gtec", open_window(speed=40)
+    user.window.start_replay(
+        open_session(
+            folder / "subject1.EDF", channels="O1=7,Oz=8,O2=9", unit="uV", events=folder / "subject1_events.tsv"
+        )
+    )
+    page = user.window.live
+    user.wait(lambda: page.header.now.text() == "Replay finished")
+    assert sum(row[4] == "driven" for row in page.table.rows) >= 18
+    assert (len(page.table.rows), page.table.rows[1][8]) == (20, "2.45")
+    assert not page.header.badge.isVisible()

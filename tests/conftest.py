@@ -1,0 +1,60 @@
+from tests.support.environment import DATA, NO_DATA  # isort: skip
+
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("MNE_LOGGING_LEVEL", "error")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("PHOTIC_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        pytest.skip(NO_DATA)
+    return DATA
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `photic` in this process: (status, stdout, stderr)."""
+    from photic.app.cli import main
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as exit_:
+            status = exit_.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo_session(tmp_path_factory):
+    """A finished simulated session; tests that change it must copy it."""
+    from photic.protocols.loader import load
+    from tests.support.sessions import simulate
+
+    folder = tmp_path_factory.mktemp("demo") / "session"
+    simulate(load("demo"), folder).run()
+    return folder
+
+
+@pytest.fixture
+def pty_lamp():
+    if os.name != "posix":
+        pytest.skip("it needs a pseudo-terminal")
+    from tests.support.ptys import PtyLamp
+
+    with PtyLamp() as lamp:
+        yield lamp

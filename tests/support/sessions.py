@@ -1,0 +1,96 @@
+"""Short protocols, and engines to step through."""
+
+import math
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from photic.app.session.devices import SourceChoice
+from photic.app.session.engine import Engine
+from photic.app.session.setup import Setup, prepare
+from photic.protocols.loader import parse
+
+PHOTIC = str(Path(sys.executable).with_name("photic"))
+
+
+def protocol_text(rates=(12,), baseline_s=2, train_s=4, relaxation_s=1, more=""):
+    return (
+        f'format = 1\nname = "short"\n[[steps]]\nfrequencies_hz = {list(rates)}\n'
+        f"baseline_s = {baseline_s}\ntrain_s = {train_s}\nrelaxation_s = {relaxation_s}\n{more}"
+    )
+
+
+def short(*arguments, **options):
+    return parse(protocol_text(*arguments, **options), origin="test")
+
+
+def protocol_file(folder, *arguments, **options):
+    path = folder / "short.toml"
+    path.write_text(protocol_text(*arguments, **options))
+    return path
+
+
+def simulate(protocol, folder, source="sim", **options):
+    choice = source if isinstance(source, SourceChoice) else SourceChoice(source)
+    return Engine(prepare(Setup(protocol, folder, choice, speed=math.inf, **options)), attended=False)
+
+
+class Bench:
+    """An attended engine on a virtual clock, stepped by the test, with the lamp's true flashes."""
+
+    def __init__(self, protocol, folder, source="sim"):
+        self.rig = prepare(Setup(protocol, folder, SourceChoice(source), speed=math.inf))
+        self.engine = Engine(self.rig, attended=True)
+        self.link = self.rig.lamp._link
+        self.flashes = []
+        self.link.device._fire = lambda due_s: self.flashes.append(due_s) or due_s
+        self.watching = True
+
+    @property
+    def now(self):
+        return self.rig.clock.now()
+
+    def run(self, seconds):
+        end_s = self.now + seconds
+        self.until(lambda: self.now >= end_s, seconds + 1)
+
+    def until(self, condition, limit_s=400):
+        end_s = self.now + limit_s
+        while not condition():
+            assert self.now < end_s, "it never happened"
+            if self.watching:
+                self.engine.heartbeat()
+            self.engine.step()
+            self.rig.clock.tick()
+            self.link.device.advance(self.now)
+
+    def until_lit(self, frequency_hz=None, flashes=5):
+        def lit():
+            plan = self.engine.progress.plan
+            right = plan is not None and frequency_hz in (None, plan.frequency_hz)
+            return right and self.engine.progress.phase == "train" and self.engine.ledger.n_open_flashes >= flashes
+
+        self.until(lit)
+
+    def finish(self):
+        """Let the protocol run out, or end it if it is held."""
+        self.run(0.1)
+        self.until(lambda: self.engine.progress.hold or self.engine._sequencer.is_done)
+        if self.engine.progress.hold:
+            self.engine.finish()
+        return self.engine.run()
+
+
+def start_photic(*arguments, **options):
+    return subprocess.Popen(
+        [PHOTIC, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_for(condition, limit_s=40):
+    deadline = time.monotonic() + limit_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return value
