@@ -10,9 +10,9 @@ from typing import NoReturn
 
 from ...drivers.errors import DeviceError
 from ...protocols.errors import InputError
-from . import analyze, protocols, replay, report, run, window
+from . import analyze, firmware, protocols, replay, report, run, window
 
-_COMMANDS = (run, replay, analyze, report, protocols)
+_COMMANDS = (run, replay, analyze, report, protocols, firmware)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -113,6 +113,8 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
         ]
     light = info.protocol.light
     strength = f"{light.energy_j:g} J" if light.energy_j else f"{light.intensity_percent} %, {light.pulse_ms:g} ms"
+    if info.devices.lamp.lower().startswith("trigger"):
+        strength = "set on the lamp itself"
     facts += [
         (
             "Protocol",

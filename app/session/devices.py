@@ -9,6 +9,7 @@ from ...drivers.eeg.source import MAX_CHANNELS, MAX_RATE_HZ, MAX_SAMPLES_PER_S, 
 from ...drivers.lamp.driver import WireLamp
 from ...drivers.lamp.lamp import Lamp
 from ...drivers.lamp.links import SerialLink, SimulatedLink
+from ...drivers.lamp.trigger import open_trigger_box
 from ...drivers.options import number_option, split_options
 from ...protocols.errors import InputError
 
@@ -81,6 +82,9 @@ def open_lamp(spec: str, clock: Clock) -> Lamp:
         lamp.info = replace(lamp.info, simulated=True, max_power_w=20.0)
     elif kind.lower() == "serial" and port:
         lamp = WireLamp(SerialLink(port), clock)
+    elif kind.lower() == "trigger" and port.partition(":")[2]:
+        lamp = open_trigger_box(port, options, clock)
+        lights = lights or frozenset({"xenon" if max_power_w else "white"})  # it cannot be asked
     else:
         raise InputError(f"{spec!r} is no lamp. Use sim, serial:PORT or trigger:MODEL:PORT.")
     lamp.info = replace(

@@ -65,10 +65,9 @@ class LiveHeader(QWidget):
                 }[progress.phase]
             )
         coming = plan if progress.phase == "baseline" else progress.upcoming
+        eyes = f", eyes {coming.eyes}" if coming and self.ppr_button.isVisible() else ""  # a replay instructs nobody
         self.next.setText(
-            f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz, eyes {coming.eyes}"
-            if coming
-            else "Next: the end"
+            f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz{eyes}" if coming else "Next: the end"
         )
         self.eyes.setText(f"Eyes {progress.eyes}" if progress.eyes else "")
         behind_s = elapsed_s(self._plans, progress)

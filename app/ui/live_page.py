@@ -40,7 +40,7 @@ class LivePage(QWidget):
         self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
         self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else run.stop)
         self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
-        self.table = Table("Blocks", text.COLUMNS, text.COLUMNS.index("Verdict"))
+        self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
         self.site = choice({site: site for site in self._sites}, "Site of the plots", "Oz")
         self.traces.controls.addLayout(row("Plots and table from", self.site))
@@ -97,7 +97,7 @@ class LivePage(QWidget):
             return
         self._shown = site, results
         grew = len(results) > len(self.table.rows)
-        self.table.set_rows([text.block_row(result, site) for result in results])
+        self.table.set_rows([[*text.block_row(r, site), " ".join(text.block_remarks(r))] for r in results])
         if grew:
             self.table.scrollToBottom()
         alpha_hz = summary.alpha_peak_hz(results)

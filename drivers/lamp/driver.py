@@ -83,6 +83,8 @@ class WireLamp:
         with self._lock:
             self._latched = self._stopping = True
             self._stop_sequence = self._send("STOP")
+            if self._train and self._train.ticket is None:
+                self._end_train(_ENDINGS["stopped"])
 
     def poll(self) -> list[Flash | TrainEnd]:
         with self._lock:
@@ -159,7 +161,11 @@ class WireLamp:
 
     def _order_train(self, train: _Train) -> None:
         # STOP and CLEAR change the ticket, so wait until their answers have told the new one.
-        if train.ticket is None and self._answered >= max(self._stop_sequence, self._clear_sequence):
+        if (
+            train.ticket is None
+            and not self._stopping
+            and self._answered >= max(self._stop_sequence, self._clear_sequence)
+        ):
             train.ticket, train.sequence = self._ticket, self._sequence + 1
         if train.ticket is not None:
             self._send("TRAIN", train.ticket, *train.order)
@@ -221,7 +227,8 @@ class WireLamp:
             self._fail("The lamp reports a train that was not ordered. Switch it off, then reconnect.")
         if self._stopping and sequence >= self._stop_sequence and state != "lit":
             self._stopping = False
-            self._end_train(_ENDINGS["stopped"])
+            if train and train.ticket is not None:  # one not yet sent was ordered after the stop
+                self._end_train(_ENDINGS["stopped"])
 
     def _device_s(self, time_us: int) -> float:
         self._device_us += (time_us - self._device_us + 2**31) % 2**32 - 2**31  # it wraps every 71 minutes

@@ -1,0 +1,34 @@
+"""Build the lamp's firmware, or write it to an Arduino Uno or Nano."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from ...protocols.errors import InputError
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("action", choices=("build", "flash"))
+    parser.add_argument("port", nargs="?", metavar="PORT", help="the board's serial port, for flash")
+    parser.add_argument("--out", type=Path, default=Path("lamp.hex"), metavar="FILE", help="for build")
+    parser.add_argument("--baud", type=int, default=115200, help="57600 for a Nano with the old bootloader")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ...drivers.lamp import toolchain
+
+    if options.action == "build":
+        common.require_new_file(options.out, options.force)
+    elif options.port is None:
+        raise InputError("Name the board's port: photic firmware flash PORT. `photic doctor` lists the ports.")
+    with tempfile.TemporaryDirectory() as folder:
+        image = toolchain.build(Path(folder))
+        if options.action == "build":
+            options.out.write_bytes(image.read_bytes())
+            print(options.out)
+        else:
+            toolchain.flash(image, options.port, options.baud)
+            print(f"The lamp on {options.port} has the firmware.")
+    return 0

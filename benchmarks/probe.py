@@ -1,0 +1,81 @@
+"""Runs a session in the real window, with the simulated subject in real time, and prints what it cost."""
+
+import json
+import sys
+import time
+
+import numpy as np
+import psutil
+from PyQt5.QtCore import QTimer
+
+from photic.app.analysis.block import provisional_block
+from photic.app.analysis.window import needed_span
+from photic.app.session import settings
+from photic.app.session.guard import guarding
+from photic.app.ui.launch import application
+from photic.app.ui.main_window import MainWindow
+from photic.app.ui.trace_view import TraceView
+from photic.app.ui.widgets import select
+
+
+def main(protocol: str, lamp: str) -> None:
+    settings.save(protocol=protocol, lamp=lamp)
+    app = application()
+    window, process = MainWindow(), psutil.Process()
+    window.setGeometry(app.primaryScreen().geometry())
+    window.show()
+    window.activateWindow()
+    frames, rows, usage, subjects = [], {}, [], []
+    paint = TraceView.paintEvent
+
+    def flushed(shown_s: float) -> None:
+        if engine := window.engine:
+            frames.append((time.perf_counter(), shown_s))
+            subjects[:] = [engine._acquisition.source or subjects[0]]
+            if (n_rows := len(window.live.table.rows)) and n_rows not in rows:
+                rows[n_rows] = (time.perf_counter(), needed_span(provisional_block(engine.blocks()[n_rows - 1]))[1])
+
+    def painted(view: TraceView, event: object) -> None:
+        paint(view, event)
+        if page := view.page:  # the timer fires once the whole frame has gone to the screen
+            QTimer.singleShot(0, lambda: flushed(page.start_s + page.span_s))
+
+    def watch() -> None:
+        if window.engine and frames:
+            usage.append((time.perf_counter(), time.process_time(), process.memory_info().rss / 1e6))
+        elif frames:
+            window.jobs.cancel()
+            window.close()
+
+    TraceView.paintEvent = painted
+    watcher = QTimer(interval=200, timeout=watch)
+    watcher.start()
+    page = window.setup_page
+    page.code.setText("benchmark")
+    page.operator.setText("benchmark")
+    for box in page.safety.answers.values():
+        select(box, "no")
+    page.safety.consent.setChecked(True)
+    page.start_button.click()
+    with guarding(window.on_signal, window.on_error):
+        app.exec()
+
+    zero_s = subjects[0]._start_s  # a simulated sample arrives at the moment that it stands for
+    drawn_s, shown_s = np.array(frames).T
+    samples_s = np.arange(shown_s[0], shown_s[-1], 1 / 256)[:-1]
+    waits_s = drawn_s[np.searchsorted(shown_s, samples_s, "right")] - zero_s - samples_s
+    times_s, cpu_s, memory_mb = np.array(usage).T
+    figures = {
+        "fps": (len(drawn_s) - 1) / np.ptp(drawn_s),
+        "slowest_fps": np.histogram(drawn_s, np.arange(drawn_s[0], drawn_s[-1], 5))[0].min() / 5,
+        "longest_frame_ms": 1000 * np.diff(drawn_s).max(),
+        "cpu_percent": 100 * np.ptp(cpu_s) / np.ptp(times_s),
+        "memory_mb": memory_mb.max(),
+        "trace_p99_ms": 1000 * np.quantile(waits_s, 0.99),
+        "row_ms": max((1000 * (at_s - zero_s - needed_s) for at_s, needed_s in rows.values()), default=None),
+    }
+    print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
