@@ -1,10 +1,88 @@
-"""Whether the libraries that Photic stands on load here."""
+"""Whether what Photic stands on works here, each check apart from the others."""
 
 import ctypes
+import errno
 import importlib.util
 import os
+import shutil
 import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+
+from ..drivers.errors import DeviceError
+
+_ROOMY_MB = 500
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    ok: bool
+    text: str  # what was found, and for a problem the remedy
+
+
+def findings() -> list[Finding]:
+    checks = {"liblsl": _lsl, "BrainFlow": _brainflow, "Qt": _qt, "Serial ports": _ports, "Data folder": _folder}
+    return [_finding(subject, check) for subject, check in checks.items()]
+
+
+def _finding(subject: str, check: Callable[[], str]) -> Finding:
+    try:
+        return Finding(subject, True, check())
+    except DeviceError as error:
+        return Finding(subject, False, str(error))
+    except (ImportError, OSError) as error:
+        return Finding(subject, False, f"{error}. Delete .venv and run `python3 run.py` to install anew.")
+
+
+def _lsl() -> str:
+    from ..drivers.eeg.lsl import load_pylsl
+
+    return "loads, version {}.{}".format(*divmod(load_pylsl().library_version(), 100))
+
+
+def _brainflow() -> str:
+    from ..drivers.eeg.boards import board_ids
+
+    return f"loads, with {len(board_ids())} boards"
+
+
+def _qt() -> str:
+    if problem := qt_problem():
+        raise DeviceError(problem)
+    importlib.import_module("PyQt5.QtWidgets")
+    return "loads" if has_display() else "loads, but there is no display, so only the commands can run"
+
+
+def _ports() -> str:
+    from ..drivers.ports import explain_open_failure, serial_ports
+
+    ports = serial_ports()  # listed only: any byte may fire a lamp
+    for port in ports:
+        if os.name == "posix" and not os.access(port, os.R_OK | os.W_OK):
+            raise DeviceError(explain_open_failure(port, PermissionError(errno.EACCES, "")))
+    return ", ".join(f"{port} ({name})" for port, name in ports.items()) or "none found"
+
+
+def _folder() -> str:
+    from .session.storage import data_folder
+
+    folder = data_folder()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise DeviceError(f"{folder} cannot be written ({error.strerror}). Set PHOTIC_HOME to one that can.") from error
+    if (free_mb := shutil.disk_usage(folder).free / 1e6) < _ROOMY_MB:
+        raise DeviceError(f"{folder} has only {free_mb:.0f} MB free. Free some space, or set PHOTIC_HOME.")
+    return f"{folder}, {free_mb / 1000:.1f} GB free"
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return not sys.platform.startswith("linux") or any(map(os.environ.get, names))
 
 
 def qt_problem() -> str | None:

@@ -10,9 +10,9 @@ from typing import NoReturn
 
 from ...drivers.errors import DeviceError
 from ...protocols.errors import InputError
-from . import analyze, firmware, protocols, replay, report, run, window
+from . import analyze, doctor, firmware, protocols, replay, report, run, window
 
-_COMMANDS = (run, replay, analyze, report, protocols, firmware)
+_COMMANDS = (run, replay, analyze, report, protocols, firmware, doctor)
 
 
 class _Parser(argparse.ArgumentParser):

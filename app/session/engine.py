@@ -26,7 +26,6 @@ from .devices import open_lamp, open_source
 from .folder import study_of
 from .info import RESULTS_FILE
 from .ledger import Event, Kind
-from .markers import Markers
 from .progress import Progress, captions
 from .sequencer import Sequencer
 from .setup import Rig
@@ -57,7 +56,7 @@ class Engine:
         self._acquisition = Acquisition(rig.source, rig.recorder, rig.clock)
         self._sequencer = Sequencer(rig.setup.protocol, rig.lamp, self._log, attended=attended)
         self._analyst = Analyst(self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.fail)
-        self._markers = Markers(rig.clock) if rig.setup.markers else None
+        self._markers = rig.markers
         self._commands: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         self._heartbeat_s = time.monotonic()
         self._last_fault: str | None = None

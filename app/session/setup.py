@@ -21,6 +21,7 @@ from ..analysis.scale import implausible
 from ..version import software_version
 from .devices import SourceChoice, is_simulated, open_lamp, open_source
 from .info import Devices, Screening, SessionInfo, Settings, Subject
+from .markers import Markers
 from .recorder import Recorder, require_space
 from .storage import require_unused
 
@@ -59,6 +60,7 @@ class Rig:
     lamp: Lamp
     recorder: Recorder
     first_chunks: Sequence[Chunk]
+    markers: Markers | None
 
 
 def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None = None) -> Rig:
@@ -72,6 +74,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 "A real lamp can provoke a seizure. Ask the safety questions and obtain consent, then add --screened."
             )
         require_unused(setup.folder)
+        markers = Markers(clock) if setup.markers else None
         lamp = open_lamp(setup.lamp, clock)
         on_failure.callback(lamp.close)
         _require_deliverable(setup.protocol, lamp.info)
@@ -111,7 +114,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             ),
         )
         channels = [_with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
-        rig = Rig(setup, clock, source, lamp, Recorder(setup.folder, info, channels, stream.rate_hz), chunks)
+        rig = Rig(setup, clock, source, lamp, Recorder(setup.folder, info, channels, stream.rate_hz), chunks, markers)
         on_failure.pop_all()
         return rig
 

@@ -69,8 +69,10 @@ class Timeline:
         if before := int(np.searchsorted(late_s, lasting_s / 2)):  # merely late, just before the loss
             return self._release(numbers, before)
         lost = late_s[0] * self._rate_hz / (1 + self.drift)
-        if self._period and self._counter is not None:  # the counter has told all but its whole laps
-            self._last += self._period * max(1, round(lost / self._period))
+        if self._period and self._counter is not None and self._held.counter is not None:
+            # The counter has told all but its whole laps; where it repeats, a step of one was assumed.
+            repeats = int(self._held.counter[0] == self._counter)
+            self._last += self._period * max(1, round(lost / self._period)) - repeats
         else:
             self._last += max(1, round(lost))
             self._fit = ClockFit(self.drift)

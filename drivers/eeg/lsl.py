@@ -15,6 +15,7 @@ from .source import Chunk, StreamInfo
 
 _POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
 _AUXILIARY = re.compile(r"stim|trig|mark|acc|gyr|count|batt|valid|status", re.IGNORECASE)
+_LISTEN_S = 1.2  # the first answer comes sooner, but a second stream of the same name may not
 _FIND_S = 5.0
 
 
@@ -29,9 +30,9 @@ def load_pylsl() -> Any:
     return pylsl
 
 
-def stream_names(wait_s: float = 1.0) -> list[str]:
+def stream_names() -> list[str]:
     """The streams that have a regular rate."""
-    return sorted({info.name() for info in load_pylsl().resolve_streams(wait_s) if info.nominal_srate()})
+    return sorted({info.name() for info in load_pylsl().resolve_streams(_LISTEN_S) if info.nominal_srate()})
 
 
 def lsl_channel(label: str, unit: str, kind: str) -> Channel:
@@ -72,7 +73,7 @@ class LslSource:
 
     def _resolve(self, name: str) -> Any:
         seen = []
-        for wait_s in (0.5, 1.5, 3.0):
+        for wait_s in (_LISTEN_S, _FIND_S):
             seen = self._lsl.resolve_streams(wait_s)
             matches = [info for info in seen if name in (info.name(), info.source_id())]
             if len(matches) == 1:

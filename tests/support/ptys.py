@@ -1,7 +1,9 @@
 """Devices behind pseudo-terminals, for the real pyserial and BrainFlow drivers to talk to."""
 
 import contextlib
+import math
 import os
+import random
 import select
 import threading
 import time
@@ -67,3 +69,45 @@ class PtyLamp(PtyDevice):
         self.device.receive(data if now_s >= self._awake_s else b"", now_s)
         if (output := self.device.take_output()) and not self.mute:
             self.send(output)
+
+
+class PtyCyton(PtyDevice):
+    """An OpenBCI Cyton that runs fast, sends in bursts, stalls, and loses the packets it is told to.
+
+    Channel 1 carries the sample's true number, and O1 and O2 a 12 Hz tone in noise.
+    """
+
+    UV_PER_COUNT = 4.5e6 / (2**23 - 1) / 24
+    RATE_HZ = 250 * (1 + 500e-6)
+
+    def __init__(self, lost=()):
+        super().__init__()
+        self.lost = {number for first, count in lost for number in range(first, first + count)}
+        self.start_s = self._next_s = None
+        self._sent, self._random = 0, random.Random(0)
+
+    def serve(self, data, now_s):
+        for command in data.decode():
+            if command in "vd":
+                self.send(b"OpenBCI V3 8-16 channel$$$")
+            elif command in "bs":
+                self.start_s, self._next_s, self._sent = (
+                    (now_s, now_s, 0) if command == "b" else (self.start_s, None, 0)
+                )
+        if self._next_s is not None and now_s >= self._next_s:
+            due = int((now_s - self.start_s) * self.RATE_HZ) + 1
+            self.send(b"".join(self._packet(n) for n in range(self._sent, due) if n not in self.lost))
+            self._sent, self._next_s = due, now_s + (0.35 if self._random.random() < 0.02 else 0.04)
+
+    def _packet(self, number):
+        tone_uv = 8 * math.sin(2 * math.pi * 12 * number / self.RATE_HZ)
+        counts = [
+            100 * number,
+            *(round((30_000 + tone_uv + self._random.gauss(0, 8)) / self.UV_PER_COUNT) for _ in range(7)),
+        ]
+        return (
+            bytes([0xA0, number % 256])
+            + b"".join(c.to_bytes(3, "big", signed=True) for c in counts)
+            + bytes(6)
+            + b"\xc0"
+        )

@@ -1,0 +1,149 @@
+"""Real LSL outlets on loopback."""
+
+import json
+import sys
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+
+import mne
+import numpy as np
+import pytest
+
+from photic.app import open_session
+from photic.app.session.devices import SourceChoice, open_source
+from photic.app.session.engine import Engine
+from photic.app.session.setup import Setup, prepare
+from photic.drivers.clocks import RealClock
+from photic.drivers.eeg import lsl
+from photic.protocols.errors import InputError
+from tests.support import signals
+from tests.support.outlets import Outlet
+from tests.support.sessions import protocol_file, short, wait_for
+
+EEG = signals.noise(30)
+
+
+def test_mne_lsls_player_is_recorded_sample_for_sample_in_microvolts(cli, data, tmp_path):
+    from mne_lsl.player import PlayerLSL
+
+    raw, name = mne.io.read_raw_edf(data / "rest" / "eegmat00-all-channels.edf", preload=True), uuid.uuid4().hex
+    with PlayerLSL(raw.copy(), chunk_size=10, name=name, annotations=False):
+        status, _, errors = cli(
+            "run",
+            protocol_file(tmp_path, baseline_s=1, train_s=3),
+            "--source",
+            f"lsl:{name}",
+            "--lamp",
+            "sim",
+            "--out",
+            tmp_path / "s",
+        )
+    assert status == 0, errors
+    recording, truth = open_session(tmp_path / "s").study.recording, raw.get_data() * 1e6
+    recorded = recording.read(range(21), 0, recording.n_samples)
+    first = np.argmin(np.abs(truth[:, :20_000] - recorded[:, :1]).sum(axis=0))
+    assert recording.n_samples > 3000
+    np.testing.assert_allclose(recorded, truth[:, first : first + recording.n_samples], atol=1 / 64 + 1e-6)
+
+
+def test_a_killed_outlet_ends_a_headless_run_with_status_1_and_a_whole_session(cli, tmp_path):
+    log = tmp_path / "s" / "events.jsonl"
+    with Outlet(EEG, 256, signals.SITES) as outlet, ThreadPoolExecutor() as pool:
+        pool.submit(lambda: wait_for(lambda: log.exists() and log.read_text().count("flash") > 12) and outlet.kill())
+        status, _, errors = cli(
+            "run",
+            protocol_file(tmp_path, train_s=60, baseline_s=1),
+            "--source",
+            f"lsl:{outlet.name}",
+            "--lamp",
+            "sim",
+            "--out",
+            tmp_path / "s",
+        )
+    results = json.loads((tmp_path / "s" / "results.json").read_text())
+    assert (status, results["session"]["status"], results["blocks"][0]["status"]) == (1, "aborted", "stopped")
+    assert "reconnect" in errors and (tmp_path / "s" / "report.pdf").exists()
+    assert mne.io.read_raw_bdf(tmp_path / "s" / "eeg.bdf").times[-1] > 2.5
+
+
+def test_after_a_dropout_the_operator_reconnects_and_goes_on_with_time_kept_true(tmp_path):
+    with Outlet(EEG, 256, signals.SITES) as first, ThreadPoolExecutor() as pool:
+        rig = prepare(Setup(short([10, 12], 1, 3, 0), tmp_path / "s", SourceChoice(f"lsl:{first.name}")))
+        engine, began_s = Engine(rig, attended=True), rig.clock.now()
+        running = pool.submit(engine.run)
+
+        def watch(condition):
+            wait_for(lambda: engine.heartbeat() or condition())
+
+        try:
+            watch(lambda: engine.ledger.n_open_flashes > 5)
+            first.kill()
+            watch(lambda: engine.progress.device_fault)
+            with Outlet(EEG, 256, signals.SITES, name=first.name):
+                engine.reconnect()
+                watch(lambda: engine.ledger.gaps and not engine.progress.device_fault)
+                assert engine.progress.hold
+                engine.resume()
+                watch(lambda: len(engine.ledger.blocks) == 2)
+                elapsed_s, recorded_s = rig.clock.now() - began_s, engine.recording().duration_s
+                watch(running.done)
+        finally:
+            engine.finish()
+    results = running.result()
+    assert [(block.status, block.driven) for block in results.blocks] == [("stopped", None), ("complete", False)]
+    assert len(results.gaps_s) == 1
+    assert recorded_s == pytest.approx(elapsed_s + 1, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale", "stamp_offset_s"), [("µV", 1, 0), ("V", 1e-6, 0), ("-6", 1, 0), ("millivolts", 1e-3, 1.7e9)]
+)
+def test_units_are_converted_and_stamps_of_another_clock_are_tied_to_ours(unit, scale, stamp_offset_s):
+    with Outlet(EEG * scale, 256, signals.SITES, unit, stamp_offset_s=stamp_offset_s) as outlet:
+        source = open_source(SourceChoice(f"lsl:{outlet.name}"), clock := RealClock())
+        chunk = wait_for(source.read)
+        source.close()
+    np.testing.assert_allclose(chunk.samples, EEG[:, : chunk.samples.shape[1]], rtol=1e-6)
+    assert chunk.times_s[-1] == pytest.approx(clock.now(), abs=2)
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale", "labels", "words"),
+    [
+        ("", 1, signals.SITES, "no unit for O1. State it with --unit"),
+        ("microvolts", 1e-6, signals.SITES, "implausible"),
+        ("microvolts", 1, ["SaO2", "PO2", "Cz"], "SaO2, PO2, Cz. Say which"),
+    ],
+)
+def test_what_cannot_be_recorded_faithfully_is_refused(tmp_path, unit, scale, labels, words):
+    with Outlet(EEG * scale, 256, labels, unit) as outlet, pytest.raises(InputError, match=words):
+        prepare(Setup(short(), tmp_path / "s", SourceChoice(f"lsl:{outlet.name}")))
+    assert not (tmp_path / "s").exists()
+
+
+def test_streams_are_listed_and_two_of_one_name_are_not_guessed_between():
+    with Outlet(EEG, 256, signals.SITES) as one, Outlet(EEG, 256, signals.SITES, name=one.name):
+        assert one.name in lsl.stream_names()
+        with pytest.raises(InputError, match="Give a source id"):
+            open_source(SourceChoice(f"lsl:{one.name}"), RealClock())
+
+
+def test_flashes_and_phases_are_published_if_asked(tmp_path):
+    pylsl = lsl.load_pylsl()
+    engine = Engine(prepare(Setup(short([10], 1, 1, 0), tmp_path / "s", markers=True)), attended=False)
+    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", lsl.MarkerOutlet.NAME, timeout=10)[0])
+    inlet.open_stream(10)
+    engine.note("Ann Smith moved")
+    engine.run()
+    texts, stamps_s = inlet.pull_chunk(1.0)
+    assert [text for (text,) in texts] == ["baseline", "train 10 Hz", *["flash"] * 10, "relaxation", "block end"]
+    np.testing.assert_allclose(np.diff(stamps_s[2:12]), 0.1, atol=0.001)
+
+
+def test_a_library_that_fails_to_load_disables_only_its_own_source(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pylsl", None)
+    status, output, _ = cli("doctor")
+    assert status == 1
+    assert "PROBLEM liblsl" in output and "PYLSL_LIB" in output and "ok      BrainFlow" in output
+    assert "liblsl does not load" in cli("run", "demo", "--source", "lsl:x", "--lamp", "sim")[2]
+    assert cli("run", protocol_file(tmp_path), "--source", "sim", "--lamp", "sim", "--speed", "max")[0] == 0
