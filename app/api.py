@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 
 from ..drivers.channels import parse_channel_map
 from ..drivers.files.events import read_events
-from ..drivers.files.readers import read_recording
 from .analysis.coupling import ThresholdRule
 from .analysis.pipeline import analyze_study
 from .analysis.results import Results
 from .session import folder
 from .session.folder import Session
-from .session.importing import Reading, import_recording
+from .session.importing import Reading, import_file, import_recording
 from .session.info import EEG_FILE
 
 if TYPE_CHECKING:
@@ -29,6 +28,7 @@ def open_session(
     rate_hz: float | None = None,
     events: str | os.PathLike[str] | None = None,
     sync: str | None = None,
+    stream: str | None = None,
 ) -> Session:
     """Open a session folder, a recording, or an `mne.io.Raw`. The options are the command line's.
 
@@ -51,7 +51,7 @@ def open_session(
         again = import_recording(recording, replace(reading, channels=reading.channels or stored))
         info = again.info.model_copy(update={"subject": session.info.subject, "operator": session.info.operator})
         return replace(again, info=info, review=session.review if reading.events is None else again.review)
-    return import_recording(read_recording(path, rate_hz=rate_hz), reading)
+    return import_file(path, reading, stream)
 
 
 def analyze(
@@ -62,9 +62,12 @@ def analyze(
     rate_hz: float | None = None,
     events: str | os.PathLike[str] | None = None,
     sync: str | None = None,
+    stream: str | None = None,
     full: bool = False,
     recurrence_threshold: ThresholdRule = "rate",
 ) -> Results:
     """The results of a session folder, a recording, or an `mne.io.Raw`; `full` adds the slow parts."""
-    session = open_session(source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync)
+    session = open_session(
+        source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync, stream=stream
+    )
     return analyze_study(session.study, full=full, threshold_rule=recurrence_threshold)

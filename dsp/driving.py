@@ -17,6 +17,7 @@ from .arrays import Bools, Complexes, Floats, Ints, bridge, detrend, runs
 MIN_TRAIN_S = 2.9  # a nominal 3 s train, less the rounding to whole flashes
 MAINS_HZ = (50.0, 60.0)
 _TAPER_S = 0.15
+_MAINS_REACH_HZ = 12.0
 _TOP_HZ = 45.0
 _EVOKED_TOP_HZ = 20.0
 
@@ -31,13 +32,28 @@ class LineSpectrum:
         self.rate_hz = rate_hz
         self.duration_s = samples.shape[1] / rate_hz
         weights = _taper(np.isfinite(samples.sum(axis=0)), round(_TAPER_S * rate_hz))
-        self._weighted = detrend(bridge(samples)) * (2 * weights / max(weights.sum(), 1.0))
+        self._weights = 2 * weights / max(weights.sum(), 1.0)
+        self._weighted = detrend(bridge(samples)) * self._weights
 
-    def around(self, freq_hz: float, bins: Ints) -> tuple[Complexes, Complexes]:
-        """The coefficients at a frequency, (channels,), and at `bins` from it, (channels, bins)."""
-        shift = np.exp(-2j * np.pi * freq_hz / self.rate_hz * np.arange(self._weighted.shape[1]))
-        spectrum = fft.fft(self._weighted * shift)
-        return spectrum[:, 0], spectrum[:, bins]
+    def around(self, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> tuple[Complexes, Complexes]:
+        """The coefficients at a harmonic, (channels,), and at its neighbours, (channels, bins)."""
+        weighted = self._weighted
+        for line_hz in mains_hz:
+            if abs(line_hz - freq_hz) < _MAINS_REACH_HZ and line_hz < 0.495 * self.rate_hz:
+                weighted = self._without(weighted, line_hz)
+        spectrum = fft.fft(weighted * self._turns(-freq_hz))
+        return spectrum[:, 0], spectrum[:, self.neighbours(freq_hz, flash_hz, mains_hz)]
+
+    def _turns(self, freq_hz: float) -> Complexes:
+        return np.exp(2j * np.pi * freq_hz / self.rate_hz * np.arange(len(self._weights)))
+
+    def _without(self, weighted: Floats, line_hz: float) -> Floats:
+        """Less a line whose size and phase wander slowly: the skirts of strong mains would swell the background."""
+        degree = 1 + int(self.duration_s / 4)
+        envelopes = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(self._weights)), min(degree, 16))
+        waves = (envelopes * self._turns(line_hz)[:, None]).astype(complex, order="C").view(float)
+        tapered = waves * self._weights[:, None]
+        return weighted - (tapered @ np.linalg.lstsq(waves.T @ tapered, (weighted @ waves).T)[0]).T
 
     def fine(self, freqs_hz: Floats) -> Complexes:
         """The coefficients nearest to `freqs_hz` on a grid of an eighth of a bin: (channels, freqs)."""
@@ -113,7 +129,7 @@ def mains_present(rest: LineSpectrum | None) -> tuple[float, ...]:
 
 def _line_in(spectrum: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> float | None:
     """The amplitude of a clear line at this frequency, if there is one."""
-    line, background = spectrum.around(freq_hz, spectrum.neighbours(freq_hz, flash_hz, mains_hz))
+    line, background = spectrum.around(freq_hz, flash_hz, mains_hz)
     p_value = line_p_value(line, background)
     return float(np.linalg.norm(line)) if p_value is not None and p_value < 1e-4 else None
 
@@ -151,7 +167,7 @@ def driving_test(
         if obstacle := harmonic_obstacle(train, freq_hz, flash_hz, mains_hz):
             obstacles.append(obstacle)
             continue
-        line, background = train.around(freq_hz, train.neighbours(freq_hz, flash_hz, mains_hz))
+        line, background = train.around(freq_hz, flash_hz, mains_hz)
         unlit = _line_in(rest, freq_hz, flash_hz, mains_hz) if rest else None
         if unlit is not None and unlit > 0.6 * np.linalg.norm(line):
             obstacles.append(f"a line at {freq_hz:.3g} Hz is there without the lamp too")

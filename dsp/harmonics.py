@@ -15,7 +15,7 @@ def amplitude_and_noise(
     train: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]
 ) -> tuple[Floats, Floats]:
     """Per channel: the amplitude at a harmonic, and the root mean square of the bins around it."""
-    line, background = train.around(freq_hz, train.neighbours(freq_hz, flash_hz, mains_hz))
+    line, background = train.around(freq_hz, flash_hz, mains_hz)
     return np.abs(line), np.sqrt(np.mean(np.abs(background) ** 2, axis=1))
 
 
@@ -53,7 +53,7 @@ def line_off_rate(train: LineSpectrum, flash_hz: float, mains_hz: Sequence[float
         return None
     rate_hz = flash_hz + float(steps[best]) * step_hz
     p_values = [
-        line_p_value(*train.around(order * rate_hz, train.neighbours(order * rate_hz, rate_hz, mains_hz)))
+        line_p_value(*train.around(order * rate_hz, rate_hz, mains_hz))
         for order in orders
     ]
     return rate_hz if math.prod(p for p in p_values if p is not None) < 1e-4 / len(steps) else None

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from ...drivers.channels import POSTERIOR, find_channel, match_sites, require_posterior, with_unit
 from ...drivers.eeg.source import MIN_RATE_HZ
 from ...drivers.files.appender import PADDING
-from ...drivers.files.events import EventsTable
-from ...drivers.files.recording import Annotation, Recording
+from ...drivers.files.events import EventsTable, read_events
+from ...drivers.files.readers import read_recording
+from ...drivers.files.recording import Annotation, Recording, Span, blank
+from ...dsp.arrays import Floats
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Analysis
@@ -18,7 +21,7 @@ from ..analysis.labels import interpret
 from ..analysis.results import Course
 from ..analysis.scale import implausible
 from ..analysis.study import Block, EyeState, Study
-from ..analysis.trains import find_trains
+from ..analysis.trains import NoTrainsError, find_trains
 from ..version import software_version
 from . import marks
 from .folder import Session
@@ -37,6 +40,18 @@ class Reading:
     rate_hz: float | None = None
     events: EventsTable | None = None
     sync: str | None = None
+
+
+def import_file(path: Path, reading: Reading, stream: str | None = None) -> Session:
+    """A BIDS recording that shows no trains itself is read with the events file beside it."""
+    recording = read_recording(path, rate_hz=reading.rate_hz, stream=stream)
+    try:
+        return import_recording(recording, reading)
+    except NoTrainsError:
+        beside = path.with_name(path.stem.removesuffix("_eeg") + "_events.tsv")
+        if reading.events or not path.stem.endswith("_eeg") or not beside.is_file():
+            raise
+    return import_recording(recording, replace(reading, events=read_events(beside)))
 
 
 def import_recording(recording: Recording, reading: Reading) -> Session:
@@ -69,7 +84,10 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     bad = tuple(
         (note.onset_s, note.onset_s + note.duration_s)
         for note in annotations
-        if re.match(r"(?i)bad(?![a-z])", note.text) and note.duration_s and note.text not in _GAP_TEXTS
+        if re.match(r"(?i)bad(?![a-z])", note.text)
+        and note.duration_s
+        and note.text not in _GAP_TEXTS
+        and not marks.is_structure(note.text)
     )
     course = Course(simulated=info.simulated, evidence=found.evidence, warnings=info.warnings)
     study = Study(recording, sites, blocks, info.settings.analysis, tuple(eyes), bad, sync, course)
@@ -119,7 +137,20 @@ def _with_marked_gaps(recording: Recording) -> Recording:
     }
     end_s = min((a.onset_s for a in recording.annotations if a.text == PADDING), default=recording.duration_s)
     n_samples = min(recording.n_samples, round(end_s * recording.rate_hz))
-    return replace(recording, n_samples=n_samples, gaps=tuple(sorted(spans | set(recording.gaps))))
+    holes: dict[str, list[Span]] = {}
+    for note in recording.annotations:
+        if note.text.startswith(marks.CHANNEL_GAP):
+            holes.setdefault(note.text.removeprefix(marks.CHANNEL_GAP), []).append(
+                (note.onset_s, note.onset_s + note.duration_s)
+            )
+
+    def fetch(picks: Sequence[int], start: int, stop: int) -> Floats:
+        samples = recording.fetch(picks, start, stop)
+        for row, pick in enumerate(picks):
+            blank(samples[row : row + 1], holes.get(recording.channels[pick].label, ()), start, recording.rate_hz)
+        return samples
+
+    return replace(recording, n_samples=n_samples, fetch=fetch, gaps=tuple(sorted(spans | set(recording.gaps))))
 
 
 def _with_checked_unit(

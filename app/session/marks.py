@@ -8,13 +8,14 @@ from ..analysis.study import Block
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
-NOTE = "Note: "
+ON, NOTE = "Photic On ", "Note: "
+CHANNEL_GAP = "BAD_missing@@"  # before a label: MNE's way to tie an annotation to one channel
 FLASH_MARK_S = 0.004
 
 
 def is_structure(text: str) -> bool:
     """Whether the annotation is one that is written anew from the blocks and settings."""
-    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith(ANALYSIS)
+    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith((ANALYSIS, CHANNEL_GAP))
 
 
 def analysis(settings: Analysis) -> list[Annotation]:
@@ -22,7 +23,7 @@ def analysis(settings: Analysis) -> list[Annotation]:
 
 
 def train_start(onset_s: float, frequency_hz: float) -> Annotation:
-    return Annotation(onset_s, 0.0, f"Photic On {frequency_hz:g} Hz")
+    return Annotation(onset_s, 0.0, f"{ON}{frequency_hz:g} Hz")
 
 
 def baseline(block: Block) -> Annotation:

@@ -11,6 +11,7 @@ from pathlib import Path
 import platformdirs
 
 from ...protocols.errors import InputError
+from .info import EEG_FILE, INFO_FILE
 
 
 def data_folder() -> Path:
@@ -43,6 +44,23 @@ def require_unused(path: Path) -> None:
     """A folder may exist if it is empty."""
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} already exists and is never overwritten. Choose a new or empty folder.")
+
+
+def require_no_recording(path: Path) -> None:
+    """No export may take the place of a session's recording, its own or another's."""
+    if path.name.lower() == EEG_FILE and (path.parent / INFO_FILE).exists():
+        raise InputError(f"{path} is a session's recording and is never overwritten. Choose another name.")
+
+
+@contextlib.contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """A private temporary folder whose contents become those of a new or empty one, if the block succeeds."""
+    require_unused(folder)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
+        yield Path(name)
+        for path in list(Path(name).iterdir()):
+            path.rename(folder / path.name)
 
 
 @contextlib.contextmanager

@@ -10,6 +10,8 @@ from ...dsp.clock import ClockFit
 
 _HOLD_S = 0.6  # longer than the longest burst of a USB serial adapter
 _RECENT_S = 2.0
+_EARLY_S = 0.03  # a counter that puts a sample this far ahead of its arrival is garbled
+_DISTRUST_S = 5.0
 _EXACT_S = 0.0003  # timestamps steadier than this come from the amplifier's own clock
 
 
@@ -24,10 +26,16 @@ class Timeline:
         self._held: Chunk | None = None
         self._last = -1  # the number of the last sample released
         self._counter: int | None = None  # and its counter; None where the stream has just begun
+        self._distrusted_until = -1
 
     @property
     def drift(self) -> float:
         return self._fit.drift
+
+    @property
+    def _lap(self) -> int | None:
+        """The counter's period, while the counter can be gone by."""
+        return self._period if self._counter is not None and self._last >= self._distrusted_until else None
 
     def time_s(self, host_s: float) -> float:
         """A host time on the EEG's axis."""
@@ -49,6 +57,10 @@ class Timeline:
                 return self._release(numbers, len(numbers))
             floor_s, tolerance_s = self._expectation()
             late_s = held.times_s - numbers / self._rate_hz * (1 + self.drift) - floor_s
+            jumps = np.diff(numbers, prepend=self._last)[:-1] > 1  # the last may yet prove to be damaged
+            if self._lap and jumps.any() and late_s[:-1].min() < -_EARLY_S:
+                self._distrusted_until = self._last + round(_DISTRUST_S * self._rate_hz)
+                continue
             # No gap can lie before a sample if it, or any later one, is on time.
             late_s = np.minimum.accumulate(late_s[::-1])[::-1]
             settled = int(np.searchsorted(late_s, tolerance_s, "right"))
@@ -69,10 +81,10 @@ class Timeline:
         if before := int(np.searchsorted(late_s, lasting_s / 2)):  # merely late, just before the loss
             return self._release(numbers, before)
         lost = late_s[0] * self._rate_hz / (1 + self.drift)
-        if self._period and self._counter is not None and self._held.counter is not None:
+        if (lap := self._lap) and self._held.counter is not None:
             # The counter has told all but its whole laps; where it repeats, a step of one was assumed.
             repeats = int(self._held.counter[0] == self._counter)
-            self._last += self._period * max(1, round(lost / self._period)) - repeats
+            self._last += lap * max(1, round(lost / lap)) - repeats
         else:
             self._last += max(1, round(lost))
             self._fit = ClockFit(self.drift)
@@ -86,15 +98,15 @@ class Timeline:
         """The usual lag of arrival, and how much later a sample may be without suspicion."""
         slope = 1 + self.drift
         lags_s = sorted([host_s - slope * device_s for device_s, host_s in self._recent])
-        if self._period and self._counter is not None:
-            return lags_s[0], self._period / self._rate_hz / 2
+        if lap := self._lap:
+            return lags_s[0], lap / self._rate_hz / 2
         if self._last < self._rate_hz or len(lags_s) < 4:
             return lags_s[0], 0.1
         jitter_s = lags_s[int(0.8 * len(lags_s))] - lags_s[0]
         return lags_s[0], (max(0.6 / self._rate_hz, 0.001) if jitter_s < _EXACT_S else 0.025) + 2 * jitter_s
 
     def _numbers(self, held: Chunk) -> Ints:
-        if held.counter is None or not self._period:
+        if held.counter is None or not self._period or self._last < self._distrusted_until:
             return self._last + np.arange(1, len(held.times_s) + 1)
         before = held.counter[0] - 1 if self._counter is None else self._counter
         steps = np.diff(held.counter, prepend=before) % self._period

@@ -34,7 +34,7 @@ def load_brainflow() -> Any:
         from brainflow import board_shim
 
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "pkg_resources is deprecated")
+            warnings.simplefilter("ignore", UserWarning)  # from pkg_resources
             board_shim.BoardShim.disable_board_logger()  # the first native call
     except (ImportError, OSError) as error:
         raise DeviceError(
@@ -47,6 +47,18 @@ def load_brainflow() -> Any:
 def board_ids() -> dict[str, int]:
     boards = {board.name.lower().removesuffix("_board"): board.value for board in load_brainflow().BoardIds}
     return {name: number for name, number in sorted(boards.items()) if name != "no"}
+
+
+def layouts_like(n_rows: int, timestamp_row: int, rate_hz: float) -> dict[str, dict[str, Any]]:
+    """The boards whose data has this shape and, within 10 %, this rate; OpenBCI's first."""
+    shim, found = load_brainflow(), {}
+    for name, number in sorted(board_ids().items(), key=lambda board: (board[1] < 0, board[1])):
+        with contextlib.suppress(shim.BrainFlowError, KeyError):
+            layout = shim.BoardShim.get_board_descr(number)
+            if (layout["num_rows"], layout["timestamp_channel"]) == (n_rows, timestamp_row) and layout["eeg_channels"]:
+                if abs(rate_hz / layout["sampling_rate"] - 1) < 0.1:
+                    found[name] = layout
+    return found
 
 
 def options_needed(board: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from ...dsp.arrays import Floats
+from ...dsp.arrays import Floats, Ints
 from ..channels import Channel
 
 Span = tuple[float, float]  # start and end in seconds
@@ -66,3 +66,15 @@ def blank(samples: Floats, spans: Sequence[Span], first: int, rate_hz: float) ->
 
 def from_array(samples: Floats) -> Fetch:
     return lambda picks, start, stop: samples[list(picks), start:stop].astype(float)
+
+
+def from_numbered(samples: Floats, numbers: Ints, rate_hz: float) -> tuple[Fetch, tuple[Span, ...]]:
+    """Samples with their true numbers on a continuous axis, and the gaps between them."""
+
+    def fetch(picks: Sequence[int], start: int, stop: int) -> Floats:
+        out, held = np.full((len(picks), stop - start), np.nan), slice(*np.searchsorted(numbers, [start, stop]))
+        out[:, numbers[held] - start] = samples[list(picks), held]
+        return out
+
+    breaks = np.flatnonzero(np.diff(numbers) > 1)
+    return fetch, tuple((float(numbers[at] + 1) / rate_hz, float(numbers[at + 1]) / rate_hz) for at in breaks)

@@ -1,5 +1,7 @@
 """Recordings that MNE reads."""
 
+import contextlib
+import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,13 +15,14 @@ from ...protocols.errors import InputError
 from ..channels import Channel, uv_per_unit
 from .recording import Annotation, Recording
 
+_STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst")
 _ELECTRODES = ("eeg", "ecog", "seeg", "dbs", "eog", "ecg", "emg", "bio", "csd")
 
 
 def read_with_mne(path: Path) -> Recording:
     reader = _reader_for(path)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):  # some readers print
             warnings.simplefilter("ignore")
             raw = reader(path, verbose="error")
     except Exception as error:  # MNE's readers raise whatever their parsing meets
@@ -55,10 +58,11 @@ def from_raw(raw: Any, name: str) -> Recording:
     if not isinstance(raw, mne.io.BaseRaw):
         raise InputError(f"A {type(raw).__name__} is no recording. Give a path or an mne.io.Raw.")
     stored_units = getattr(raw, "_orig_units", None) or {}
+    usual_unit = "uV" if type(raw).__name__ in _STORED_IN_MICROVOLTS else "V"
     channels, gains = [], []
     for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
-        unit = stored_units.get(label, "V" if kind in _ELECTRODES else "")
-        unit = "" if unit == "n/a" or kind == "stim" else unit
+        unit = stored_units.get(label, usual_unit if kind in _ELECTRODES else "")
+        unit = unit if uv_per_unit(unit) and kind != "stim" else ""
         channels.append(Channel(label, unit, auxiliary=kind == "stim"))
         gains.append(1e6 / (uv_per_unit(unit) or 1e6))
 
@@ -75,7 +79,7 @@ def from_raw(raw: Any, name: str) -> Recording:
     joins = [
         note
         for note in annotations
-        if note.onset_s > 0 and note.text.lower().startswith(("new segment", "boundary", "edge boundary"))
+        if note.onset_s > 0.05 and note.text.lower().startswith(("new segment", "boundary", "edge boundary"))
     ]
     warning = f"{name} is joined from {len(joins) + 1} segments; times count its samples, not the pauses between them."
     return Recording(

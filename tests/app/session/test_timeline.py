@@ -57,3 +57,7 @@ def test_a_loss_is_found_from_arrival_times_alone(count):
 
 def test_one_damaged_counter_is_no_gap():
     assert not stream("counter", damaged=[1234, 2009, 3000])[1].any()
+
+
+def test_a_counter_that_is_garbage_for_a_while_does_not_stretch_time():
+    assert np.abs(stream("counter", damaged=[n for n in range(2000, 2900) if n % 7 < 3])[1]).max() < 0.1 * RATE

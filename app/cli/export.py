@@ -1,0 +1,46 @@
+"""Export a session as EDF+, BDF+, BIDS or CSV."""
+
+import argparse
+from pathlib import Path
+
+from ...protocols.errors import InputError
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("session", type=Path, metavar="SESSION")
+    parser.add_argument("--format", type=str.lower, choices=("edf", "bdf", "bids", "csv"), required=True)
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="PATH", help="a file for edf and bdf, a folder for bids and csv"
+    )
+    parser.add_argument("--anonymize", action="store_true", help="leave out names, notes and dates")
+    parser.add_argument("--full", action="store_true", help="add coherence and joint recurrence to the CSV")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    common.add_reading_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ..analysis.pipeline import analyze_study
+    from ..report.export import curves_beside, export
+    from ..session.storage import require_unused
+
+    out, kind = options.out, options.format
+    if kind in ("edf", "bdf"):
+        if out.suffix.lower() != f".{kind}":
+            raise InputError(f"--out {out} is not the name of a {kind.upper()} file. End it with .{kind}.")
+        files = [out]
+    else:
+        files = [out, curves_beside(out)] if kind == "csv" and out.suffix.lower() == ".csv" else []
+    for file in files:
+        if file.exists() and options.session.exists() and file.samefile(options.session):
+            raise InputError(f"{file} is the recording itself and is never overwritten. Choose another name.")
+        common.require_new_file(file, options.force)
+    if not files:
+        require_unused(out)
+    session = common.open_named(options.session, options)
+    with common.progress_bar("Exporting") as progress:
+        results = analyze_study(session.study, full=options.full, progress=progress) if kind == "csv" else None
+        warnings = export(session, kind, out, anonymize=options.anonymize, results=results, progress=progress)
+    common.warn(warnings)
+    print(*files or [out], sep="\n")
+    return 0

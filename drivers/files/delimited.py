@@ -1,0 +1,128 @@
+"""The numbers in a large CSV or TSV file, whatever its separator and decimal mark."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...dsp.arrays import Floats
+from ...protocols.errors import InputError
+from ...protocols.text import read_text
+from .tables import SEPARATORS, decimal_mark, parse_number, plain
+
+LIMIT_BYTES = 300_000_000
+_SAMPLED_LINES = 300
+_NUMBER = re.compile(r"[+\-−]?[\d.,'\s]*\d[.,]?(?:[eE][+-]?\d+)?")
+_MISSING = ("", "nan", "n/a", "na", "#n/a", "null", "inf", "-inf")
+
+
+@dataclass(frozen=True)
+class Delimited:
+    preamble: str  # whatever stands above the headings
+    headings: list[str] | None  # of the numeric columns
+    columns: Floats  # (columns, rows)
+    texts: dict[str, list[str]]  # the other columns, by heading
+    warnings: tuple[str, ...]
+
+
+def read_delimited(path: Path) -> Delimited:
+    all_lines = read_text(path, limit_bytes=LIMIT_BYTES).split("\n")
+    line_numbers = [number for number, line in enumerate(all_lines, 1) if line.strip(' \t;,"\0')]
+    lines = [all_lines[number - 1] for number in line_numbers]
+    separator, first = _layout(path.name, lines)
+    sample = [_cells(line, separator) for line in lines[first : first + _SAMPLED_LINES]]
+    width = max((len(cells) for cells in sample), key=[len(cells) for cells in sample].count)
+    above = _cells(lines[first - 1], separator) if first and not lines[first - 1].startswith("%") else []
+    if separator == "," and 1 < len(above) < width - 1 and not any("." in cell for cell in sample[0]):
+        raise InputError(
+            f"{path.name} has {len(above)} headings over {width} cells, so its commas are ambiguous. "
+            "With decimal commas, save it with semicolons or tabs between the cells."
+        )
+    headings = [*above, *[""] * width][:width] if len(above) >= max(1, width - 1) else None
+    rows = [cells for cells in sample if len(cells) == width]
+    numeric = [
+        at for at in range(width) if _is_numeric([cells[at] for cells in rows], headings[at] if headings else "")
+    ]
+    mark = decimal_mark((cells[at] for cells in rows for at in numeric), separator)
+    body, warnings = lines[first:], ()
+    if len(_cells(body[-1], separator)) < width:
+        body, warnings = body[:-1], (f"The last line of {path.name} is cut short and was left out.",)
+    columns = _quickly(body, separator, numeric, mark, width)
+    if columns is None:
+        columns = _carefully(path.name, body, line_numbers[first:], separator, numeric, mark, width)
+    others = [at for at in range(width) if at not in numeric and headings and headings[at]]
+    cells = [_cells(line, separator) for line in body] if others else []
+    texts = {headings[at]: [row[at] if at < len(row) else "" for row in cells] for at in others if headings}
+    preamble = "\n".join(lines[: first - bool(headings)])
+    return Delimited(preamble, headings and [headings[at] for at in numeric], columns, texts, warnings)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' not in line or len(line) > 100_000:
+        return [plain(cell) for cell in (line.split() if separator == " " else line.split(separator))]
+    return [
+        plain(cell) for cell in next(csv.reader([line.replace("\0", "")], delimiter=separator, skipinitialspace=True))
+    ]
+
+
+def _is_numeric(cells: list[str], heading: str) -> bool:
+    filled = [cell for cell in cells if cell.lower() not in _MISSING]
+    if not filled:  # an electrode that starts with NaN, rather than an empty column of remarks
+        return bool(heading) and any(cells)
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) > len(filled) / 2
+
+
+def _layout(name: str, lines: list[str]) -> tuple[str, int]:
+    """The separator, and the first line of numbers."""
+    probe = lines[min(len(lines) - 2, 60)] if len(lines) > 3 else ""
+    unquoted = re.sub(r'"[^"]*"', "", probe).strip()
+    separator = next((mark for mark in (*SEPARATORS, " ") if mark in unquoted), ";")
+    for number, line in enumerate(lines[:100] if probe else []):
+        cells = [cell for cell in _cells(line, separator) if cell.lower() not in _MISSING]
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        like_probe = sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(probe, separator))
+        counts_up = len(cells) > 2 and cells[-3:] == [str(len(cells) - k) for k in (2, 1, 0)] and number == 0
+        has_words = any(re.match(r"[^\W\d_]", cell) for cell in cells[:1]) and numbers != like_probe
+        if numbers and 2 * numbers >= len(cells) and not (has_words or counts_up or line.startswith(("%", "#"))):
+            return separator, number
+    raise InputError(f"{name} holds no rows of numbers. Give a recording with one row for each sample.")
+
+
+def _quickly(body: list[str], separator: str, numeric: list[int], mark: str | None, width: int) -> Floats | None:
+    """None where a cell needs more care than numpy gives it."""
+    if mark is None or separator == " " or any(line.count(separator) != width - 1 for line in body):
+        return None
+    if mark == "," and (separator == "," or any("." in line for line in body)):
+        return None
+    try:
+        lines = [line.replace(",", ".") for line in body] if mark == "," else body
+        return np.loadtxt(lines, delimiter=separator, usecols=numeric, quotechar='"', comments=None, ndmin=2).T
+    except ValueError:
+        return None
+
+
+def _carefully(
+    name: str,
+    body: list[str],
+    line_numbers: list[int],
+    separator: str,
+    numeric: list[int],
+    mark: str | None,
+    width: int,
+) -> Floats:
+    columns = np.full((len(numeric), len(body)), np.nan)
+    for row, line in enumerate(body):
+        cells = _cells(line, separator)
+        if len(cells) <= numeric[-1] or any(cells[width:]):
+            raise InputError(
+                f"{name}, line {line_numbers[row]} has {len(cells)} cells in place of {width}. Mend or remove it."
+            )
+        for column, at in enumerate(numeric):
+            try:
+                if cells[at].lower() not in _MISSING:
+                    columns[column, row] = parse_number(cells[at], mark)
+            except ValueError as error:
+                raise InputError(f"{name}, line {line_numbers[row]}: {cells[at][:40]!r} {error}.") from None
+    return columns

@@ -1,0 +1,87 @@
+"""XDF, as LabRecorder writes it."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyxdf
+
+from ...dsp.numbering import estimated_rate_hz, timed_numbers
+from ...protocols.errors import InputError
+from ..channels import POSTERIOR, Channel, site_of
+from ..eeg.lsl import lsl_channel
+from .recording import Annotation, Recording, from_numbered
+
+LIMIT_BYTES = 2_000_000_000
+
+
+def read_xdf(path: Path, stream: str | None) -> Recording:
+    if path.stat().st_size > LIMIT_BYTES:
+        raise InputError(f"{path.name} is over the limit of 2 GB for XDF. Export the photic test as EDF.")
+    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
+    try:
+        streams, _ = pyxdf.load_xdf(str(path), dejitter_timestamps=False)  # dejittering hides gaps
+    except Exception as error:
+        raise InputError(f"{path.name} cannot be read as XDF ({error}). Copy it again.") from error
+    eeg = _chosen(path.name, streams, stream)
+    times_s, stated_hz = np.asarray(eeg["time_stamps"]), float(_field(eeg["info"], "nominal_srate"))
+    rate_hz, warnings = stated_hz, ()
+    if len(times_s) > 20 * stated_hz and abs((measured_hz := estimated_rate_hz(times_s)) / stated_hz - 1) > 0.005:
+        if np.isfinite(measured_hz):
+            rate_hz = round(measured_hz, 2)
+            warnings = (f"The stream states {stated_hz:g} Hz, but its timestamps show {rate_hz:g} Hz, which is used.",)
+    numbers = timed_numbers(times_s, rate_hz)
+    fetch, gaps = from_numbered(np.asarray(eeg["time_series"]).T, numbers, rate_hz)
+    # Marks are placed on a straight line through the stamps, which may bunch.
+    period_s, first_s = np.polyfit(numbers, times_s - times_s[0], 1)
+    annotations = [
+        Annotation(float((time_s - times_s[0] - first_s) / period_s / rate_hz), 0.0, str(values[0]))
+        for other in streams
+        if _field(other["info"], "channel_format") == "string"
+        for time_s, values in zip(other["time_stamps"], other["time_series"], strict=True)
+        if len(values) and period_s > 0
+    ]
+    return Recording(
+        path.name,
+        rate_hz,
+        int(numbers[-1]) + 1,
+        _channels(eeg),
+        fetch,
+        tuple(sorted(annotations)),
+        gaps,
+        warnings=warnings,
+    )
+
+
+def _field(element: Any, name: str) -> Any:
+    return ((element or {}).get(name) or [""])[0] or ""
+
+
+def _channels(stream: Any) -> tuple[Channel, ...]:
+    count = np.shape(stream["time_series"])[1]
+    described = (_field(_field(stream["info"], "desc"), "channels") or {}).get("channel", [])
+    return tuple(
+        lsl_channel(_field(entry, "label") or str(number), _field(entry, "unit"), _field(entry, "type"))
+        for number, entry in enumerate([*described, *[None] * count][:count], 1)
+    )
+
+
+def _chosen(name: str, streams: list[Any], wanted: str | None) -> Any:
+    candidates = [
+        stream
+        for stream in streams
+        if _field(stream["info"], "channel_format") != "string"
+        and float(_field(stream["info"], "nominal_srate") or 0) > 0
+        and len(stream["time_stamps"]) > 2
+        and wanted in (None, _field(stream["info"], "name"), str(stream["info"]["stream_id"]))
+    ]
+    occipital = [s for s in candidates if any(site_of(channel.label) in POSTERIOR for channel in _channels(s))]
+    best = occipital or [s for s in candidates if _field(s["info"], "type").lower() == "eeg"] or candidates
+    if len(best) == 1:
+        return best[0]
+    listed = ", ".join(f"{s['info']['stream_id']} ({_field(s['info'], 'name')})" for s in best or streams) or "none"
+    raise InputError(
+        f"{name} has {'several streams that may be' if best else 'no regular stream of samples that is'} the EEG. "
+        f"Its streams are: {listed}. Choose one that holds EEG with --stream."
+    )
