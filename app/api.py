@@ -49,7 +49,7 @@ def open_session(
         recording = replace(session.unreviewed.recording, name=str(path / EEG_FILE))
         stored = {site: str(recording.channels[n].label) for site, n in session.info.settings.sites.items()}
         again = import_recording(recording, replace(reading, channels=reading.channels or stored))
-        info = again.info.model_copy(update={"subject": session.info.subject, "operator": session.info.operator})
+        info = again.info.model_copy(update={"subject": session.subject, "operator": session.info.operator})
         return replace(again, info=info, review=session.review if reading.events is None else again.review)
     return import_file(path, reading, stream)
 

@@ -52,10 +52,7 @@ def line_off_rate(train: LineSpectrum, flash_hz: float, mains_hz: Sequence[float
     if abs(steps[best]) < 2 or contrast[best] < 2 * contrast[reach]:
         return None
     rate_hz = flash_hz + float(steps[best]) * step_hz
-    p_values = [
-        line_p_value(*train.around(order * rate_hz, rate_hz, mains_hz))
-        for order in orders
-    ]
+    p_values = [line_p_value(*train.around(order * rate_hz, rate_hz, mains_hz)) for order in orders]
     return rate_hz if math.prod(p for p in p_values if p is not None) < 1e-4 / len(steps) else None
 
 

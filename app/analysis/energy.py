@@ -20,8 +20,8 @@ _GROUP = 8  # channels read at once
 _MIN_SECONDS = 4
 
 
-def band_energy(study: Study, block: Block) -> BlockEnergy | Why:
-    names = _channel_names(study)
+def band_energy(study: Study, block: Block, only: str | None = None) -> BlockEnergy | Why:
+    names = {number: name for number, name in _channel_names(study).items() if only in (None, name)}
     if not names:
         return NO_UNIT
     grid = bands.band_grid(bands.BANDS_HZ[study.settings.bands], 0.45 * study.recording.rate_hz)

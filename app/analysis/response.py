@@ -15,6 +15,7 @@ from .window import MAX_UNUSABLE_SHARE, BlockWindow
 NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)
 _MIN_REST_S = 2.0
+_ASYMMETRY_NEEDS_DB = 12.0
 
 
 class BlockResponse:
@@ -101,14 +102,21 @@ class BlockResponse:
         found["response_uv"] = float(sizes.mean()) if known else NO_UNIT
         if not self.driven:
             found["asymmetry"] = Why("the block was not driven")
-        elif "O1" in by_site and "O2" in by_site and by_site["O1"] + by_site["O2"]:
-            found["asymmetry"] = harmonics.asymmetry(by_site["O1"], by_site["O2"])
+        elif "O1" not in by_site or "O2" not in by_site:
+            found["asymmetry"] = Why("it needs both O1 and O2")
+        elif not self._stands_out(max(("O1", "O2"), key=lambda site: by_site[site])):
+            found["asymmetry"] = Why("the response is too small against the background to compare the sides")
         else:
-            found["asymmetry"] = Why("it needs a response that both O1 and O2 can measure")
+            found["asymmetry"] = harmonics.asymmetry(by_site["O1"], by_site["O2"])
         train = self._spectrum(self._rows, self._window.train)
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
             found["off_rate_line_hz"] = round(line_hz * self._window.block.frequency_hz / self._axis_hz, 2)
         return found | self._frontal(float(sizes.max()))
+
+    def _stands_out(self, site: str) -> bool:
+        """Below this, noise alone would often make one side half the other."""
+        snrs_db = (harmonic.snr_db for harmonic in self.harmonics(self._sites.index(site)))
+        return max((snr_db for snr_db in snrs_db if snr_db is not None), default=0.0) >= _ASYMMETRY_NEEDS_DB
 
     def _frontal(self, occipital: float) -> dict[str, Any]:
         rows = self._clean_rows([site for site in self._sites if site in FRONTAL])

@@ -1,5 +1,6 @@
 """The results, as Python values and as `results.json`. docs/results.md describes each field."""
 
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -239,4 +240,12 @@ class Results(Measured):
     bands: tuple[BandSummary, ...]
 
     def to_json(self) -> str:
-        return self.model_dump_json(indent=1)
+        return "".join(self.json_parts())
+
+    def json_parts(self) -> Iterator[str]:
+        """A block at a time, so that saving a long session takes no more memory than a short one."""
+        before, after = self.model_copy(update={"blocks": ()}).model_dump_json(indent=1).split('\n "blocks": []')
+        yield before + '\n "blocks": ['
+        for index, block in enumerate(self.blocks):
+            yield "," * bool(index) + "\n" + block.model_dump_json(indent=1)
+        yield "]" + after

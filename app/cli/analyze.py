@@ -24,6 +24,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..report import text
     from ..session import info, storage
     from ..session.copying import save_as
+    from ..session.folder import save_results
 
     if options.out:
         storage.require_unused(options.out)
@@ -38,7 +39,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.out:
         from ..report.pdf import write_report
 
-        storage.replace_text(options.out / info.RESULTS_FILE, results.to_json())
+        save_results(options.out, results)
         with common.progress_bar("Writing the report") as progress:
             write_report(session, results, options.out / info.REPORT_FILE, paper=options.paper, progress=progress)
         common.tell(f"Report: {options.out / info.REPORT_FILE}")

@@ -26,7 +26,7 @@ def export(
 ) -> list[str]:
     """`kind` is edf, bdf, bids or csv. A file is replaced; a folder must be new or empty. Returns warnings."""
     require_no_recording(path)
-    subject = Subject() if anonymize else session.info.subject
+    subject = Subject() if anonymize else session.subject
     if kind == "csv":
         results = results or analyze_study(session.study, progress=progress)
         if path.suffix.lower() == ".csv":

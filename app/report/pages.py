@@ -8,7 +8,7 @@ from ..analysis.results import BlockResult, ChannelResult, Results
 from ..analysis.summary import mean_of
 from ..durations import clock
 from ..session.folder import Session
-from ..session.info import SAFETY_QUESTIONS, SessionInfo
+from ..session.info import SAFETY_QUESTIONS
 from . import published, text
 from .session_figures import flashed_band
 
@@ -34,12 +34,8 @@ def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, Any]:
 
 
 def report_data(session: Session, results: Results) -> dict[str, Any]:
-    info, review = session.info, session.review
-    events = text.course_lines(results)
-    events += [f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in review.excluded_stretches]
-    events += [f"Block {block.number}: {remark}" for block in results.blocks for remark in text.block_remarks(block)]
-    events += results.session.warnings
-    log = [f"Note at {note.time_s:.1f} s: {note.text}" for note in results.session.notes]
+    review = session.review
+    events, log = text.events(session, results), text.notes(results)
     # PPRs and the sensitive range always stand on page one.
     room = max(_FIRST_PAGE_LINES, 2 + len(results.session.pprs), 30 - len(results.blocks))
     if len(events) > room:
@@ -49,7 +45,7 @@ def report_data(session: Session, results: Results) -> dict[str, Any]:
         )
     return {
         "simulated": results.session.simulated,
-        "running": " · ".join(filter(None, [info.subject.code[:40], _when(info)])),
+        "running": " · ".join(filter(None, [session.subject.code[:40], session.info.when])),
         "notice": results.notice,
         "facts": _facts(session, results),
         "trains": table(
@@ -73,7 +69,7 @@ def report_data(session: Session, results: Results) -> dict[str, Any]:
             [_train_row(block) for block in results.blocks],
         ),
         "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS}",
-        "events": events or ["No stops, no PPR marked, and nothing left out."],
+        "events": events or [text.UNEVENTFUL],
         "quality": _quality(results),
         "conclusion": review.conclusion,
         "blocks": [_block_page(block) for block in results.blocks],
@@ -92,16 +88,12 @@ def report_data(session: Session, results: Results) -> dict[str, Any]:
     }
 
 
-def _when(info: SessionInfo) -> str:
-    return f"{info.started:%Y-%m-%d %H:%M}" if info.started else "date not stated"
-
-
 def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
     info, recording = session.info, session.unreviewed.recording
-    subject = [info.subject.code, info.subject.name, info.subject.born and f"born {info.subject.born}"]
+    subject = [session.subject.code, session.subject.name, session.subject.born and f"born {session.subject.born}"]
     facts = [
         ("Subject", ", ".join(filter(None, subject)) or "not stated"),
-        ("Recorded", f"{_when(info)}, {clock(results.duration_s)} (min:s), {results.session.status}"),
+        ("Recorded", f"{info.when}, {clock(results.duration_s)} (min:s), {results.session.status}"),
         ("Operator", info.operator or "not stated"),
         ("Amplifier" if info.protocol else "File", f"{info.devices.source_name}, {recording.rate_hz:g} Hz"),
     ]
@@ -152,18 +144,10 @@ def _quality(results: Results) -> str:
 
 
 def _block_page(block: BlockResult) -> dict[str, Any]:
-    facts = [
-        f"{block.n_flashes} flashes over {block.duration_s:.1f} s from {block.onset_s:.1f} s",
-        f"baseline {block.baseline_s:.1f} s",
-        f"relaxation {block.relaxation_s:.1f} s",
-        f"eyes {block.eyes or 'not stated'}",
-    ]
-    if block.p_value is not None:
-        facts.append(f"p {text.p_value(block.p_value)} from {', '.join(block.tested_channels)}")
     channels = list(block.channels.items())[:4]
     return {
-        "title": f"Block {block.number}: {block.frequency_hz:g} Hz, {text.verdict(block)}",
-        "facts": "; ".join(facts) + ".",
+        "title": text.block_title(block),
+        "facts": text.block_facts(block),
         "figure": f"block{block.number}.png",
         "coefficients": table(
             (

@@ -1,7 +1,12 @@
 """Results in words and figures, the same in the terminal, the window and the report."""
 
+from typing import TYPE_CHECKING
+
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
+
+if TYPE_CHECKING:
+    from ..session.folder import Session
 
 NONE = "–"
 COLUMNS = (
@@ -19,6 +24,7 @@ COLUMNS = (
     "t_delay s",
 )
 BRACKETS = "Values in brackets belong to a block that was not driven, and describe no response."
+UNEVENTFUL = "No stops, no PPR marked, and nothing left out."
 _STATUS = {
     "aborted": "The session was ended before its protocol was complete.",
     "interrupted": "The session was interrupted: it was cut off without a proper end.",
@@ -93,6 +99,64 @@ def missing_values(block: BlockResult) -> list[str]:
     return lines
 
 
+def block_title(block: BlockResult) -> str:
+    return f"Block {block.number}: {block.frequency_hz:g} Hz, {verdict(block)}"
+
+
+def block_facts(block: BlockResult) -> str:
+    facts = [
+        f"{block.n_flashes} flashes over {block.duration_s:.1f} s from {block.onset_s:.1f} s",
+        f"baseline {block.baseline_s:.1f} s",
+        f"relaxation {block.relaxation_s:.1f} s",
+        f"eyes {block.eyes or 'not stated'}",
+    ]
+    if block.p_value is not None:
+        facts.append(f"p {p_value(block.p_value)} from {', '.join(block.tested_channels)}")
+    return "; ".join(facts) + "."
+
+
+def block_in_words(block: BlockResult) -> list[str]:
+    lines = [block_title(block), block_facts(block), *block_remarks(block)]
+    if block.driven is None:
+        return lines
+    asymmetry = f"{percent(block.asymmetry, '+')} %" if block.asymmetry is not None else block.reasons["asymmetry"]
+    lines.append(
+        f"Corrected p {p_value(block.p_corrected)}; artefact {percent(block.artefact_share)} %; asymmetry: {asymmetry}."
+    )
+    for site, channel in block.channels.items():
+        parts = [
+            f"{h.frequency_hz:g} Hz: {number(h.amplitude_uv)} µV, "
+            f"SNR {number(h.snr_db, 1)} dB, locking {number(h.phase_locking)}"
+            for h in channel.harmonics
+        ]
+        lines.append(f"{site}: k_drive {k_drive(channel)}; {'; '.join(parts)}.")
+    return [*lines, *missing_values(block), *[BRACKETS] * (not block.driven)]
+
+
+def tally(results: Results) -> str:
+    return f"{sum(bool(block.driven) for block in results.blocks)} of {len(results.blocks)} blocks driven"
+
+
+def heading(session: "Session", results: Results) -> str:
+    info, subject = session.info, session.subject
+    test = info.protocol.name if info.protocol else info.devices.source_name
+    return " · ".join(filter(None, [subject.code, subject.name, info.when, test, tally(results)]))
+
+
+def events(session: "Session", results: Results) -> list[str]:
+    """All that a reader must know beside the numbers, the gravest first."""
+    return [
+        *course_lines(results),
+        *(f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches),
+        *(f"Block {block.number}: {remark}" for block in results.blocks for remark in block_remarks(block)),
+        *results.session.warnings,
+    ]
+
+
+def notes(results: Results) -> list[str]:
+    return [f"Note at {note.time_s:.1f} s: {note.text}" for note in results.session.notes]
+
+
 def sensitive_range(course: Course) -> str | None:
     if (bounds := course.sensitive_range) is None:
         return None
@@ -131,8 +195,7 @@ def summary(results: Results) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["SIMULATED SESSION: not a measurement of a person."] * results.session.simulated
     lines += ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
-    n_driven = sum(bool(block.driven) for block in results.blocks)
-    lines.append(f"\n{n_driven} of {len(results.blocks)} blocks driven. Trains are from {results.session.evidence}.")
+    lines.append(f"\n{tally(results)}. Trains are from {results.session.evidence}.")
     lines += [BRACKETS] * any(block.driven is False for block in results.blocks)
     for block in results.blocks:
         absent = [] if block.driven is None else missing_values(block)

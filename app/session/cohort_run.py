@@ -102,8 +102,6 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
     if not (blocks := block_values(results)):
         return Outcome(problem="It has no whole block that can be assessed.")
     course = results.session
-    outcome = Outcome(
-        subject=session.info.subject.code, blocks=blocks, simulated=course.simulated, warnings=course.warnings
-    )
+    outcome = Outcome(subject=session.subject.code, blocks=blocks, simulated=course.simulated, warnings=course.warnings)
     replace_text(file, outcome.model_dump_json())
     return outcome

@@ -23,13 +23,11 @@ from ..analysis.window import needed_span
 from .acquisition import Acquisition
 from .analyst import Analyst
 from .devices import open_lamp, open_source
-from .folder import study_of
-from .info import RESULTS_FILE
+from .folder import save_results, study_of
 from .ledger import Event, Kind
 from .progress import Progress, captions
 from .sequencer import Sequencer
 from .setup import Rig
-from .storage import replace_text
 
 FROZEN_S = 1.0
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
@@ -74,7 +72,7 @@ class Engine:
         results = summarize(self.study(), self._analyst.finish())
         if self._recorder.fault:
             raise DeviceError(f"The disk refused the end of the recording. What it took is in {self.setup.folder}.")
-        replace_text(self.setup.folder / RESULTS_FILE, results.to_json())
+        save_results(self.setup.folder, results)
         return results
 
     def step(self) -> bool:
@@ -270,7 +268,7 @@ class Engine:
         )
 
     def _save_results(self, study: Study) -> None:
-        replace_text(self.setup.folder / RESULTS_FILE, summarize(study, self._analyst.final_results()).to_json())
+        save_results(self.setup.folder, summarize(study, self._analyst.final_results()))
 
     def _release(self) -> None:
         """The lamp first, the recording second, the amplifier last; each whatever became of the others."""

@@ -10,10 +10,11 @@ from ...drivers.files.appender import PADDING
 from ...drivers.files.edf import read_edf
 from ...drivers.files.recording import Recording
 from ...protocols.errors import InputError
+from ..analysis.results import Results
 from ..analysis.study import Study
-from .info import EEG_FILE, EVENTS_FILE, INFO_FILE, REVIEW_FILE, Review, SessionInfo
+from .info import EEG_FILE, EVENTS_FILE, INFO_FILE, RESULTS_FILE, REVIEW_FILE, Review, SessionInfo, Subject
 from .ledger import Ledger
-from .storage import replace_text
+from .storage import replace_text, replacing
 
 if TYPE_CHECKING:
     import mne
@@ -29,6 +30,10 @@ class Session:
     info: SessionInfo
     unreviewed: Study
     review: Review
+
+    @property
+    def subject(self) -> Subject:
+        return self.review.subject or self.info.subject
 
     @property
     def study(self) -> Study:
@@ -111,6 +116,11 @@ def read_info(folder: Path) -> SessionInfo:
 
 def read_review(folder: Path) -> Review:
     return _read_json(folder / REVIEW_FILE, Review) if (folder / REVIEW_FILE).exists() else Review()
+
+
+def save_results(folder: Path, results: Results) -> None:
+    with replacing(folder / RESULTS_FILE) as temporary, temporary.open("w", encoding="utf-8") as file:
+        file.writelines(results.json_parts())
 
 
 def save_review(folder: Path, review: Review) -> None:

@@ -67,6 +67,10 @@ class SessionInfo(_Stored):
     evidence: str | None = None  # how an imported recording's trains were found
     warnings: tuple[str, ...] = ()
 
+    @property
+    def when(self) -> str:
+        return f"{self.started:%Y-%m-%d %H:%M}" if self.started else "date not stated"
+
 
 class Exclusion(_Stored):
     from_s: float
@@ -80,3 +84,4 @@ class Review(_Stored):
     excluded_stretches: tuple[Exclusion, ...] = ()
     ppr_details: dict[int, str] = {}  # by the PPR's number, from 1
     conclusion: str = ""
+    subject: Subject | None = None  # corrected, or given to an imported recording

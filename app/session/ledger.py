@@ -31,6 +31,12 @@ class Event(BaseModel, frozen=True):
         return self.model_dump_json(exclude_none=True).encode() + b"\n"
 
 
+def status_of(info: SessionInfo, end: Event | None) -> str:
+    if end is None:
+        return "interrupted"
+    return "imported" if info.protocol is None else "complete" if end.text == "complete" else "aborted"
+
+
 @dataclass
 class _OpenBlock:
     plan: PlannedBlock
@@ -150,11 +156,8 @@ class Ledger:
         self._open = None
 
     def course(self, info: SessionInfo) -> Course:
-        status = "interrupted"
-        if self.end:
-            status = "imported" if info.protocol is None else "complete" if self.end.text == "complete" else "aborted"
         return Course.of(
-            status=status,
+            status=status_of(info, self.end),
             simulated=info.simulated,
             evidence=info.evidence or Course().evidence,
             stops=self.stops,

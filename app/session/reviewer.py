@@ -1,5 +1,7 @@
 """A session under review: its results follow each decision, and so do the files derived from them."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ..analysis.block import analyze_block
@@ -11,9 +13,11 @@ from ..analysis.summary import summarize
 from ..analysis.window import needed_span
 from . import settings
 from .copying import save_as
-from .folder import Session
-from .info import REPORT_FILE, RESULTS_FILE
-from .storage import new_session_folder, replace_text
+from .folder import Session, read_review, save_results
+from .info import REPORT_FILE, Review
+from .storage import new_session_folder
+
+Edit = Callable[[Review], dict[str, object]]  # the review as it stands -> its changed fields
 
 
 class Reviewer:
@@ -45,9 +49,19 @@ class Reviewer:
         assert self.session.folder is not None
         return self.session.folder
 
-    def change(self, progress: OnProgress, **changes: object) -> None:
-        self.keep(progress)
-        self.session = self.session.reviewed(**changes)
+    def change(self, progress: OnProgress, edit: Edit) -> Results:
+        """The old report goes first: none is better than one that contradicts the review."""
+        folder = self.keep(progress)
+        (folder / REPORT_FILE).unlink(missing_ok=True)
+        review = read_review(folder)
+        self.session = replace(self.session, review=review).reviewed(**edit(review))
+        results = self.analyse(progress, full=False)
+        save_results(folder, results)
+        return results
+
+    def current_report(self, progress: OnProgress) -> Path:
+        path = self.keep(progress) / REPORT_FILE
+        return path if path.exists() else self.save_report(progress)
 
     def save_report(self, progress: OnProgress, path: Path | None = None) -> Path:
         """With no path, bring the folder's own results and report up to date."""
@@ -56,7 +70,7 @@ class Reviewer:
         results = self.analyse(progress, full=True)
         if path is None:
             path = self.keep(progress) / REPORT_FILE
-            replace_text(path.with_name(RESULTS_FILE), results.to_json())
+            save_results(path.parent, results)
         write_report(self.session, results, path, paper=settings.load().paper, progress=progress)
         return path
 

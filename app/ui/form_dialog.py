@@ -20,12 +20,14 @@ class FormDialog(QDialog):
         verb: str,
         submit: Callable[[], object],
         intro: str = "",
+        *,
+        closes: bool = True,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(460)
-        self.fields, self._submit = fields, submit
+        self.fields, self._submit, self._closes = fields, submit, closes
         form = QFormLayout()
         for name, field in fields.items():
             form.addRow(name, field)
@@ -41,13 +43,18 @@ class FormDialog(QDialog):
         self.show()
         self.activateWindow()
 
+    def show_problem(self, text: str) -> None:
+        self.problem.setText(text)
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
     def _try(self) -> None:
         try:
             self._submit()
         except InputError as error:
-            self.problem.setText(str(error))
+            self.show_problem(str(error))
         else:
-            self.accept()
+            if self._closes:
+                self.accept()
 
 
 def number_field(value: float, low: float, high: float, unit: str, decimals: int = 1) -> QDoubleSpinBox:

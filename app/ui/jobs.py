@@ -1,5 +1,6 @@
 """Long work, off the window's thread, with progress and a way to cancel it."""
 
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -37,6 +38,7 @@ class Jobs(QWidget):
     _progressed = pyqtSignal(int, int)
     _ended = pyqtSignal(object, object, object)
     idle = pyqtSignal()
+    told = pyqtSignal(str)  # a line for the status bar
 
     def __init__(self, parent: QWidget, *, shown: bool = True) -> None:
         super().__init__(parent)
@@ -70,10 +72,12 @@ class Jobs(QWidget):
         self._pool.submit(self._run, job, work)
         self._refresh()
 
-    def cancel(self, title: str | None = None) -> None:
-        for job in self._jobs:
-            if job.cancellable and title in (None, job.title):
-                job.cancelled.set()
+    def cancel(self, title: str | None = None) -> bool:
+        """Whether there was anything to cancel."""
+        chosen = [job for job in self._jobs if job.cancellable and title in (None, job.title)]
+        for job in chosen:
+            job.cancelled.set()
+        return bool(chosen)
 
     def _run(self, job: _Job, work: Callable[[_Progress], object]) -> None:
         def progress(done: int, total: int) -> None:
@@ -93,9 +97,9 @@ class Jobs(QWidget):
 
     def _finish(self, job: _Job, result: object, error: Exception | None) -> None:
         self._jobs.remove(job)
-        if error is None:
+        if error is None and not job.cancelled.is_set():
             job.done(result)
-        elif not isinstance(error, CancelledError):
+        elif error and not isinstance(error, CancelledError):
             if job.failed:
                 job.failed(error)
             if not isinstance(error, InputError | DeviceError | OSError):
@@ -117,5 +121,11 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError):
         return f"{error.filename or 'A file'}: {error.strerror or error}. Check the place and its free space."
     if isinstance(error, InputError | DeviceError):
-        return str(error)
+        return _without_options(str(error))
     return f"An internal error occurred ({type(error).__name__}). Your recordings are unharmed."
+
+
+def _without_options(text: str) -> str:
+    """A window has fields where the command line has options, so the sentences that name those are left out."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", text)
+    return " ".join([sentences[0], *(sentence for sentence in sentences[1:] if " --" not in sentence)])

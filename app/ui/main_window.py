@@ -12,6 +12,7 @@ from PyQt5.QtGui import QCloseEvent, QKeyEvent
 from PyQt5.QtWidgets import QApplication, QMainWindow, QStackedWidget, QStatusBar, QWidget
 
 from ..analysis.results import NOTICE, Results
+from ..report.text import tally
 from ..session.setup import prepare
 from .jobs import Jobs, explain
 from .menus import Menus
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from ..session.engine import Engine
     from ..session.folder import Session
     from ..session.replay import Replay
+    from .archive import Archive
     from .live_page import LivePage
+    from .review_page import ReviewPage
 
 _log = logging.getLogger(__name__)
 
@@ -38,23 +41,31 @@ class MainWindow(QMainWindow):
         self.engine: Engine | None = None  # while it records
         self.replay: Replay | None = None
         self.live: LivePage | None = None
+        self.review: ReviewPage | None = None
         self.aborted = self.signalled = False
         self._escaped_s = 0.0
         self._closing = False
         self._shown_failures: set[str] = set()
-        self.jobs, self._runs = Jobs(self), Jobs(self, shown=False)
+        # Separate queues, so that opening or drawing something never waits behind a report.
+        self.jobs, self.reading = Jobs(self), Jobs(self)
+        self.drawing, self._runs = Jobs(self, shown=False), Jobs(self, shown=False)
+        self._queues = (self.jobs, self.reading, self.drawing, self._runs)
         self.setup_page, self.pages = SetupPage(self.jobs), QStackedWidget()
         self.pages.addWidget(self.setup_page)
         self.setCentralWidget(self.pages)
         self.status = QStatusBar()
         self.status.addWidget(label(NOTICE, "muted"))
+        self.status.addPermanentWidget(self.reading)
         self.status.addPermanentWidget(self.jobs)
+        self.jobs.told.connect(lambda text: self.status.showMessage(text, 20_000))
         self.status.setFixedHeight(28)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self.setup_page.start_requested.connect(self._start)
+        self.setup_page.sessions_requested.connect(lambda: self.archive.show_sessions())
+        self.setup_page.recording_requested.connect(lambda: self.archive.choose_recording())
         self._failed.connect(self._show_failure, Qt.ConnectionType.QueuedConnection)  # pyright: ignore[reportCallIssue]
-        for jobs in (self.jobs, self._runs):
+        for jobs in self._queues:
             jobs.idle.connect(self._close_if_asked)
         self.resize(1366, 740)
 
@@ -62,19 +73,40 @@ class MainWindow(QMainWindow):
     def is_running(self) -> bool:
         return self.engine is not None or not self.setup_page.isEnabled()
 
+    @property
+    def is_busy(self) -> bool:
+        return any(jobs.busy for jobs in self._queues)
+
+    @property
+    def archive(self) -> "Archive":
+        from .archive import Archive  # it loads the analysis, which the window's start does not wait for
+
+        return Archive(self)
+
     def show_page(self, page: QWidget) -> None:
-        if self.live and page is not self.live:
-            if self.replay:
-                self.replay.end()
+        """Every page but the first is made for one showing."""
+        if self.replay:
+            self.replay.end()
+        if self.live:
             self.live.freeze()
-            self.pages.removeWidget(self.live)
-            self.live.deleteLater()
-            self.live = self.replay = None
+        if self.review:
+            self.review.save_conclusion()
+        self.drawing.cancel()
+        self.live = self.replay = self.review = None
+        if (old := self.pages.currentWidget()) and old is not self.setup_page:
+            self.pages.removeWidget(old)
+            old.deleteLater()
         if page is not self.setup_page:
             self.setup_page.check.disconnect_source()
-        if self.pages.indexOf(page) < 0:
             self.pages.addWidget(page)
         self.pages.setCurrentWidget(page)
+        page.setFocus()
+        self.menus.refresh()
+
+    def show_review(self, page: "ReviewPage") -> None:
+        self.show_page(page)
+        self.review = page
+        page.begin()
         self.menus.refresh()
 
     def new_session(self) -> None:
@@ -93,7 +125,7 @@ class MainWindow(QMainWindow):
 
         def ended(results: Results | None) -> None:
             if results and self.live is page:
-                page.show_ending("Replay finished", _tally(results), *self._next_steps(lambda: session, results))
+                page.show_ending("Replay finished", tally(results), *self._next_steps(lambda: session, results))
 
         self._runs.submit("Replay", lambda _: replay.run(), ended, cancellable=False)
 
@@ -136,7 +168,10 @@ class MainWindow(QMainWindow):
         self.setup_page.check.disconnect_source()
         if self.replay:
             self.replay.end()
-        a0.setAccepted(not self.jobs.busy and not self._runs.busy)  # else it closes when they have finished
+        if self.review:
+            self.review.save_conclusion()
+        self.reading.cancel()
+        a0.setAccepted(not self.is_busy)  # else it closes when they have finished
 
     def _close_if_asked(self) -> None:
         if self._closing:
@@ -152,7 +187,7 @@ class MainWindow(QMainWindow):
         message(self, text).finished.connect(lambda _: self._shown_failures.discard(text))
 
     def _start(self) -> None:
-        if self.jobs.busy:
+        if self.jobs.busy or self.reading.busy:
             self.setup_page.reason.setText("Wait for the work shown below to finish, or cancel it.")
             return
         setup, source = self.setup_page.setup(), self.setup_page.check.take_source()
@@ -190,6 +225,7 @@ class MainWindow(QMainWindow):
     def _ended(self, outcome: Results | Exception) -> None:
         from ..session.folder import open_session
         from ..session.reviewer import Reviewer
+        from .outputs import REPORT_JOB
 
         engine, self.engine = self.engine, None
         assert engine is not None
@@ -200,26 +236,22 @@ class MainWindow(QMainWindow):
         if self.live:
             headline = "Session ended early" if self.aborted else "Session complete"
             self.live.show_ending(
-                headline, _tally(results) if results else "", *self._next_steps(lambda: open_session(folder), results)
+                headline, tally(results) if results else "", *self._next_steps(lambda: open_session(folder), results)
             )
             self.live.header.tell(explain(outcome) if isinstance(outcome, Exception) else None)
         if results:
             self.jobs.submit(
-                "Writing the report",
+                REPORT_JOB,
                 lambda progress: Reviewer(open_session(folder), results).save_report(progress),
-                lambda path: self.status.showMessage(f"Saved in {path.parent}", 20_000),
+                lambda path: self.jobs.told.emit(f"Saved in {path.parent}"),
             )
 
     def _next_steps(self, session: Callable[[], "Session"], results: Results | None) -> list[QWidget]:
         return [
             button("New session", self.new_session),
-            button("Review and report", lambda: self.menus.review(session, results)),
+            button("Review and report", lambda: self.archive.review(session, results)),
         ]
 
     def _watch_escape(self, watching: bool) -> None:
         if app := QApplication.instance():
             (app.installEventFilter if watching else app.removeEventFilter)(self)
-
-
-def _tally(results: Results) -> str:
-    return f"{sum(bool(block.driven) for block in results.blocks)} of {len(results.blocks)} blocks driven"

@@ -1,26 +1,95 @@
 """The menu bar."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QUrl
-from PyQt5.QtGui import QDesktopServices
-from PyQt5.QtWidgets import QAction
+from PyQt5.QtWidgets import QAction, QActionGroup, QMenu, QMenuBar
 
-from ..analysis.results import Results
+from ..analysis.results import NOTICE
+from ..session import settings
+from ..version import software_version
+from .widgets import message, slot
 
 if TYPE_CHECKING:
-    from ..session.folder import Session
     from .main_window import MainWindow
+    from .review_page import ReviewPage
+
+_EXPORTS = {"&EDF+…": "edf", "&BDF+…": "bdf", "B&IDS…": "bids", "&CSV tables…": "csv"}
+_KEYS = """Before a session: F5 starts it.
+
+During a session
+Esc: STOP, also in a dialog
+P: stop and mark a PPR
+Space: pause.  R: resume.  S: skip.  A: the last block again
+T: manual train.  E: end the session
+O, C: eyes open, closed.  M: movement.  N: note
+
+In review: the arrows choose a block, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
 
 
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self._new = QAction("&New session", window)
+        self._window, self._bar = window, QMenuBar()
+        window.setMenuBar(self._bar)
+        self._idle: list[QAction] = []  # possible while nothing is recorded
+        self._reviewing: list[QAction] = []
+        file, session, report, export, help_ = map(self._menu, ("&File", "&Session", "&Report", "&Export", "&Help"))
+        self._idle += [
+            self._item(file, "&New session", window.new_session, "Ctrl+N"),
+            self._item(file, "&Sessions…", lambda: window.archive.show_sessions(), "Ctrl+L"),
+            self._item(file, "&Open recording…", lambda: window.archive.choose_recording(), "Ctrl+O"),
+            self._item(file, "Open recording &with options…", lambda: window.archive.choose_recording(ask=True)),
+            self._item(file, "Open session &folder…", lambda: window.archive.choose_session()),
+        ]
+        file.addSeparator()
+        self._item(file, "&Quit", window.close, "Ctrl+Q")
+        self._reviewing += [
+            self._item(session, "&Subject…", lambda: self._page.edit_subject()),
+            self._item(session, "&Compare with…", lambda: window.archive.compare(self._page)),
+            self._item(session, "&Replay", lambda: window.start_replay(self._page.reviewer.session)),
+            self._item(report, "&Open report", lambda: self._page.outputs.open_report(), "Ctrl+P"),
+            self._item(report, "&Save report as…", lambda: self._page.outputs.save_report(), "Ctrl+S"),
+            *(self._item(export, text, partial(self._export, kind)) for text, kind in _EXPORTS.items()),
+        ]
+        report.addSeparator()
+        papers = QActionGroup(report)
+        for text, paper in (("&A4", "a4"), ("&Letter", "letter")):
+            action = self._item(report, text, partial(settings.save, paper=paper))
+            action.setCheckable(True)
+            action.setChecked(paper == settings.load().paper)
+            papers.addAction(action)
+        export.addSeparator()
+        self._anonymize = self._item(export, "&Anonymize: no names, notes or dates", lambda: None)
+        self._anonymize.setCheckable(True)
+        self._item(help_, "&Keys", lambda: message(window, _KEYS), "F1")
+        self._item(help_, "&About", lambda: message(window, f"Photic {software_version()}\n\n{NOTICE}"))
+        self.refresh()
 
     def refresh(self) -> None:
-        self._new.setEnabled(not self._window.is_running)
+        # An open menu would take the keys that stop the lamp.
+        self._bar.setEnabled(not self._window.is_running)
+        for action in self._idle:
+            action.setEnabled(not self._window.is_running)
+        for action in self._reviewing:
+            action.setEnabled(self._window.review is not None)
 
-    def review(self, session: Callable[[], "Session"], results: Results | None) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(session().folder)))
+    @property
+    def _page(self) -> "ReviewPage":
+        assert self._window.review is not None  # or the item would be disabled
+        return self._window.review
+
+    def _menu(self, title: str) -> QMenu:
+        menu = QMenu(title, self._bar)
+        self._bar.addMenu(menu)
+        return menu
+
+    def _item(self, menu: QMenu, text: str, action: Callable[[], object], key: str = "") -> QAction:
+        item = QAction(text, menu)
+        item.setShortcut(key)
+        item.triggered.connect(slot(action))
+        menu.addAction(item)
+        return item
+
+    def _export(self, kind: str) -> None:
+        self._page.outputs.export(kind, anonymize=self._anonymize.isChecked())

@@ -8,6 +8,7 @@ from PyQt5.QtCore import QRectF, Qt
 
 from ...dsp.arrays import Floats
 from . import theme
+from .widgets import label, row
 
 
 class Plot(pg.PlotWidget):
@@ -27,6 +28,10 @@ class Plot(pg.PlotWidget):
             self.item.getAxis(side).enableAutoSIPrefix(False)
             self.item.getAxis(side).setStyle(maxTickLevel=1)
         self.item.getAxis("left").setWidth(48)
+        self.absence = label(role="absence", wrap=True)
+        self.absence.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setLayout(row(self.absence))
+        self.absence.hide()
         self._title = ""
         self.set_title(title)
 
@@ -46,6 +51,15 @@ class Plot(pg.PlotWidget):
         self.item.addItem(curve)
         return curve
 
+    def wipe(self) -> None:
+        self.item.clear()
+        self.absence.hide()
+
+    def show_absence(self, reason: str) -> None:
+        """In place of the whole plot, so that no earlier block's axes stay on show."""
+        self.absence.setText(f"{self.accessibleName()}\n\n{reason}")
+        self.absence.show()
+
     def limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.item.setRange(xRange=x, yRange=y, padding=0)
 
@@ -58,7 +72,7 @@ class MapPlot(Plot):
         colours = pg.colormap.get("viridis")
         assert colours is not None
         self.image: Any = pg.ImageItem()
-        self.image.setLookupTable(colours.getLookupTable(nPts=256, alpha=False))
+        self.image.setLookupTable(np.vstack([colours.getLookupTable(nPts=255, alpha=False), [70] * 3]).astype(np.uint8))
         self.item.addItem(self.image)
         self.bar: Any = pg.ColorBarItem((0, 1), width=10, colorMap=colours, interactive=False, colorMapMenu=False)
         self.bar.getAxis("right").setLabel(quantity)
@@ -68,10 +82,14 @@ class MapPlot(Plot):
         self.item.layout.addItem(self.bar, 2, 5)
         self._top = 1.0
 
+    def wipe(self) -> None:
+        super().wipe()
+        self.item.addItem(self.image)
+
     def show_map(self, values: Floats, x: tuple[float, float], y: tuple[float, float], top: float) -> None:
-        """`values` are (y, x), from 0 to `top`."""
+        """`values` are (y, x), from 0 to `top`; NaN is grey."""
         if top != self._top:
             self._top = top
             self.bar.setLevels((0, top))
-        self.image.setImage(np.fmin(values * (255 / top), 255).astype(np.uint8), autoLevels=False)
+        self.image.setImage(np.fmin(np.minimum(values * (254 / top), 254), 255).astype(np.uint8), autoLevels=False)
         self.image.setRect(QRectF(x[0], y[0], x[1] - x[0], y[1] - y[0]))

@@ -15,7 +15,7 @@ _WALTZ = (
 )
 
 
-def ask_about_ppr(parent: QWidget, save: Callable[[str], object], earlier: str = "") -> FormDialog:
+def ask_about_ppr(parent: QWidget, save: Callable[[str], object], intro: str, earlier: str = "") -> FormDialog:
     lists = {
         name: choice({"not stated": "", **{option: option for option in options}}, name)
         for name, options in (
@@ -29,5 +29,4 @@ def ask_about_ppr(parent: QWidget, save: Callable[[str], object], earlier: str =
     def submit() -> None:
         save("; ".join(filter(None, [*(box.currentData() for box in lists.values()), signs.text().strip()])))
 
-    intro = "The lamp is dark and the PPR is marked. Attend to the patient first; this can wait until the review."
     return FormDialog(parent, "Photoparoxysmal response", {**lists, "Clinical signs": signs}, "Save", submit, intro)

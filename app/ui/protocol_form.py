@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QComboBox, QFileDialog, QGroupBox
+from PyQt5.QtWidgets import QComboBox, QGroupBox
 
 from ...protocols import loader
 from ...protocols.errors import InputError
@@ -11,6 +11,7 @@ from ...protocols.model import Protocol
 from ..durations import clock
 from ..session import settings
 from ..session.storage import protocols_folder
+from .file_dialogs import ask_to_open
 from .protocol_editor import ProtocolEditor
 from .timeline import Timeline
 from .widgets import button, column, label, row, select, shrinkable
@@ -59,7 +60,4 @@ class ProtocolForm(QGroupBox):
         ProtocolEditor(self, self.box.currentData()).saved.connect(self.choose)
 
     def _browse(self) -> None:
-        if path := QFileDialog.getOpenFileName(
-            self, "Open a protocol", str(protocols_folder()), "Protocols (*.toml);;All files (*)"
-        )[0]:
-            self.choose(path)
+        ask_to_open(self, "Open a protocol", protocols_folder(), "Protocols (*.toml)", lambda p: self.choose(str(p)))

@@ -63,7 +63,8 @@ class SessionControls(QWidget):
         self._engine.mark_ppr()
         self._n_pprs += 1
         number = self._n_pprs
-        ask_about_ppr(self, lambda details: self._engine.describe_ppr(number, details))
+        intro = "The lamp is dark and the PPR is marked. Attend to the patient first; this can wait until the review."
+        ask_about_ppr(self, lambda details: self._engine.describe_ppr(number, details), intro)
 
     def _pause(self) -> None:
         if self.pause.isEnabled():

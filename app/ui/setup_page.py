@@ -21,7 +21,7 @@ from .widgets import STRETCH, button, column, holding, label, row
 
 
 class SetupPage(QWidget):
-    start_requested = pyqtSignal()
+    start_requested, sessions_requested, recording_requested = pyqtSignal(), pyqtSignal(), pyqtSignal()
 
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
@@ -59,7 +59,11 @@ class SetupPage(QWidget):
         left.setFrameShape(QFrame.Shape.NoFrame)
         left.setFixedWidth(470)
         right = column(self.protocol, (self.check, 1), row((self.reason, 1), self.start_button))
-        self.setLayout(row(left, (right, 1), margin=8))
+        earlier = row(
+            button("Earlier sessions…", self.sessions_requested.emit),
+            button("Open recording…", self.recording_requested.emit),
+        )
+        self.setLayout(row(column((left, 1), earlier), (right, 1), margin=8))
         for part in (self.safety, self.source, self.lamp, self.protocol):
             part.changed.connect(self.refresh)
         self.refresh()

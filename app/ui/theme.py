@@ -15,7 +15,13 @@ QGroupBox::title {{ subcontrol-origin: margin; left: 8px; padding: 0 3px; color:
 QCheckBox::indicator {{ width: 12px; height: 12px; border: 1px solid {MUTED}; border-radius: 2px; }}
 QCheckBox::indicator:checked {{ background: {BLUE}; }}
 QCheckBox::indicator:disabled {{ border-color: {LINE}; }}
+QMenu {{ background: {RAISED}; border: 1px solid {LINE}; }}
+QMenu::item:selected {{ background: #23597d; }}
+QMenu::item:disabled {{ color: #69717d; }}
+QMenu::indicator {{ width: 10px; height: 10px; margin-left: 4px; border: 1px solid {MUTED}; }}
+QMenu::indicator:checked {{ background: {BLUE}; }}
 QLabel[role=muted] {{ color: {MUTED}; }}
+QLabel[role=absence] {{ color: {MUTED}; background: {PLOT}; }}
 QLabel[role=large] {{ font-size: 22px; font-weight: bold; }}
 QLabel[role=title] {{ font-size: 16px; font-weight: bold; }}
 QLabel[role=problem] {{ color: {ORANGE}; }}

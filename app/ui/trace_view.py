@@ -80,6 +80,7 @@ class TraceView(QWidget):
             self._paint_margins(painter, page, row_px)
             painter.setPen(QPen(QColor(theme.TEXT), 0))
             self._paint_traces(painter, page, row_px)
+            self._paint_notes(painter, page)
 
     def _paint_marks(self, painter: QPainter, page: Page) -> None:
         bottom, end_s = self.height() - _BOTTOM, page.start_s + page.span_s
@@ -104,16 +105,23 @@ class TraceView(QWidget):
             painter.drawLine(QLineF(x, _TOP, x, bottom))
             painter.setPen(QColor(theme.MUTED))
             painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
+
+    def _paint_notes(self, painter: QPainter, page: Page) -> None:
+        """Over the traces, each on a patch of its own; one that would cover the last goes a line lower."""
         painter.setPen(QColor(theme.GREEN))
-        for order, (time_s, text) in enumerate(page.notes):
-            if page.start_s <= time_s <= end_s:
+        line, free_x = 0, 0.0
+        for time_s, note in page.notes:
+            if page.start_s <= time_s <= page.start_s + page.span_s:
                 x = self._x(page, time_s)
-                painter.drawLine(QLineF(x, _TOP, x, bottom))
-                room = int(self.width() - _RIGHT - x)
-                painter.drawText(
-                    QPointF(x + 3, _TOP + 11 + 13 * (order % 3)),
-                    self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, min(room, 240)),
+                text = self.fontMetrics().elidedText(
+                    note, Qt.TextElideMode.ElideRight, min(int(self.width() - x - 6), 240)
                 )
+                line = (line + 1) % 5 if x < free_x else 0
+                patch = QRectF(x + 1, _TOP + 14 * line, self.fontMetrics().horizontalAdvance(text) + 5, 14)
+                free_x = max(free_x, patch.right())
+                painter.drawLine(QLineF(x, _TOP, x, self.height() - _BOTTOM))
+                painter.fillRect(patch, QColor(theme.PLOT))
+                painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
         painter.setPen(QColor("#a87600"))

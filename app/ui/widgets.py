@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QMessageBox, QPushButton, QWidget
+from PyQt5.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QMessageBox, QPlainTextEdit, QPushButton, QWidget
 
 STRETCH = None
 _Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | str | None
@@ -19,6 +19,13 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     widget.setWordWrap(wrap)
     widget.setText(text)
     return widget
+
+
+def reading_pane(name: str) -> QPlainTextEdit:
+    pane = QPlainTextEdit()
+    pane.setReadOnly(True)
+    pane.setAccessibleName(name)
+    return pane
 
 
 def slot(action: Callable[[], object]) -> Callable[[], None]:

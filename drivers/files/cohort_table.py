@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...protocols.errors import InputError
-from .tables import read_table
+from ...protocols.text import read_text
+from .tables import LIMIT_BYTES, parse_table
 
 MAX_ROWS = 10_000
 _COLUMNS = {
@@ -31,7 +32,7 @@ class Listed:
 
 
 def read_cohort_table(table: Path) -> list[Listed]:
-    rows = read_table(table, _COLUMNS, ["path", "group"])
+    rows = parse_table(read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"])
     if not 0 < len(rows) <= MAX_ROWS:
         raise InputError(f"{table.name} has {len(rows)} rows. Give 1 to {MAX_ROWS}, one for each recording.")
     listed: dict[Path, Listed] = {}

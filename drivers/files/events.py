@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ...protocols.errors import InputError
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
+from ...protocols.text import read_text
 from .recording import Annotation
-from .tables import Row, read_table
+from .tables import LIMIT_BYTES, Row, parse_table
 
 _COLUMNS = {
     "onset": ("onset_s", "onset_sec", "start", "start_s"),
@@ -30,7 +31,11 @@ class EventsTable:
 
 
 def read_events(path: Path) -> EventsTable:
-    rows = read_table(path, _COLUMNS, ["onset"])
+    return parse_events(read_text(path, limit_bytes=LIMIT_BYTES), path.name)
+
+
+def parse_events(text: str, name: str) -> EventsTable:
+    rows = parse_table(text, name, _COLUMNS, ["onset"])
     trains, annotations = [], []
     for row in rows:
         onset_s, duration_s, frequency_hz = map(row.number, _COLUMNS)
@@ -45,7 +50,7 @@ def read_events(path: Path) -> EventsTable:
         else:
             annotations += [Annotation(onset_s, duration_s or 0.0, label) for label in labels]
     if not trains and not annotations:
-        raise InputError(f"{path.name} lists no trains. Give a row for each, under onset, duration and frequency_hz.")
+        raise InputError(f"{name} lists no trains. Give a row for each, under onset, duration and frequency_hz.")
     return EventsTable(tuple(trains), tuple(sorted(annotations)))
 
 

@@ -7,11 +7,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ...protocols.errors import InputError
-from ...protocols.text import read_text
 
 LIMIT_BYTES = 20_000_000
 SEPARATORS = ("\t", ";", ",", "|")
@@ -79,13 +77,12 @@ class Row:
             raise InputError(f"{self.origin}: {column} {cell[:40]!r} {error}.") from None
 
 
-def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> list[Row]:
+def parse_table(text: str, name: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> list[Row]:
     """The rows under the first line that names the required columns.
 
     `columns` gives each known column's other spellings; the rest keep their own names.
     """
-    text = read_text(path, limit_bytes=LIMIT_BYTES)
-    names = {spelling: name for name, spellings in columns.items() for spelling in (name, *spellings)}
+    names = {spelling: column for column, spellings in columns.items() for spelling in (column, *spellings)}
     lines = text.split("\n")
     filled = [number for number, line in enumerate(lines[:2000]) if line.strip(" \t;,")][:_HEADER_WITHIN]
     for number in filled:
@@ -94,14 +91,14 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
             # A column's own name wins over another spelling of it.
             heads = [key if names.get(key) in keys else names.get(key, key) for key in keys]
             if set(required) <= set(heads) and (len(heads) > 1 or len(required) > 1):
-                if twice := [name for name in columns if heads.count(name) > 1]:
-                    raise InputError(f"{path.name}: the column {twice[0]} stands twice. Remove one.")
-                return _rows(path.name, "\n".join(lines[number + 1 :]), number + 1, separator, heads)
+                if twice := [column for column in columns if heads.count(column) > 1]:
+                    raise InputError(f"{name}: the column {twice[0]} stands twice. Remove one.")
+                return _rows(name, "\n".join(lines[number + 1 :]), number + 1, separator, heads)
     first = repr(lines[filled[0]][:80]) if filled else "empty"
     if text.startswith(("PK\x03\x04", "ÐÏ")):
-        raise InputError(f"{path.name} is a spreadsheet's own file. Save it as CSV and give that.")
+        raise InputError(f"{name} is a spreadsheet's own file. Save it as CSV and give that.")
     raise InputError(
-        f"{path.name}: no line names the columns {' and '.join(required)} (the first is {first}). "
+        f"{name}: no line names the columns {' and '.join(required)} (the first is {first}). "
         "Put the column names above the rows."
     )
 

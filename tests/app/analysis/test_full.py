@@ -44,7 +44,9 @@ def test_rest_against_train_is_tested_in_every_recorded_channel():
 
 def test_coherence_and_recurrence_are_higher_with_a_response_and_the_phase_is_its_latency():
     eeg = signals.noise(35) + np.outer([0, 12, 0], signals.tone(35, 10, 15 - 0.025 + 0.02, 24))
-    quiet, driven, _ = analyze_study(signals.study(eeg, [signals.block(10, 15, 9)]), full=True).blocks[0].channels.values()
+    quiet, driven, _ = (
+        analyze_study(signals.study(eeg, [signals.block(10, 15, 9)]), full=True).blocks[0].channels.values()
+    )
     assert driven.coherence.significant_share > 0.9 > 0.3 > quiet.coherence.significant_share
     assert driven.coherence.phase_deg == pytest.approx(-360 * 10 * 0.02, abs=6)
     assert driven.recurrence.joint_rate_over_chance > 3 > 1.5 > quiet.recurrence.joint_rate_over_chance

@@ -29,15 +29,17 @@ def analysed(samples, frequency_hz, train_s=9, **options):
 def test_noise_gives_uniform_p_values_and_a_response_is_found(frequency_hz, train_s, n_channels):
     count, period_s = 150 if train_s < 10 else 60, train_s + 4
     seconds = count * period_s + 4
-    eeg = signals.noise(seconds, n_channels=n_channels, seed=frequency_hz) + 20 * signals.tone(seconds, 50.03, 0, seconds)
+    eeg = signals.noise(seconds, n_channels=n_channels, seed=frequency_hz) + 20 * signals.tone(
+        seconds, 50.03, 0, seconds
+    )
     blocks = [signals.block(frequency_hz, 4 + n * period_s, train_s, 4, 0) for n in range(count)]
     p_values = np.array([p_value(signals.study(eeg, (), labels=POSTERIOR), block) for block in blocks], float)
     assert np.isnan(p_values).mean() < 0.01  # a baseline may show a line by chance
     p_values = p_values[np.isfinite(p_values)]
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
     assert np.sum(p_values < 0.01) <= stats.binom.ppf(0.999, count, 0.01)
-    for order in (1, 2, 3)[: int(100 // frequency_hz)]:
-        eeg = eeg + 12 / order * signals.tone(seconds, order * frequency_hz, 4, 4 + train_s)
+    for order in range(1, 1 + max(1, 20 // frequency_hz)):  # slow flashes evoke potentials, rich in harmonics
+        eeg = eeg + 8 * signals.tone(seconds, order * frequency_hz, 4, 4 + train_s)
     assert p_value(signals.study(eeg, (), labels=POSTERIOR), blocks[0]) < 0.01
 
 
@@ -78,6 +80,11 @@ def test_harmonics_have_their_amplitude_and_locking_and_the_sides_their_differen
     assert first.phase_locking > 0.98 and third.phase_locking < 0.7
     assert found.asymmetry == pytest.approx(0.6, abs=0.03)
     assert "smaller on the left" in " ".join(found.notes)
+
+
+def test_a_response_near_the_background_gets_no_asymmetry():
+    found = analysed(signals.noise(35) + np.outer([0.7, 6, 0], signals.tone(35, 12, 15, 24)), 12)
+    assert found.driven and "too small" in found.reasons["asymmetry"]
 
 
 def test_a_lamp_that_runs_fast_is_pointed_out():

@@ -46,7 +46,9 @@ def test_a_planted_difference_is_shown_where_it_was_planted(cli, people, tmp_pat
     cell = {"level": "theta", "measure": "k_drive", "group": "control"}
     values = [float(row["value"]) for row in read(tmp_path / "out/people.csv", **cell)]
     (summary,) = read(tmp_path / "out/summary.csv", **cell)
-    assert (float(summary["mean"]), float(summary["standard_error"])) == pytest.approx((np.mean(values), stats.sem(values)))
+    assert (float(summary["mean"]), float(summary["standard_error"])) == pytest.approx(
+        (np.mean(values), stats.sem(values))
+    )
 
 
 def test_a_cohort_without_one_shows_none_and_a_second_run_analyses_only_what_is_new(cli, people, tmp_path):

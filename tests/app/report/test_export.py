@@ -27,7 +27,9 @@ SECRETS = ("Ивано", "Ivanov", "1961", "his wife", "Dr Who", "tremor")
 def session(tmp_path_factory):
     folder = tmp_path_factory.mktemp("export") / "session"
     subject = Subject(code="=Ivanov+1", name="Иванов", born="1961-04-12")
-    engine = simulate(short([12, 7, 16], 6, 6, 3), folder, SourceChoice("sim", seed=3), subject=subject, operator="Dr Who")
+    engine = simulate(
+        short([12, 7, 16], 6, 6, 3), folder, SourceChoice("sim", seed=3), subject=subject, operator="Dr Who"
+    )
     engine.note("Иванов asks for his wife", at_s=4.0)
     engine.run()
     return open_session(folder).reviewed(excluded_blocks={3: '=HYPERLINK("tremor");=1+1'})
@@ -85,7 +87,9 @@ def test_tables_hold_the_results_and_no_formula(cli, session, tmp_path):
     assert len(rows) == 9 and float(rows[1]["k_drive"]) == pytest.approx(results.blocks[0].channels["Oz"].k_drive)
     assert (rows[0]["subject"], rows[8]["k_drive"]) == ("'=Ivanov+1", "") and "excluded" in rows[8]["remarks"]
     for separator in ",;":
-        assert not any(cell.startswith("=") for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row)
+        assert not any(
+            cell.startswith("=") for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row
+        )
     curves = np.genfromtxt(tmp_path / "csv/curves.csv", delimiter=",", skip_header=1)
     assert set(curves[:, 0]) == {1, 2} and curves[:, 5:].max(axis=0) == pytest.approx(1, abs=0.01)
 
@@ -108,7 +112,11 @@ def test_an_offset_a_gap_and_a_hole_in_one_channel_survive_edf(cli, tmp_path):
     eeg[0, 17 * 250 : 18 * 250] = math.nan
     recording = signals.recording(eeg, 250, annotations=(Annotation(15, 9, "Photic 12 Hz"),), gaps=((8.0, 9.0),))
     save_as(import_recording(recording, Reading()), tmp_path / "session")
-    assert cli("export", tmp_path / "session", "--format", "edf", "--out", tmp_path / "x.edf") == (0, f"{tmp_path / 'x.edf'}\n", "")
+    assert cli("export", tmp_path / "session", "--format", "edf", "--out", tmp_path / "x.edf") == (
+        0,
+        f"{tmp_path / 'x.edf'}\n",
+        "",
+    )
     assert_same_numbers(numbers(tmp_path / "x.edf"), numbers(tmp_path / "session"))
     again = analyze(tmp_path / "x.edf")
     assert (again.gaps_s, again.duration_s, again.blocks[0].channels["O1"].k_hold) == (((8, 9),), 40.3, None)

@@ -1,6 +1,6 @@
 import pytest
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QAbstractButton, QDialog
+from PyQt5.QtWidgets import QAbstractButton, QAction, QDialog, QLineEdit
 
 from photic.app.session.guard import guarding
 from photic.app.ui import theme
@@ -62,7 +62,24 @@ class User:
         self.wait(lit)
 
     def wait_idle(self):
-        self.wait(lambda: self.window.engine is None and not self.window.jobs.busy)
+        self.wait(lambda: self.window.engine is None and not self.window.is_busy)
+
+    def menu(self, text):
+        (action,) = [a for a in self.window.findChildren(QAction) if a.text().replace("&", "") == text]
+        assert action.isEnabled()
+        action.trigger()
+
+    def answer(self, text, field=None):
+        """Type into the dialog on show, and press Enter."""
+        dialog = self.dialog()
+        widget = dialog.fields[field] if field else dialog.findChild(QLineEdit, "fileNameEdit")
+        widget.clear()
+        self.qtbot.keyClicks(widget, str(text))
+        self.press(Qt.Key_Return, widget)
+
+    def reviewing(self):
+        self.wait(lambda: self.window.review and not self.window.reading.busy and not self.window.drawing.busy)
+        return self.window.review
 
 
 @pytest.fixture

@@ -55,3 +55,27 @@ def test_real_eeg_replays_through_the_live_window(open_window, data):
     assert sum(row[4] == "driven" for row in page.table.rows) >= 18
     assert (len(page.table.rows), page.table.rows[1][8]) == (20, "2.45")
     assert not page.header.badge.isVisible()
+
+
+def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
+    user = open_window(speed=15)
+    engine = user.start("screening")
+    header = user.window.live.header
+    user.wait_lit(4)
+    user.press(Qt.Key_P)
+    user.answer("eyelid myoclonia", "Clinical signs")
+    held_s = engine.recording().duration_s
+    user.wait(lambda: engine.recording().duration_s > held_s + 25)
+    assert (header.now.text(), len(engine.blocks())) == ("Lamp dark, waiting for you", 3)
+    assert header.next.text().startswith("Next: 10 s at 60 Hz")
+    user.click("Resume")
+    user.wait_lit(50)
+    user.click("PPR")
+    user.click("Cancel", user.dialog())
+    user.click("Resume")
+    user.wait_idle()
+    assert [block.frequency_hz for block in engine.blocks()] == [1, 2, 4, 60, 50]
+    report = pypdf.PdfReader(engine.setup.folder / "report.pdf").pages[0].extract_text()
+    assert "Sensitive range: 4 to 50 Hz." in report and "with 4 Hz. eyelid myoclonia" in report
+    user.click("Review and report")
+    assert "Sensitive range: 4 to 50 Hz." in user.reviewing().banner.text()

@@ -64,7 +64,11 @@ def test_annotations_agree_with_pyedflib(data, name):
 def test_what_mne_reads_arrives_in_microvolts(path):
     recording = read_recording(path)
     header = path.with_suffix(".vhdr")
-    raw = mne.io.read_raw(header) if header.exists() else (mne.io.read_raw_nihon if path.suffix == ".EEG" else mne.io.read_raw)(path)
+    raw = (
+        mne.io.read_raw(header)
+        if header.exists()
+        else (mne.io.read_raw_nihon if path.suffix == ".EEG" else mne.io.read_raw)(path)
+    )
     picks = [number for number, channel in enumerate(recording.channels) if channel.uv_per_unit]
     ours = recording.read(picks, 0, recording.n_samples)
     assert recording.rate_hz == raw.info["sfreq"] and np.isfinite(ours).mean() > 0.9
@@ -82,7 +86,9 @@ def test_xdf_agrees_with_pyxdf(data):
     eeg, markers = pyxdf.load_xdf(str(path))[0]
     recording = read_recording(path)
     np.testing.assert_array_equal(recording.fetch(range(3), 0, recording.n_samples), eeg["time_series"].T)
-    assert [note.onset_s for note in recording.annotations] == pytest.approx(markers["time_stamps"] - eeg["time_stamps"][0])
+    assert [note.onset_s for note in recording.annotations] == pytest.approx(
+        markers["time_stamps"] - eeg["time_stamps"][0]
+    )
     path = path.with_name("clock_resets.xdf")
     eeg = next(stream for stream in pyxdf.load_xdf(str(path))[0] if stream["info"]["type"] == ["EEG"])
     recording = read_recording(path)
@@ -109,7 +115,11 @@ def test_text_recordings_agree_with_numpy(data, name, options, time_column, rate
 @pytest.fixture
 def edf(tmp_path):
     notes = [(5.5, "before"), (12.25, "XXXXXXXXXXXXXXXXXXXX")]
-    return signals.write_edf(tmp_path / "TEST.EDF", {"O1": signals.noise(20)[0], "Resp": (np.arange(200.0), 10), "O2": signals.noise(20)[1]}, notes)
+    return signals.write_edf(
+        tmp_path / "TEST.EDF",
+        {"O1": signals.noise(20)[0], "Resp": (np.arange(200.0), 10), "O2": signals.noise(20)[1]},
+        notes,
+    )
 
 
 def test_times_after_a_gap_in_edf_d_are_true(edf):

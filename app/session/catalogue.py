@@ -1,0 +1,56 @@
+"""The sessions in the data folder, read lightly enough to list thousands."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ...protocols.errors import InputError
+from .folder import is_session, read_info, read_review
+from .info import EVENTS_FILE, Subject
+from .ledger import Event, status_of
+from .storage import sessions_folder
+
+
+@dataclass(frozen=True)
+class Entry:
+    folder: Path
+    status: str
+    recorded: str = ""
+    subject: Subject = Subject()  # noqa: RUF009 - it is frozen
+    test: str = ""  # the protocol, or the file that it was imported from
+    operator: str = ""
+
+
+def list_sessions() -> list[Entry]:
+    """The newest first."""
+    root = sessions_folder()
+    folders = [path for path in root.glob("[!.]*") if is_session(path)]
+    return [_entry(folder) for folder in sorted(folders, reverse=True)]
+
+
+def _entry(folder: Path) -> Entry:
+    try:
+        info, review, end = read_info(folder), read_review(folder), _end_of(folder / EVENTS_FILE)
+    except (InputError, OSError):
+        return Entry(folder, "damaged", test=folder.name)
+    return Entry(
+        folder,
+        status_of(info, end) + ", simulated" * info.simulated,
+        info.when,
+        review.subject or info.subject,
+        info.protocol.name if info.protocol else info.devices.source_name,
+        info.operator,
+    )
+
+
+def _end_of(log: Path) -> Event | None:
+    with log.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 500))
+        last = file.read().rstrip().rpartition(b"\n")[2]
+    try:
+        event = Event.model_validate_json(last)
+    except ValidationError:
+        return None
+    return event if event.kind == "end" else None
