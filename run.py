@@ -28,7 +28,7 @@ WINDOW_PACKAGES = (
     "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core"
 )
 TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev simavr"
-BENCHMARK_PACKAGES = "xauth xdotool xvfb"
+BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth xdotool xvfb"
 
 
 def is_installed(package: str) -> bool:

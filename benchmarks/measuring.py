@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from tests.support.sessions import PHOTIC
 
 
-def median_s(work: Callable[[], object], repeats: int) -> float:
-    work()
+def median_s(work: Callable[[], object], repeats: int, *, warm: bool = True) -> float:
+    if warm:
+        work()
     times_s = []
     for _ in range(repeats):
         start_s = time.perf_counter()

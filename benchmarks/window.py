@@ -1,0 +1,74 @@
+"""The real window under Xvfb at 1920x1080."""
+
+import contextlib
+import random
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.display import Keyboard, Probe, screen
+from benchmarks.measuring import at_least, at_most, targets
+from tests.support.ptys import PtyLamp
+from tests.support.sessions import PHOTIC, protocol_file, wait_for
+
+STOPS = 100
+
+
+def run(folder: Path) -> None:
+    with screen() as environment:
+        rows = [at_most("The window is up in", statistics.median(_start_s(environment) for _ in range(5)), 2, "s")]
+        rows += _session(environment)
+        for name, n_busy in (("", 0), (", both cores busy", 2)):
+            p99_ms = 1000 * np.quantile(_stop_delays_s(environment, folder, n_busy), 0.99)
+            rows.append(at_most(f"Esc in a train to STOP on the wire, p99 of {STOPS}{name}", p99_ms, 20, "ms"))
+    targets(rows)
+
+
+def _start_s(environment: dict[str, str]) -> float:
+    shown = ["xdotool", "search", "--onlyvisible", "--name", "^Photic$"]
+    start_s = time.perf_counter()
+    with subprocess.Popen([PHOTIC], env=environment, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: subprocess.run(shown, env=environment, capture_output=True).returncode == 0)
+        up_s = time.perf_counter() - start_s
+        process.terminate()
+    return up_s
+
+
+def _session(environment: dict[str, str]) -> Iterator[tuple[str, ...]]:
+    """Each block's full analysis runs in the background, as it always does."""
+    with PtyLamp() as lamp:
+        figures = Probe(environment, "driving", f"serial:{lamp.port}").figures()
+    yield at_least("Frames a second in `driving`", figures["fps"], 30, "")
+    yield at_least("The same, in the slowest 5 s", figures["slowest_fps"], 30, "")
+    yield at_most("Longest frame", figures["longest_frame_ms"], 100, "ms")
+    yield at_most("Processor, of one core", figures["cpu_percent"], 50, "%")
+    yield at_most("Memory", figures["memory_mb"], 400, "MB")
+    yield at_most("From a sample's arrival to its trace, p99", figures["trace_p99_ms"], 50, "ms")
+    yield at_most("From a block's last needed sample to its row, worst", figures["row_ms"], 100, "ms")
+
+
+def _stop_delays_s(environment: dict[str, str], folder: Path, n_busy: int) -> list[float]:
+    delays_s, pauses = [], random.Random(0)
+    with contextlib.ExitStack() as stack:
+        lamp = stack.enter_context(PtyLamp())
+        keyboard = stack.enter_context(contextlib.closing(Keyboard(environment)))
+        probe = Probe(environment, protocol_file(folder, [20] * (STOPS + 1), 1, 30, 0), f"serial:{lamp.port}")
+        stack.callback(probe.process.wait)
+        stack.callback(probe.process.kill)
+        wait_for(lambda: lamp.flashes)
+        for _ in range(n_busy):
+            stack.callback(subprocess.Popen([sys.executable, "-c", "while True: pass"]).kill)
+        for _ in range(STOPS):
+            wait_for(lambda: time.perf_counter() - lamp.flashes[-1] < 0.06)
+            time.sleep(pauses.uniform(0.1, 0.4))
+            seen, pressed_s = len(lamp.received), time.perf_counter()
+            keyboard.tap("Escape")
+            time.sleep(0.3)
+            delays_s.append(next(at_s for at_s, data in lamp.received[seen:] if b"STOP" in data) - pressed_s)
+            keyboard.tap("r")
+    return delays_s
