@@ -1,5 +1,6 @@
 """Photic and each peer on the same input, in one run, with a check that the answers agree."""
 
+import contextlib
 import itertools
 import warnings
 from collections.abc import Callable, Iterator
@@ -112,9 +113,13 @@ def _significance() -> Iterator[Row]:
 
     def theirs() -> None:
         lags = (pycwt.ar1(series)[0] for series in (x, y))
-        found.append(pycwt.wct_significance(*lags, mc_count=100, progress=False, cache=False, **settings))
+        with contextlib.redirect_stdout(None):
+            found.append(pycwt.wct_significance(*lags, mc_count=100, progress=False, cache=False, **settings))
 
-    ours = partial(coherence.significance, x, y, RATE_HZ, freqs_hz)
+    def ours() -> np.ndarray:
+        coherence.ar1_thresholds.cache_clear()
+        return coherence.significance(x, y, RATE_HZ, freqs_hz)
+
     theirs_s, ours_s = median_s(theirs, 1, warm=False), median_s(ours, 9)
     difference = np.abs(ours() - found[0])[6:40].max()  # both are drawn at random
     yield _row("Coherence significance, 100 surrogates", "pycwt", theirs_s, ours_s, 50, difference, 0.05)

@@ -9,7 +9,7 @@ from scipy import fft
 
 from .arrays import Floats
 from .driving import MAINS_HZ
-from .morlet import OMEGA, TONE_GAIN
+from .morlet import OMEGA, TONE_GAIN, power
 
 BANDS_HZ = {
     "octaves": {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 16), "beta": (16, 32), "gamma": (32, 64)},
@@ -47,3 +47,12 @@ def without_mains(samples: Floats, rate_hz: float) -> Floats:
     size = fft.next_fast_len(n, real=True)
     distance_hz = np.min([np.abs(fft.rfftfreq(size, 1 / rate_hz) - hz) for hz in MAINS_HZ], axis=0)
     return fft.irfft(fft.rfft(samples, size) * np.clip(2 * distance_hz - 1, 0, 1), size)[..., :n]
+
+
+def welch(series: Floats, rate_hz: float, size: int) -> tuple[Floats, Floats]:
+    """Frequencies and Welch's density over half-overlapping Hann segments, without the import of scipy.signal."""
+    taper = np.hanning(size + 1)[:-1]
+    segments = np.lib.stride_tricks.sliding_window_view(series, size)[:: size // 2]
+    return fft.rfftfreq(size, 1 / rate_hz), power(fft.rfft(segments * taper)).mean(axis=0) * 2 / (
+        rate_hz * taper @ taper
+    )

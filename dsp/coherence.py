@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from .arrays import Bools, Complexes, Floats
 from .morlet import REACH_CYCLES, filter_into, power
@@ -43,13 +44,17 @@ def coherence(
 
 def significance(x: Floats, y: Floats, rate_hz: float, freqs_hz: Floats, *, seed: int = 0) -> Floats:
     """Per frequency, the coherence that 5 % of AR(1) pairs with these signals' lag-1 coefficients exceed."""
-    random = np.random.default_rng(seed)
-    duration_s = len(x) / rate_hz
+    return ar1_thresholds((_lag1(x), _lag1(y)), len(x), rate_hz, tuple(freqs_hz.tolist()), seed).copy()
+
+
+@lru_cache(maxsize=256)
+def ar1_thresholds(lags: tuple[float, float], n: int, rate_hz: float, grid_hz: tuple[float, ...], seed: int) -> Floats:
+    random, freqs_hz, duration_s = np.random.default_rng(seed), np.array(grid_hz), n / rate_hz
     times_s = (np.arange(_SURROGATE_TIMES) + 0.5) * duration_s / _SURROGATE_TIMES
-    batch = max(1, min(N_SURROGATES, 200_000 // len(x)))
+    batch = max(1, min(N_SURROGATES, 200_000 // n))
     values = []
     for done in range(0, N_SURROGATES, batch):
-        first, second = (_red_noise(series, min(batch, N_SURROGATES - done), random) for series in (x, y))
+        first, second = (_red_noise(lag1, (min(batch, N_SURROGATES - done), n), random) for lag1 in lags)
         xx, yy, real, imaginary = _smoothed(first, second, rate_hz, freqs_hz, times_s, SMOOTHING_OCTAVES).swapaxes(0, 1)
         values.append((real**2 + imaginary**2) / (xx * yy))
     by_frequency = zip(np.concatenate(values, axis=1), _outside_cone(freqs_hz, times_s, duration_s), strict=True)
@@ -61,12 +66,17 @@ def _outside_cone(freqs_hz: Floats, times_s: Floats, duration_s: float) -> Bools
     return np.minimum(times_s, duration_s - times_s) >= math.sqrt(2) / freqs_hz[:, None]
 
 
-def _red_noise(like: Floats, count: int, random: np.random.Generator) -> Floats:
-    centred = like - like.mean()
-    lag1 = float(np.clip(centred[1:] @ centred[:-1] / (centred @ centred or 1.0), -0.999, 0.999))
-    noise = random.standard_normal((count, len(like)), np.float32)
-    noise[:, 0] /= math.sqrt(1 - lag1**2)  # start in the steady state
-    return signal.lfilter(np.array([1], np.float32), np.array([1, -lag1], np.float32), noise)
+def _lag1(series: Floats) -> float:
+    """To two decimals, which moves no threshold by more than its own noise and lets channels share surrogates."""
+    centred = series - series.mean()
+    return round(float(np.clip(centred[1:] @ centred[:-1] / (centred @ centred or 1.0), -0.99, 0.99)), 2)
+
+
+def _red_noise(lag1: float, shape: tuple[int, int], random: np.random.Generator) -> Floats:
+    """White noise through 1 / (1 − a z⁻¹), around a circle so that it starts in the steady state."""
+    size = fft.next_fast_len(shape[1], real=True)
+    response = (1 / (1 - lag1 * np.exp(-2j * np.pi * fft.rfftfreq(size)))).astype(np.complex64)
+    return fft.irfft(fft.rfft(random.standard_normal((shape[0], size), np.float32)) * response, size)[:, : shape[1]]
 
 
 def _smoothed(x: Floats, y: Floats, rate_hz: float, freqs_hz: Floats, times_s: Floats, octaves: float) -> Floats:

@@ -1,88 +1,51 @@
-"""Resampling to the analysis rate, and the band-pass."""
+"""Resampling to the analysis rate, and the band-pass.
 
+Both are one product in the frequency domain. That is quicker than scipy.signal's filters, and spares
+every command the import of that module, which takes longer than a session's whole analysis.
+"""
+
+import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import fft
 
 from .arrays import Floats, bridge, detrend
 
 ANALYSIS_RATE_HZ = 256.0
-_HALF_TAPS = 16
+ORDER = 4  # of the Butterworth filter, at each edge
+_SETTLING_CYCLES = 4  # of the band's low edge
 
 
 @lru_cache
-def _resampling(rate_hz: float) -> tuple[int, int, Any]:
-    ratio = Fraction(ANALYSIS_RATE_HZ / rate_hz).limit_denominator(2000)
-    finest = max(ratio.numerator, ratio.denominator)
-    # Images of a drifting offset fall on flash rates (256 − 250 = 6 Hz), so the stop band is 100 dB deep.
-    taps = signal.firwin(2 * _HALF_TAPS * finest + 1, 0.999 / finest, window=("kaiser", 10.0))
-    return ratio.numerator, ratio.denominator, taps
+def resampling_ratio(rate_hz: float) -> tuple[int, int]:
+    return Fraction(ANALYSIS_RATE_HZ / rate_hz).limit_denominator(2000).as_integer_ratio()
 
 
 def analysis_rate_hz(rate_hz: float) -> float:
     """256 Hz, or as near as a ratio of small whole numbers comes from an odd rate."""
-    up, down, _ = _resampling(rate_hz)
+    up, down = resampling_ratio(rate_hz)
     return rate_hz * up / down
-
-
-def resample(samples: Floats, rate_hz: float) -> Floats:
-    up, down, taps = _resampling(rate_hz)
-    return samples if up == down else signal.resample_poly(samples, up, down, axis=-1, window=taps)
-
-
-@lru_cache
-def band_pass(band_hz: tuple[float, float], rate_hz: float) -> Floats:
-    """Butterworth, order 4 at each edge."""
-    return signal.butter(4, [band_hz[0], min(band_hz[1], 0.49 * rate_hz)], "bandpass", fs=rate_hz, output="sos")
 
 
 def condition(samples: Floats, rate_hz: float, band_hz: tuple[float, float]) -> Floats:
     """A stretch of raw EEG, (channels, n), at the analysis rate and band-passed with zero phase."""
-    resampled = resample(detrend(bridge(samples)), rate_hz)
-    padding = min(resampled.shape[1] - 1, round(2 * ANALYSIS_RATE_HZ / band_hz[0]))
-    return signal.sosfiltfilt(band_pass(band_hz, analysis_rate_hz(rate_hz)), resampled, padlen=padding)
+    (up, down), n = resampling_ratio(rate_hz), samples.shape[1]
+    lead = math.ceil(_SETTLING_CYCLES * rate_hz / band_hz[0] / down)  # in periods of the ratio
+    periods = fft.next_fast_len(math.ceil(n / down) + 2 * lead, real=True)
+    padding = (lead * down, (periods - lead) * down - n)
+    padded = np.pad(detrend(bridge(samples)), ((0, 0), padding), "reflect", reflect_type="odd")
+    spectrum = fft.rfft(padded, norm="forward")[:, : periods * up // 2 + 1]
+    freqs_hz = np.arange(spectrum.shape[1]) * rate_hz / (periods * down)
+    gains = _two_pass_gains(freqs_hz, band_hz, analysis_rate_hz(rate_hz))
+    if up > down:  # the spectrum ends at the recording's Nyquist frequency, and a sharp end would ring
+        gains *= np.sin(np.pi / 2 * np.clip(10 - 20 * freqs_hz / rate_hz, 0, 1)) ** 2
+    return fft.irfft(spectrum * gains, periods * up, norm="forward")[:, lead * up :][:, : math.ceil(n * up / down)]
 
 
-class StreamingFilter:
-    """A causal filter that starts from the signal's level, and again after each missing stretch."""
-
-    def __init__(self, sos: Floats, n_channels: int) -> None:
-        self._sos = sos
-        self._settled = signal.sosfilt_zi(sos)[:, None, :]
-        self._state = np.full((len(sos), n_channels, 2), np.nan)
-
-    def push(self, chunk: Floats) -> Floats:
-        """(channels, n) -> the same, NaN where the input was."""
-        missing = ~np.isfinite(chunk)
-        filled = bridge(chunk)
-        fresh = np.isnan(self._state[0, :, 0])
-        if fresh.any():
-            self._state[:, fresh] = self._settled * filled[fresh, :1]
-        filtered, self._state = signal.sosfilt(self._sos, filled, zi=self._state)
-        self._state[:, missing[:, -1]] = np.nan
-        filtered[missing] = np.nan
-        return filtered
-
-
-class StreamingResampler:
-    """`resample` chunk by chunk; the output trails the input by half the filter."""
-
-    def __init__(self, rate_hz: float, n_channels: int) -> None:
-        self._rate_hz = rate_hz
-        self._up, self._down, taps = _resampling(rate_hz)
-        self._reach = 0 if self._up == self._down else len(taps) // 2 // self._up + 1
-        self._kept = np.empty((n_channels, 0))
-        self._given = 0  # outputs already returned, counted from the start of what is kept
-
-    def push(self, chunk: Floats) -> Floats:
-        self._kept = np.concatenate([self._kept, chunk], axis=1)
-        final = self._kept.shape[1] - self._reach
-        ready = max(self._given, final * self._up // self._down)
-        fresh = resample(self._kept, self._rate_hz)[:, self._given : ready]
-        # Dropping whole periods of the ratio keeps the filter's phase.
-        periods = max(0, (final - self._reach - 1) // self._down - 1)
-        self._kept, self._given = self._kept[:, periods * self._down :], ready - periods * self._up
-        return fresh
+def _two_pass_gains(freqs_hz: Floats, band_hz: tuple[float, float], rate_hz: float) -> Floats:
+    """|H|² of the digital Butterworth band-pass, which is what running it forwards and backwards applies."""
+    low, high = (math.tan(math.pi * min(edge_hz / rate_hz, 0.49)) for edge_hz in band_hz)
+    warped = np.tan(np.pi * np.clip(freqs_hz / rate_hz, 1e-9, 0.5 - 1e-9))
+    return 1 / (1 + ((warped - low * high / warped) / (high - low)) ** (2 * ORDER))

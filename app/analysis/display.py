@@ -8,8 +8,8 @@ from scipy import signal
 
 from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
-from ...dsp.conditioning import StreamingFilter
 from ...dsp.quality import assess
+from ...dsp.stream_filters import StreamingFilter
 
 _SETTLE_S = 3.0
 

@@ -9,8 +9,9 @@ from ...drivers.files.recording import Recording
 from ...dsp import StreamingCwt
 from ...dsp.arrays import Floats
 from ...dsp.coefficients import light_curve
-from ...dsp.conditioning import StreamingFilter, StreamingResampler, analysis_rate_hz, band_pass
+from ...dsp.conditioning import analysis_rate_hz
 from ...dsp.morlet import amplitude_of, power
+from ...dsp.stream_filters import StreamingFilter, StreamingResampler, band_pass
 from .window import WIDE_BAND_HZ
 
 HISTORY_S = 30

@@ -1,14 +1,17 @@
 """Analysing a whole study."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from .block import analyze_block
 from .coupling import ThresholdRule
 from .full import with_full_analysis
-from .results import Results
+from .results import BlockResult, Results
 from .study import Study
 from .summary import summarize
 
+_MAX_THREADS = 4
 OnProgress = Callable[[int, int], None]  # (done, total); it may raise, to cancel
 
 
@@ -19,10 +22,17 @@ def no_progress(done: int, total: int) -> None:
 def analyze_study(
     study: Study, *, full: bool = False, threshold_rule: ThresholdRule = "rate", progress: OnProgress = no_progress
 ) -> Results:
-    results = []
-    for number in range(1, len(study.blocks) + 1):
-        progress(number - 1, len(study.blocks))
+    def analyse(number: int) -> BlockResult:
         result = analyze_block(study, number)
-        results.append(with_full_analysis(study, result, threshold_rule) if full else result)
-    progress(len(results), len(results))
+        return with_full_analysis(study, result, threshold_rule) if full else result
+
+    # The full analysis is mostly large array operations, which leave the interpreter to other threads.
+    pool, results = ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1) if full else 1), []
+    try:
+        progress(0, len(study.blocks))
+        for result in pool.map(analyse, range(1, len(study.blocks) + 1)):
+            results.append(result)
+            progress(len(results), len(study.blocks))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return summarize(study, results)

@@ -1,9 +1,9 @@
 """Scalograms and global wavelet spectra of a block."""
 
 import numpy as np
-from scipy import signal
 
 from ...dsp.arrays import Floats, runs
+from ...dsp.bands import welch
 from ...dsp.coefficients import global_spectrum
 from ...dsp.morlet import cwt, power
 from .response import NO_UNIT
@@ -47,7 +47,7 @@ def spectra(window: BlockWindow, row: int) -> Spectra | Why:
     stretches = [window.eeg[row, start:stop] for start, stop in runs(phases["before"]) if stop - start >= size]
     density = Why("less than 2 s of clean baseline")
     if stretches:
-        grid_hz, densities = signal.welch(max(stretches, key=len), window.rate_hz, nperseg=size)
+        grid_hz, densities = welch(max(stretches, key=len), window.rate_hz, size)
         density = rounded(np.interp(freqs_hz, grid_hz, densities))
     return Spectra.of(frequencies_hz=freqs_hz.tolist(), rest_density=density, **fields)
 

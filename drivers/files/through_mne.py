@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import threading
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..channels import Channel, uv_per_unit
 from .recording import Annotation, Recording
 
 _STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst")
+_ONE_AT_A_TIME = threading.Lock()  # MNE's readers and its logging level are not made for threads
 _ELECTRODES = ("eeg", "ecog", "seeg", "dbs", "eog", "ecg", "emg", "bio", "csd")
 
 
@@ -68,7 +70,8 @@ def from_raw(raw: Any, name: str) -> Recording:
 
     def fetch(picks: Sequence[int], start: int, stop: int) -> Floats:
         try:
-            samples: Any = raw.get_data(np.array(picks), start, stop, verbose="error")
+            with _ONE_AT_A_TIME:
+                samples: Any = raw.get_data(np.array(picks), start, stop, verbose="error")
         except Exception as error:
             raise _unreadable(name, error) from error
         return samples * [[gains[pick]] for pick in picks]

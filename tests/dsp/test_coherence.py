@@ -3,7 +3,7 @@ import pycwt
 import pytest
 from scipy import signal
 
-from photic.dsp.coherence import coherence, significance
+from photic.dsp.coherence import ar1_thresholds, coherence, significance
 from tests.support import peers, signals
 
 FREQS_HZ = 32 * 2 ** (-np.arange(49) / peers.PER_OCTAVE)
@@ -35,5 +35,6 @@ def test_about_five_percent_of_independent_noise_is_significant(lag1):
 
 
 def test_the_surrogates_are_seeded():
-    first, second = (significance(*peers.eeg_and_light(), 256, FREQS_HZ[:20]) for _ in range(2))
-    np.testing.assert_array_equal(first, second)
+    first = significance(*peers.eeg_and_light(), 256, FREQS_HZ[:20])
+    ar1_thresholds.cache_clear()
+    np.testing.assert_array_equal(significance(*peers.eeg_and_light(), 256, FREQS_HZ[:20]), first)

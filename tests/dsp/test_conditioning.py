@@ -2,15 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
-from photic.dsp.conditioning import (
-    StreamingFilter,
-    StreamingResampler,
-    analysis_rate_hz,
-    band_pass,
-    condition,
-    resample,
-)
+from photic.dsp.bands import welch
+from photic.dsp.conditioning import analysis_rate_hz, condition
+from photic.dsp.stream_filters import StreamingFilter, StreamingResampler, band_pass, resample
+from tests.support import signals
 
 
 @pytest.mark.parametrize("rate_hz", [125, 160, 200, 250, 256, 500, 1000 / 3, 2048, 5000])
@@ -37,3 +34,21 @@ def test_the_live_filter_starts_from_the_level_and_recovers_from_nan():
     assert np.abs(stream.push(np.full((1, 100), 40_000.0))).max() < 1e-3
     assert np.isnan(stream.push(np.full((1, 10), np.nan))).all()
     assert np.abs(stream.push(np.full((1, 100), -9_000.0))).max() < 1e-3
+
+
+@pytest.mark.parametrize("rate_hz", [160, 250, 256, 500, 2048, 199.7])
+@pytest.mark.parametrize("band_hz", [(1, 30), (0.5, 45)])
+def test_conditioning_agrees_with_scipys_resampler_and_zero_phase_filter(rate_hz, band_hz):
+    eeg, own_hz = signals.noise(30, rate_hz), analysis_rate_hz(rate_hz)
+    expected = signal.sosfiltfilt(
+        signal.butter(4, band_hz, "bandpass", fs=own_hz, output="sos"), resample(eeg, rate_hz)
+    )
+    found = condition(eeg, rate_hz, band_hz)
+    assert found.shape == expected.shape
+    assert np.abs(found - expected)[:, 8 * 256 : -8 * 256].max() < 1e-3 * np.abs(expected).max()
+
+
+def test_welch_agrees_with_scipy():
+    series = signals.noise(19)[0]
+    expected = np.array(signal.welch(series, 256, nperseg=512))
+    np.testing.assert_allclose(np.array(welch(series, 256, 512))[:, 2:-1], expected[:, 2:-1])
