@@ -8,6 +8,10 @@ from serial.tools import list_ports
 
 from .errors import DeviceError
 
+# pyserial also times out when the bytes went but the process was held up, so this is no shorter than a stall
+# that the lamp's keep-alive allows.
+_WRITE_S = 0.25
+
 
 def serial_ports() -> dict[str, str]:
     """{device: description}. Nothing is opened: any byte may fire a lamp."""
@@ -16,7 +20,7 @@ def serial_ports() -> dict[str, str]:
 
 def open_port(port: str, baud: int) -> serial.Serial:
     try:
-        return serial.Serial(port, baud, timeout=0, write_timeout=0.05, exclusive=True)
+        return serial.Serial(port, baud, timeout=0, write_timeout=_WRITE_S, exclusive=True)
     except (OSError, ValueError) as error:
         raise DeviceError(explain_open_failure(port, error)) from error
 
