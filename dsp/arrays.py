@@ -13,7 +13,8 @@ Ints = NDArray[np.integer[Any]]
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
     """(start, stop) of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
@@ -39,6 +40,6 @@ def bridge(samples: Floats) -> Floats:
 
 def detrend(samples: Floats) -> Floats:
     """The samples less their least-squares line, along the last axis."""
-    ramp = np.linspace(-1.0, 1.0, samples.shape[-1])
+    ramp = np.arange(samples.shape[-1]) - (samples.shape[-1] - 1) / 2
     centred = samples - samples.mean(axis=-1, keepdims=True)
-    return centred - (centred @ ramp / (ramp @ ramp))[..., None] * ramp
+    return centred - (centred @ ramp / (ramp @ ramp or 1.0))[..., None] * ramp

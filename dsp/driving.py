@@ -7,6 +7,7 @@ by Hotelling's T², which finds the best combination of channels. docs/method.md
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -34,18 +35,20 @@ class LineSpectrum:
         weights = _taper(np.isfinite(samples.sum(axis=0)), round(_TAPER_S * rate_hz))
         self._weights = 2 * weights / max(weights.sum(), 1.0)
         self._weighted = detrend(bridge(samples)) * self._weights
+        self._shifted: dict[tuple[float, ...], Complexes] = {}
 
     def around(self, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> tuple[Complexes, Complexes]:
         """The coefficients at a harmonic, (channels,), and at its neighbours, (channels, bins)."""
-        weighted = self._weighted
-        for line_hz in mains_hz:
-            if abs(line_hz - freq_hz) < _MAINS_REACH_HZ and line_hz < 0.495 * self.rate_hz:
-                weighted = self._without(weighted, line_hz)
-        spectrum = fft.fft(weighted * self._turns(-freq_hz))
+        near_hz = [hz for hz in mains_hz if abs(hz - freq_hz) < _MAINS_REACH_HZ and hz < 0.495 * self.rate_hz]
+        if (key := (freq_hz, *near_hz)) not in self._shifted:
+            self._shifted[key] = fft.fft(reduce(self._without, near_hz, self._weighted) * self._turns(-freq_hz))
+        spectrum = self._shifted[key]
         return spectrum[:, 0], spectrum[:, self.neighbours(freq_hz, flash_hz, mains_hz)]
 
     def _turns(self, freq_hz: float) -> Complexes:
-        return np.exp(2j * np.pi * freq_hz / self.rate_hz * np.arange(len(self._weights)))
+        """exp(2πi f t) at each sample, as a product of two short series, which saves most of the exponentials."""
+        n, step = len(self._weights), 2j * np.pi * freq_hz / self.rate_hz
+        return np.outer(np.exp(step * np.arange(0, n, 64)), np.exp(step * np.arange(64))).ravel()[:n]
 
     def _without(self, weighted: Floats, line_hz: float) -> Floats:
         """Less a line whose size and phase wander slowly: the skirts of strong mains would swell the background."""

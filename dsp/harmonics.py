@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from .arrays import Floats, bridge, detrend
+from .arrays import Floats, detrend
 from .driving import LineSpectrum, line_p_value
 
 _OFF_RATE_SHARE = 0.04
@@ -19,20 +20,21 @@ def amplitude_and_noise(
     return np.abs(line), np.sqrt(np.mean(np.abs(background) ** 2, axis=1))
 
 
-def phase_locking(samples: Floats, rate_hz: float, flashes_s: Floats, order: int) -> Floats | None:
-    """Per channel |mean exp(iφ)|, with φ the phase against the flashes in each epoch of about a second.
+def phase_locking(samples: Floats, rate_hz: float, flashes_s: Floats, orders: Sequence[int]) -> Floats | None:
+    """Per harmonic |mean exp(iφ)|, with φ one channel's phase against the flashes in each epoch of about a second.
 
     Lachaux and others (1999). Noise gives about 0.9/√epochs. None with fewer than three whole epochs.
     """
+    if len(flashes_s) < 3:
+        return None
     per_epoch = max(1, round(1 / np.median(np.diff(flashes_s))))
     marks_s = np.append(flashes_s, 2 * flashes_s[-1] - flashes_s[-2])
-    cycles = np.interp(np.arange(samples.shape[1]) / rate_hz, marks_s, np.arange(len(marks_s)))
-    edges = np.clip(np.rint(marks_s[::per_epoch] * rate_hz).astype(int), 0, samples.shape[1])
-    phasors = [
-        detrend(bridge(samples[:, epoch])) @ np.exp(-2j * np.pi * order * cycles[epoch])
-        for epoch in map(slice, edges, edges[1:])
-        if epoch.stop - epoch.start > 2 and np.isfinite(samples[:, epoch]).all()
-    ]
+    edges = np.clip(np.rint(marks_s[::per_epoch] * rate_hz).astype(int), 0, len(samples)).tolist()
+    phasors = []
+    for start, stop in pairwise(edges):
+        if stop - start > 2 and np.isfinite(epoch := samples[start:stop]).all():
+            cycles = np.interp(np.arange(start, stop) / rate_hz, marks_s, np.arange(len(marks_s)))
+            phasors.append(np.exp(-2j * np.pi * np.outer(orders, cycles)) @ detrend(epoch))
     return np.abs(np.exp(1j * np.angle(phasors)).mean(axis=0)) if len(phasors) >= 3 else None
 
 

@@ -102,7 +102,7 @@ class BlockCurves:
         if min(baseline_s, train.sum() / window.rate_hz) < _INTERVAL_NEEDS_S:
             return found | {"k_drive_interval": Why("it needs 2.5 s each of baseline and train")}
         means = [
-            uncertainty.mean_of(band_power[spectrum.argmax(), interval], window.rate_hz)
+            uncertainty.mean_of(band_power[spectrum.argmax()][interval], window.rate_hz)
             for spectrum, interval in ((during, train), (before, baseline))
         ]
         return found | {"k_drive_interval": uncertainty.ratio_interval(*means)}

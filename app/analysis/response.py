@@ -24,10 +24,12 @@ class BlockResponse:
     def __init__(self, window: BlockWindow, sites: Sequence[str], tested: Sequence[str]) -> None:
         self._window, self._sites = window, list(sites)
         self._axis_hz = window.block.axis_hz
+        self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
+        self._harmonics: dict[int, tuple[Harmonic, ...]] = {}
         self._rows = self._clean_rows(tested)
         rest = self._spectrum(self._rows, self._rest()) if self._rows else None
         self._mains_hz = driving.mains_present(rest)
-        if self._rows and (train := self._spectrum(self._rows, window.train)):
+        if train := self._train(self._rows):
             self.test = driving.driving_test(train, self._axis_hz, self._mains_hz, rest)
         else:
             obstacles = (window.states[self._sites.index(site)].obstacle for site in tested)
@@ -55,11 +57,23 @@ class BlockResponse:
             return None
         return LineSpectrum(samples, self._window.raw_rate_hz)
 
+    def _train(self, rows: list[int]) -> LineSpectrum | None:
+        if (key := tuple(rows)) not in self._trains:
+            self._trains[key] = self._spectrum(rows, self._window.train) if rows else None
+        return self._trains[key]
+
     def harmonics(self, row: int) -> tuple[Harmonic, ...]:
+        if row not in self._harmonics:
+            self._harmonics[row] = self._measure(row)
+        return self._harmonics[row]
+
+    def _measure(self, row: int) -> tuple[Harmonic, ...]:
         window = self._window
-        train = None if window.states[row].obstacle else self._spectrum([row], window.train)
+        train = None if window.states[row].obstacle else self._train([row])
+        flashes_s = np.array(window.block.flashes_s) - window.start_s
+        locking = harmonics.phase_locking(window.raw[row], window.raw_rate_hz, flashes_s, _REPORTED_ORDERS)
         found = []
-        for order in _REPORTED_ORDERS:
+        for index, order in enumerate(_REPORTED_ORDERS):
             fields: dict[str, Any] = {"order": order, "frequency_hz": round(order * window.block.frequency_hz, 6)}
             freq_hz = order * self._axis_hz
             obstacle = window.states[row].obstacle or "the train is too short"
@@ -68,19 +82,16 @@ class BlockResponse:
                 found.append(Harmonic.of(**fields, **dict.fromkeys(names, Why(obstacle))))
                 continue
             (amplitude,), (noise,) = harmonics.amplitude_and_noise(train, freq_hz, self._axis_hz, self._mains_hz)
-            flashes_s = np.array(window.block.flashes_s) - window.start_s
-            locking = harmonics.phase_locking(window.raw[[row]], window.raw_rate_hz, flashes_s, order)
             known = window.in_microvolts[row]
             fields |= {"amplitude_uv": amplitude if known else NO_UNIT, "noise_uv": noise if known else NO_UNIT}
             fields["snr_db"] = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
-            fields["phase_locking"] = Why("it needs three clean seconds") if locking is None else locking[0]
+            fields["phase_locking"] = Why("it needs three clean seconds") if locking is None else locking[index]
             found.append(Harmonic.of(**fields))
         return tuple(found)
 
     def _sizes(self, rows: list[int]) -> Floats | None:
         """Per channel, the root sum of squares of the tested harmonics, less the background's share."""
-        train = self._spectrum(rows, self._window.train) if rows else None
-        if train is None:
+        if (train := self._train(rows)) is None:
             return None
         energy = np.zeros(len(rows))
         for order in self.test.orders:
@@ -108,7 +119,7 @@ class BlockResponse:
             found["asymmetry"] = Why("the response is too small against the background to compare the sides")
         else:
             found["asymmetry"] = harmonics.asymmetry(by_site["O1"], by_site["O2"])
-        train = self._spectrum(self._rows, self._window.train)
+        train = self._train(self._rows)
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
             found["off_rate_line_hz"] = round(line_hz * self._window.block.frequency_hz / self._axis_hz, 2)
         return found | self._frontal(float(sizes.max()))
@@ -120,7 +131,7 @@ class BlockResponse:
 
     def _frontal(self, occipital: float) -> dict[str, Any]:
         rows = self._clean_rows([site for site in self._sites if site in FRONTAL])
-        sizes, train = self._sizes(rows), self._spectrum(rows, self._window.train) if rows else None
+        sizes, train = self._sizes(rows), self._train(rows)
         if sizes is None or train is None:
             return {}
         p_value = driving.driving_test(train, self._axis_hz, self._mains_hz, None).p_value

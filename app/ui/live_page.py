@@ -64,6 +64,7 @@ class LivePage(QWidget):
         self.plots.begin(self._transform, "µV" if recording.channels[picks[0]].uv_per_unit else "a.u.")
         self._warning = " ".join(info.warnings) if self.controls else ""
         self._shown: tuple[str, list[BlockResult]] | None = None
+        self._profiled: object = None
         self._frames = 0
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -77,13 +78,15 @@ class LivePage(QWidget):
         flashes_s = [flash_s for block in blocks for flash_s in block.flashes_s]
         self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
         self._frames += 1
-        # The plots span half a minute and barely move in a frame, so they take turns.
-        if self._frames % 3 == 0:
+        self._show_table(site)
+        # The plots span half a minute and barely move in a frame, so they take turns: short frames keep keys quick.
+        if self._frames % 3 == 1:
             self._transform.advance(recording)
+            self._show_profile()
+        elif self._frames % 3 == 2:
             self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
-        elif self._frames % 3 == 1 and (plan := progress.plan or (blocks[-1] if blocks else progress.upcoming)):
+        elif plan := progress.plan or (blocks[-1] if blocks else progress.upcoming):
             self.plots.draw_curves(self._transform, self._sites.index(site), site, plan.frequency_hz, blocks)
-        self._show_results(site)
         self.header.show_progress(progress)
         self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
         if self.controls and isinstance(run, Engine):
@@ -91,7 +94,7 @@ class LivePage(QWidget):
             if self.isVisible() and not (self.window() or self).isMinimized():
                 run.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
-    def _show_results(self, site: str) -> None:
+    def _show_table(self, site: str) -> None:
         results = [result for _, result in sorted(self.run.results.items())]
         if self._shown and self._shown[0] == site and list(map(id, self._shown[1])) == list(map(id, results)):
             return
@@ -100,6 +103,11 @@ class LivePage(QWidget):
         self.table.set_rows([[*text.block_row(r, site), " ".join(text.block_remarks(r))] for r in results])
         if grew:
             self.table.scrollToBottom()
+
+    def _show_profile(self) -> None:
+        if self._shown is None or self._profiled is self._shown:
+            return
+        self._profiled, results = self._shown, self._shown[1]
         alpha_hz = summary.alpha_peak_hz(results)
         self.profile.show_profiles(
             {theme.BLUE: summary.resonance_profile(results)},
@@ -112,7 +120,7 @@ class LivePage(QWidget):
 
     def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
         """Keep the last picture, and offer what can be done next."""
-        for _ in range(3):
+        for _ in range(5):  # every plot has a turn after the last advance
             self.draw_frame()
         self.freeze()
         self.header.show_ending(headline, detail)

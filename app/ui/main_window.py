@@ -1,5 +1,6 @@
 """The window: its pages, and the life of the session or replay that it shows."""
 
+import gc
 import logging
 import time
 import traceback
@@ -210,6 +211,7 @@ class MainWindow(QMainWindow):
     def _run(self, engine: "Engine") -> None:
         from .live_page import LivePage
 
+        gc.freeze()  # a full collection of the libraries' objects would hold up a stop for a tenth of a second
         self.engine = engine
         self.setup_page.setEnabled(True)
         self.setup_page.clear_subject()
@@ -229,6 +231,7 @@ class MainWindow(QMainWindow):
 
         engine, self.engine = self.engine, None
         assert engine is not None
+        gc.unfreeze()
         self._watch_escape(False)
         self.menus.refresh()
         folder, results = engine.setup.folder, outcome if isinstance(outcome, Results) else None
