@@ -3,10 +3,12 @@
 import json
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import psutil
 from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QTableWidget
 
 from photic.app.analysis.block import provisional_block
 from photic.app.analysis.window import needed_span
@@ -14,6 +16,7 @@ from photic.app.session import settings
 from photic.app.session.guard import guarding
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
+from photic.app.ui.table import Table
 from photic.app.ui.trace_view import TraceView
 from photic.app.ui.widgets import select
 
@@ -32,8 +35,14 @@ def main(protocol: str, lamp: str) -> None:
         if engine := window.engine:
             frames.append((time.perf_counter(), shown_s))
             subjects[:] = [engine._acquisition.source or subjects[0]]
-            if (n_rows := len(window.live.table.rows)) and n_rows not in rows:
-                rows[n_rows] = (time.perf_counter(), needed_span(provisional_block(engine.blocks()[n_rows - 1]))[1])
+
+    def listed(n_rows: int) -> None:
+        if (engine := window.engine) and n_rows and n_rows not in rows:
+            rows[n_rows] = (time.perf_counter(), needed_span(provisional_block(engine.blocks()[n_rows - 1]))[1])
+
+    def table_painted(table: Table, event: object) -> None:
+        QTableWidget.paintEvent(table, event)
+        QTimer.singleShot(0, partial(listed, len(table.rows)))
 
     def painted(view: TraceView, event: object) -> None:
         paint(view, event)
@@ -47,7 +56,7 @@ def main(protocol: str, lamp: str) -> None:
             window.jobs.cancel()
             window.close()
 
-    TraceView.paintEvent = painted
+    TraceView.paintEvent, Table.paintEvent = painted, table_painted
     watcher = QTimer(interval=200, timeout=watch)
     watcher.start()
     page = window.setup_page

@@ -25,6 +25,7 @@ from .trace_panel import TracePanel
 from .widgets import STRETCH, button, choice, column, holding, row
 
 FRAME_MS = 30
+_RESULTS_MS = 10
 
 
 class LivePage(QWidget):
@@ -70,6 +71,9 @@ class LivePage(QWidget):
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.draw_frame)
         self._timer.start(FRAME_MS)
+        self._results_timer = QTimer(self)
+        self._results_timer.timeout.connect(self._show_table)
+        self._results_timer.start(_RESULTS_MS)
 
     def draw_frame(self) -> None:
         run, progress, site = self.run, self.run.progress, self.site.currentData()
@@ -78,7 +82,6 @@ class LivePage(QWidget):
         flashes_s = [flash_s for block in blocks for flash_s in block.flashes_s]
         self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
         self._frames += 1
-        self._show_table(site)
         # The plots span half a minute and barely move in a frame, so they take turns: short frames keep keys quick.
         if self._frames % 3 == 1:
             self._transform.advance(recording)
@@ -94,8 +97,8 @@ class LivePage(QWidget):
             if self.isVisible() and not (self.window() or self).isMinimized():
                 run.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
-    def _show_table(self, site: str) -> None:
-        results = [result for _, result in sorted(self.run.results.items())]
+    def _show_table(self) -> None:
+        site, results = self.site.currentData(), [result for _, result in sorted(self.run.results.items())]
         if self._shown and self._shown[0] == site and list(map(id, self._shown[1])) == list(map(id, results)):
             return
         self._shown = site, results
@@ -117,9 +120,11 @@ class LivePage(QWidget):
 
     def freeze(self) -> None:
         self._timer.stop()
+        self._results_timer.stop()
 
     def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
         """Keep the last picture, and offer what can be done next."""
+        self._show_table()
         for _ in range(5):  # every plot has a turn after the last advance
             self.draw_frame()
         self.freeze()
