@@ -15,7 +15,8 @@ from tests.support.environment import ROOT
 @contextlib.contextmanager
 def screen(size: str = "1920x1080") -> Iterator[dict[str, str]]:
     """The environment for a process that is to draw on a new Xvfb."""
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"]
+    # Without -noreset the server restarts as its last client leaves, and turns away one that is just arriving.
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             yield {**os.environ, "DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
