@@ -24,8 +24,9 @@ from .table import Table
 from .trace_panel import TracePanel
 from .widgets import STRETCH, button, choice, column, holding, row
 
-FRAME_MS = 30
+FRAME_MS = 25
 _RESULTS_MS = 10
+_TURNS = 4
 
 
 class LivePage(QWidget):
@@ -83,10 +84,11 @@ class LivePage(QWidget):
         self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
         self._frames += 1
         # The plots span half a minute and barely move in a frame, so they take turns: short frames keep keys quick.
-        if self._frames % 3 == 1:
-            self._transform.advance(recording)
+        if (turn := self._frames % _TURNS) == 0:
             self._show_profile()
-        elif self._frames % 3 == 2:
+        elif turn == 1:
+            self._transform.advance(recording)
+        elif turn == 2:
             self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
         elif plan := progress.plan or (blocks[-1] if blocks else progress.upcoming):
             self.plots.draw_curves(self._transform, self._sites.index(site), site, plan.frequency_hz, blocks)
@@ -125,7 +127,7 @@ class LivePage(QWidget):
     def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
         """Keep the last picture, and offer what can be done next."""
         self._show_table()
-        for _ in range(5):  # every plot has a turn after the last advance
+        for _ in range(2 * _TURNS):  # every plot has a turn after the last advance
             self.draw_frame()
         self.freeze()
         self.header.show_ending(headline, detail)
