@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Bools, Floats
-from .light import light_transform
+from .light import flash_width_s, light_transform
 from .morlet import power
 
 BAND_OFFSETS_HZ = np.linspace(-0.5, 0.5, 21)
@@ -24,7 +24,7 @@ def driving_curve(band_power: Floats) -> Floats:
 def light_curve(flashes_s: Floats, rate_hz: float, n: int, frequency_hz: float) -> Floats:
     """The light's |W|² integrated over the band. It is smooth in f, so Gauss's rule needs five points."""
     freqs_hz = frequency_hz + _LIGHT_NODES / 2
-    return _LIGHT_WEIGHTS / 2 @ power(light_transform(flashes_s, rate_hz, n, freqs_hz))
+    return _LIGHT_WEIGHTS / 2 @ power(light_transform(flashes_s, flash_width_s(frequency_hz), rate_hz, n, freqs_hz))
 
 
 def global_spectrum(wavelet_power: Floats, interval: Bools) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...dsp import coherence, recurrence
 from ...dsp.arrays import Bools, Floats
-from ...dsp.light import light_signal
+from ...dsp.light import flash_width_s, light_signal
 from .response import NO_UNIT
 from .results import Coherence, Recurrence, Why
 from .window import BlockWindow
@@ -44,7 +44,8 @@ def obstacle(window: BlockWindow, row: int) -> str | None:
 def _signals(window: BlockWindow, row: int, around_s: float) -> tuple[float, Floats, Floats]:
     chosen = window.between(window.block.onset_s - around_s, window.block.end_s + around_s)
     start_s, eeg = float(window.times_s[chosen][0]), window.eeg[row, chosen]
-    return start_s, eeg, light_signal(np.array(window.block.flashes_s) - start_s, window.rate_hz, len(eeg))
+    flashes_s, width_s = np.array(window.block.flashes_s) - start_s, flash_width_s(window.block.frequency_hz)
+    return start_s, eeg, light_signal(flashes_s, width_s, window.rate_hz, len(eeg))
 
 
 def coherence_plot(window: BlockWindow, row: int) -> CoherencePlot:

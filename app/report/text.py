@@ -85,12 +85,18 @@ def block_remarks(block: BlockResult) -> list[str]:
     return [*remarks, *block.notes]
 
 
-def missing_values(block: BlockResult) -> list[str]:
+def remarked_row(block: BlockResult, site: str) -> list[str]:
+    """The row, and a last cell with its remarks and the reason for each dash."""
+    absent = [] if block.driven is None else missing_values(block, site)
+    return [*block_row(block, site), " ".join([*block_remarks(block), *absent])]
+
+
+def missing_values(block: BlockResult, only_site: str | None = None) -> list[str]:
     """Why each absent coefficient is absent, with those of one reason together."""
     by_reason: dict[str, dict[str, list[str]]] = {}
     for site, channel in block.channels.items():
         for name in ("k_drive", "k_hold", "t_rise_s", "t_delay_s"):
-            if name in channel.reasons:
+            if name in channel.reasons and only_site in (None, site):
                 by_reason.setdefault(channel.reasons[name], {}).setdefault(site, []).append(name.removesuffix("_s"))
     lines = []
     for reason, sites in by_reason.items():

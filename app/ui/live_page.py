@@ -105,7 +105,7 @@ class LivePage(QWidget):
             return
         self._shown = site, results
         grew = len(results) > len(self.table.rows)
-        self.table.set_rows([[*text.block_row(r, site), " ".join(text.block_remarks(r))] for r in results])
+        self.table.set_rows([text.remarked_row(result, site) for result in results])
         if grew:
             self.table.scrollToBottom()
 

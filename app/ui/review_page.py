@@ -104,7 +104,7 @@ class ReviewPage(QWidget):
 
     def _site_changed(self) -> None:
         site = self.site.currentData()
-        self.table.set_rows([[*text.block_row(b, site), " ".join(text.block_remarks(b))] for b in self.results.blocks])
+        self.table.set_rows([text.remarked_row(block, site) for block in self.results.blocks])
         self._show_block()
 
     def _jump(self) -> None:

@@ -1,9 +1,12 @@
 """A read-only table of plain text, chosen from by whole rows."""
 
+import html
 from collections.abc import Sequence
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+
+_LONG = 30  # characters that a cell may not have room for
 
 
 class Table(QTableWidget):
@@ -35,5 +38,8 @@ class Table(QTableWidget):
         for number, cells in enumerate(rows):
             if number >= len(self.rows) or cells != self.rows[number]:
                 for column, cell in enumerate(cells):
-                    self.setItem(number, column, QTableWidgetItem(cell))
+                    item = QTableWidgetItem(cell)
+                    if len(cell) > _LONG:
+                        item.setToolTip(f"<p>{html.escape(cell)}</p>")
+                    self.setItem(number, column, item)
         self.rows = list(rows)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from photic.dsp import StreamingCwt, cwt
+from photic.dsp.coefficients import light_curve
 from photic.dsp.light import light_signal, light_transform
 
 RATE = 256
@@ -86,5 +87,13 @@ def test_bad_arguments_are_named(samples, freqs_hz, complaint):
 @pytest.mark.parametrize("flash_hz", [1, 7.3, 20])
 def test_the_lights_closed_form_agrees_with_the_numerical_transform(flash_hz):
     flashes_s, freqs_hz = 6.003 + np.arange(4 * flash_hz) / flash_hz, flash_hz + np.array([-0.5, 0, 0.5])
-    expected = convolved(light_signal(flashes_s, RATE, 4096)[None], freqs_hz)[0]
-    assert np.abs(light_transform(flashes_s, RATE, 4096, freqs_hz) - expected).max() < 1e-5 * np.abs(expected).max()
+    expected = convolved(light_signal(flashes_s, 0.01, RATE, 4096)[None], freqs_hz)[0]
+    assert (
+        np.abs(light_transform(flashes_s, 0.01, RATE, 4096, freqs_hz) - expected).max() < 1e-5 * np.abs(expected).max()
+    )
+
+
+@pytest.mark.parametrize("flash_hz", [1, 10, 30, 40, 60])
+def test_the_light_s_curve_stays_high_throughout_a_train_at_any_rate(flash_hz):
+    curve = light_curve(2 + np.arange(12 * flash_hz) / flash_hz, RATE, 16 * RATE, flash_hz)
+    assert curve[6 * RATE : 10 * RATE].min() > 0.85 * curve.max()

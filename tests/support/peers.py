@@ -13,7 +13,7 @@ PER_OCTAVE = 12
 
 def eeg_and_light(seconds=9, frequency_hz=10):
     eeg = signals.noise(seconds)[0] + 4 * signals.tone(seconds, frequency_hz, 2, seconds - 2)
-    return eeg, light_signal(np.arange(2, seconds - 2, 1 / frequency_hz), 256, len(eeg))
+    return eeg, light_signal(np.arange(2, seconds - 2, 1 / frequency_hz), 0.01, 256, len(eeg))
 
 
 def pycwt_settings(freqs_hz, octaves):
