@@ -112,7 +112,12 @@ class Engine:
         self._commands.put(set_end)
 
     def finish(self) -> None:
-        self.end(OPERATOR_STOP)
+        def conclude(now_s: float) -> None:
+            self._sequencer.conclude()
+            self._end_at_s = min(self._end_at_s, now_s)
+
+        self.stop()
+        self._commands.put(conclude)
 
     def describe_ppr(self, number: int, details: str) -> None:
         self._commands.put(lambda now_s: self._log(now_s, "ppr_details", index=number - 1, text=details))

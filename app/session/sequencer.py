@@ -97,6 +97,11 @@ class Sequencer:
         self._log(now_s, "resume")
         self.lamp.arm()
 
+    def conclude(self) -> None:
+        """With nothing left to give, as after a screening's second PPR, ending the session completes it."""
+        if self.phase == "idle" and not self.queue:
+            self.hold = None
+
     def skip(self, now_s: float) -> None:
         """Leave out the block in its baseline, or else the next; in a relaxation, cut that short."""
         if self.phase == "relaxation":

@@ -13,7 +13,7 @@ from PyQt5.QtWidgets import QProgressBar, QWidget
 
 from ...drivers.errors import DeviceError
 from ...protocols.errors import InputError
-from .widgets import button, label, message, row
+from .widgets import STRETCH, button, label, message, row
 
 _Result = TypeVar("_Result")
 _Progress = Callable[[int, int], None]
@@ -48,7 +48,7 @@ class Jobs(QWidget):
         self._bar.setFixedSize(180, 14)
         self._bar.setTextVisible(False)
         self.cancel_button = button("Cancel", self.cancel)
-        self.setLayout(row(self._title, self._bar, self.cancel_button))
+        self.setLayout(row(STRETCH, self._title, self._bar, self.cancel_button))
         self._progressed.connect(self._show_progress)
         self._ended.connect(self._finish)
         self.hide()

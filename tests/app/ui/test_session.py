@@ -72,8 +72,11 @@ def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
     user.wait_lit(50)
     user.click("PPR")
     user.click("Cancel", user.dialog())
-    user.click("Resume")
+    user.wait(lambda: engine.progress.phase == "idle")
+    user.click("End session")
+    user.click("End session", user.dialog())
     user.wait_idle()
+    assert header.now.text() == "Session complete"
     assert [block.frequency_hz for block in engine.blocks()] == [1, 2, 4, 60, 50]
     report = pypdf.PdfReader(engine.setup.folder / "report.pdf").pages[0].extract_text()
     assert "Sensitive range: 4 to 50 Hz." in report and "with 4 Hz. eyelid myoclonia" in report
