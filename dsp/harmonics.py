@@ -20,6 +20,21 @@ def amplitude_and_noise(
     return np.abs(line), np.sqrt(np.mean(np.abs(background) ** 2, axis=1))
 
 
+def response_size(
+    train: LineSpectrum, orders: Sequence[int], flash_hz: float, mains_hz: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """Per channel: the root sum of squares of the harmonics, less the background's share, and its standard error.
+
+    A line of energy s in a background of energy n has the variance n² + 2sn.
+    """
+    line, noise = np.square([amplitude_and_noise(train, k * flash_hz, flash_hz, mains_hz) for k in orders]).swapaxes(
+        0, 1
+    )
+    energy = np.maximum((line - noise).sum(axis=0), 0)
+    spread = np.sqrt(np.sum(noise**2 + 2 * np.maximum(line - noise, 0) * noise, axis=0))
+    return np.sqrt(energy), np.sqrt(energy + spread) - np.sqrt(energy)
+
+
 def phase_locking(samples: Floats, rate_hz: float, flashes_s: Floats, orders: Sequence[int]) -> Floats | None:
     """Per harmonic |mean exp(iφ)|, with φ one channel's phase against the flashes in each epoch of about a second.
 

@@ -15,7 +15,7 @@ from .window import MAX_UNUSABLE_SHARE, BlockWindow
 NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)
 _MIN_REST_S = 2.0
-_ASYMMETRY_NEEDS_DB = 12.0
+_MAX_ASYMMETRY_ERROR = 0.2
 
 
 class BlockResponse:
@@ -25,7 +25,6 @@ class BlockResponse:
         self._window, self._sites = window, list(sites)
         self._axis_hz = window.block.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
-        self._harmonics: dict[int, tuple[Harmonic, ...]] = {}
         self._rows = self._clean_rows(tested)
         rest = self._spectrum(self._rows, self._rest()) if self._rows else None
         self._mains_hz = driving.mains_present(rest)
@@ -63,11 +62,6 @@ class BlockResponse:
         return self._trains[key]
 
     def harmonics(self, row: int) -> tuple[Harmonic, ...]:
-        if row not in self._harmonics:
-            self._harmonics[row] = self._measure(row)
-        return self._harmonics[row]
-
-    def _measure(self, row: int) -> tuple[Harmonic, ...]:
         window = self._window
         train = None if window.states[row].obstacle else self._train([row])
         flashes_s = np.array(window.block.flashes_s) - window.start_s
@@ -89,15 +83,10 @@ class BlockResponse:
             found.append(Harmonic.of(**fields))
         return tuple(found)
 
-    def _sizes(self, rows: list[int]) -> Floats | None:
-        """Per channel, the root sum of squares of the tested harmonics, less the background's share."""
+    def _sizes(self, rows: list[int]) -> tuple[Floats, Floats] | None:
         if (train := self._train(rows)) is None:
             return None
-        energy = np.zeros(len(rows))
-        for order in self.test.orders:
-            line, noise = harmonics.amplitude_and_noise(train, order * self._axis_hz, self._axis_hz, self._mains_hz)
-            energy += line**2 - noise**2
-        return np.sqrt(np.maximum(energy, 0))
+        return harmonics.response_size(train, self.test.orders, self._axis_hz, self._mains_hz)
 
     def findings(self, main_sites: Sequence[str]) -> dict[str, Any]:
         """The block's fields that describe the response."""
@@ -105,35 +94,31 @@ class BlockResponse:
             unknown = Why(self.test.reason or "")
             return dict.fromkeys(("driven", "p_value", "response_uv", "asymmetry"), unknown)
         rows = [row for row in self._rows if self._sites[row] in main_sites] or self._rows
-        sizes = self._sizes(rows)
-        assert sizes is not None  # these rows were tested
-        by_site = {self._sites[row]: float(size) for row, size in zip(rows, sizes, strict=True)}
+        measured = self._sizes(rows)
+        assert measured is not None  # these rows were tested
+        sizes, errors = measured
+        sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         found: dict[str, Any] = {"driven": self.driven, "p_value": self.test.p_value}
         known = all(self._window.in_microvolts[row] for row in rows)
         found["response_uv"] = float(sizes.mean()) if known else NO_UNIT
         if not self.driven:
             found["asymmetry"] = Why("the block was not driven")
-        elif "O1" not in by_site or "O2" not in by_site:
+        elif len(sides) < 2:
             found["asymmetry"] = Why("it needs both O1 and O2")
-        elif not self._stands_out(max(("O1", "O2"), key=lambda site: by_site[site])):
+        elif np.linalg.norm(errors[sides]) >= _MAX_ASYMMETRY_ERROR * sizes[sides].max():
             found["asymmetry"] = Why("the response is too small against the background to compare the sides")
         else:
-            found["asymmetry"] = harmonics.asymmetry(by_site["O1"], by_site["O2"])
+            found["asymmetry"] = harmonics.asymmetry(*sizes[sides].tolist())
         train = self._train(self._rows)
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
             found["off_rate_line_hz"] = round(line_hz * self._window.block.frequency_hz / self._axis_hz, 2)
         return found | self._frontal(float(sizes.max()))
 
-    def _stands_out(self, site: str) -> bool:
-        """Below this, noise alone would often make one side half the other."""
-        snrs_db = (harmonic.snr_db for harmonic in self.harmonics(self._sites.index(site)))
-        return max((snr_db for snr_db in snrs_db if snr_db is not None), default=0.0) >= _ASYMMETRY_NEEDS_DB
-
     def _frontal(self, occipital: float) -> dict[str, Any]:
         rows = self._clean_rows([site for site in self._sites if site in FRONTAL])
-        sizes, train = self._sizes(rows), self._train(rows)
-        if sizes is None or train is None:
+        measured, train = self._sizes(rows), self._train(rows)
+        if measured is None or train is None:
             return {}
         p_value = driving.driving_test(train, self._axis_hz, self._mains_hz, None).p_value
         locked = p_value is not None and p_value < ALPHA / 10
-        return {"frontal_exceeds_occipital": bool(locked and sizes.max() > occipital)}
+        return {"frontal_exceeds_occipital": bool(locked and measured[0].max() > occipital)}

@@ -186,23 +186,25 @@ def _block_page(block: BlockResult) -> dict[str, Any]:
                 for site, channel in channels
             ],
         ),
-        "remarks": text.block_remarks(block) + ([] if block.driven is None else _absences(block)),
+        "remarks": text.block_remarks(block) + text.missing_values(block) + _absences(block),
     }
 
 
 def _absences(block: BlockResult) -> list[str]:
     channel = block.channels[text.leading_site(block)]
+    if block.driven is None and channel.peak_hz is None:
+        return []  # nothing could be measured, and the remarks say why
     absent = [
         f"No amplitude at {h.frequency_hz:g} Hz: {h.reasons['amplitude_uv']}."
         for h in channel.harmonics
         if h.amplitude_uv is None
     ]
-    if block.asymmetry is None:
+    if block.asymmetry is None and block.driven is not None:
         absent.append(f"No asymmetry: {block.reasons['asymmetry']}.")
     absent += [
         f"No {name} values: {channel.reasons[name]}." for name in ("coherence", "recurrence") if name in channel.reasons
     ]
-    return text.missing_values(block) + absent
+    return absent
 
 
 def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
@@ -221,11 +223,12 @@ def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
 
 
 def _energy_table(results: Results) -> dict[str, Any]:
-    rows = []
+    rows, reasons = [], dict[str, None]()
     for block in results.blocks:
         site, name = text.leading_site(block), flashed_band(block)
         if block.band_energy and name and site in block.band_energy.channels:
             band = block.band_energy.channels[site].bands[name]
+            reasons |= dict.fromkeys(band.reasons.values())
             energies = (text.number(energy, 1) for energy in (band.me_rest, band.me_train))
             shares = map(text.percent, (band.share_rest, band.share_train))
             rows.append(
@@ -239,4 +242,6 @@ def _energy_table(results: Results) -> dict[str, Any]:
                     text.p_value(band.p_value),
                 ]
             )
-    return table(("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p"), rows)
+    note = f"{text.NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
+    head = ("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p")
+    return table(head, rows) | {"note": note}

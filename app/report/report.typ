@@ -89,8 +89,9 @@
   #if data.scalp_map { image("scalp.png", width: 100%) } else { aside[There are too few channels of known place for a scalp map; it needs 12.] }
   == Energy in the flashed band, rest against train
   #grid-of(data.energy)
+  #aside(data.energy.note)
 ]
-#block(breakable: false)[
+#block(breakable: false, above: 2em)[
   = Published group values, for context only
   #data.caution
   #for entry in data.published [
@@ -98,7 +99,7 @@
     #grid-of(entry)
   ]
 ]
-#block(breakable: false)[
+#block(breakable: false, above: 2em)[
   = Method
   #for paragraph in data.method { par(paragraph) }
 ]

@@ -48,6 +48,7 @@ def draw_profile(path: Path, results: Results) -> None:
                 ylabel=label,
                 ylim=(min(0, axes.get_ylim()[0]) if field == "snr_db" else 0, 1.1 * axes.get_ylim()[1]),
             )
+            axes.set_xlim(0, 1.05 * max(results.alpha_peak_hz or 0, *(point.frequency_hz for point in points)))
             if field == "k_drive":
                 axes.axhline(1, color=GREY, linestyle=":")
                 continue

@@ -87,8 +87,7 @@ def block_remarks(block: BlockResult) -> list[str]:
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:
     """The row, and a last cell with its remarks and the reason for each dash."""
-    absent = [] if block.driven is None else missing_values(block, site)
-    return [*block_row(block, site), " ".join([*block_remarks(block), *absent])]
+    return [*block_row(block, site), " ".join([*block_remarks(block), *missing_values(block, site)])]
 
 
 def missing_values(block: BlockResult, only_site: str | None = None) -> list[str]:
@@ -98,6 +97,7 @@ def missing_values(block: BlockResult, only_site: str | None = None) -> list[str
         for name in ("k_drive", "k_hold", "t_rise_s", "t_delay_s"):
             if name in channel.reasons and only_site in (None, site):
                 by_reason.setdefault(channel.reasons[name], {}).setdefault(site, []).append(name.removesuffix("_s"))
+    by_reason.pop(block.reasons.get("driven", ""), None)  # the remarks give that one
     lines = []
     for reason, sites in by_reason.items():
         names = dict.fromkeys(name for listed in sites.values() for name in listed)
@@ -124,7 +124,7 @@ def block_facts(block: BlockResult) -> str:
 def block_in_words(block: BlockResult) -> list[str]:
     lines = [block_title(block), block_facts(block), *block_remarks(block)]
     if block.driven is None:
-        return lines
+        return [*lines, *missing_values(block)]
     asymmetry = f"{percent(block.asymmetry, '+')} %" if block.asymmetry is not None else block.reasons["asymmetry"]
     lines.append(
         f"Corrected p {p_value(block.p_corrected)}; artefact {percent(block.artefact_share)} %; asymmetry: {asymmetry}."
@@ -204,7 +204,6 @@ def summary(results: Results) -> str:
     lines.append(f"\n{tally(results)}. Trains are from {results.session.evidence}.")
     lines += [BRACKETS] * any(block.driven is False for block in results.blocks)
     for block in results.blocks:
-        absent = [] if block.driven is None else missing_values(block)
-        lines += [f"Block {block.number}: {remark}" for remark in (*block_remarks(block), *absent)]
+        lines += [f"Block {block.number}: {remark}" for remark in (*block_remarks(block), *missing_values(block))]
     lines = [*lines, *course_lines(results), results.notice]
     return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)

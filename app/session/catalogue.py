@@ -27,7 +27,12 @@ def list_sessions() -> list[Entry]:
     """The newest first."""
     root = sessions_folder()
     folders = [path for path in root.glob("[!.]*") if is_session(path)]
-    return [_entry(folder) for folder in sorted(folders, reverse=True)]
+    return sorted(map(_entry, folders), key=_age, reverse=True)
+
+
+def _age(entry: Entry) -> tuple[str, str]:
+    """A recording with no date goes by its folder's name, which begins with the day that it was imported."""
+    return entry.recorded if entry.recorded[:1].isdigit() else entry.folder.name, entry.folder.name
 
 
 def _entry(folder: Path) -> Entry:
