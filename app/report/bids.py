@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 from ...drivers.channels import Channel
@@ -35,7 +36,7 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
     description = {"Name": "Photic stimulation", "BIDSVersion": "1.9.0", "DatasetType": "raw"}
     _write_json(root / "dataset_description.json", description | {"GeneratedBy": [generator]})
     _write_tsv(root / "participants.tsv", ["participant_id"], [[person]])
-    started = recording.started.isoformat(timespec="seconds") if recording.started else _NONE
+    started = _acq_time(recording.started) if recording.started else _NONE
     _write_tsv(root / person / f"{person}_scans.tsv", ["filename", "acq_time"], [[f"eeg/{stem}_eeg.bdf", started]])
     kinds = [_kind(channel) for channel in recording.channels]
     sidecar = {
@@ -91,3 +92,8 @@ def _cell(text: str) -> str:
     """BIDS tables have no quoting, and a spreadsheet must find no formula in them."""
     text = annotation_text(text).replace('"', "'")
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text or _NONE
+
+
+def _acq_time(moment: datetime) -> str:
+    """BIDS allows local time or UTC, but no offset."""
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}Z" if moment.tzinfo else moment.isoformat(timespec="seconds")

@@ -1,18 +1,19 @@
 """The report's words and tables, as the plain data that its template prints."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
-from ..analysis.results import BlockResult, ChannelResult, Results
+from ..analysis.results import BlockResult, Results
 from ..analysis.summary import mean_of
 from ..durations import clock
 from ..session.folder import Session
 from ..session.info import SAFETY_QUESTIONS
 from . import published, text
+from .block_page import block_page, table
 from .session_figures import flashed_band
 
 _FIRST_PAGE_LINES = 8
+_TRAIN_COLUMNS = (*text.COLUMNS[:6], "p corr.", "Resp. µV", "Asym. %", "Artef. %", *text.COLUMNS[7:])
 _METHOD = (
     "A block is driven if the EEG at the posterior channels holds spectral lines at the flash rate and its "
     "harmonics, against the frequencies around them, with p < 0.01 (Hotelling's T² per harmonic, combined). "
@@ -27,10 +28,6 @@ _METHOD = (
     "has no power. Joint recurrence uses dimension 3, delay 5 samples and a recurrence rate of 5 %. Band shares "
     "follow Ding and others (2011), after a 0.5 to 70 Hz band-pass and with mains removed.",
 )
-
-
-def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, Any]:
-    return {"head": head, "rows": rows}
 
 
 def report_data(session: Session, results: Results) -> dict[str, Any]:
@@ -48,31 +45,12 @@ def report_data(session: Session, results: Results) -> dict[str, Any]:
         "running": " · ".join(filter(None, [session.subject.code[:40], session.info.when])),
         "notice": results.notice,
         "facts": _facts(session, results),
-        "trains": table(
-            (
-                "#",
-                "Rate Hz",
-                "Onset s",
-                "Length s",
-                "Verdict",
-                "p",
-                "p corr.",
-                "Resp. µV",
-                "Asym. %",
-                "Artef. %",
-                "Site",
-                "k_drive",
-                "k_hold",
-                "t_rise s",
-                "t_delay s",
-            ),
-            [_train_row(block) for block in results.blocks],
-        ),
+        "trains": table(_TRAIN_COLUMNS, [_train_row(block) for block in results.blocks]),
         "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS}",
         "events": events or [text.UNEVENTFUL],
         "quality": _quality(results),
         "conclusion": review.conclusion,
-        "blocks": [_block_page(block) for block in results.blocks],
+        "blocks": [block_page(block) for block in results.blocks],
         "log": log,
         "bands": table(
             ("Flash rates", "Blocks", "Driven", "k_drive", "k_hold", "t_rise s"),
@@ -141,85 +119,6 @@ def _quality(results: Results) -> str:
         + (f" ({seen} of {len(results.blocks)} blocks)" if seen else "")
         + f". Blocks not assessable: {unassessed}."
     )
-
-
-def _block_page(block: BlockResult) -> dict[str, Any]:
-    channels = list(block.channels.items())[:4]
-    return {
-        "title": text.block_title(block),
-        "facts": text.block_facts(block),
-        "figure": f"block{block.number}.png",
-        "coefficients": table(
-            (
-                "Site",
-                "k_drive [95 %]",
-                "Peak Hz",
-                "Reproduced",
-                "k_hold",
-                "t_rise s",
-                "t_delay s",
-                "Coherence",
-                "Significant %",
-                "Joint rec. / chance",
-                "Determinism",
-            ),
-            [_coefficient_row(site, channel) for site, channel in channels],
-        ),
-        "harmonics": table(
-            (
-                "Site",
-                *(
-                    cell
-                    for h in channels[0][1].harmonics
-                    for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")
-                ),
-            ),
-            [
-                [
-                    site,
-                    *(
-                        c
-                        for h in channel.harmonics
-                        for c in (text.number(h.amplitude_uv), text.number(h.snr_db, 1), text.number(h.phase_locking))
-                    ),
-                ]
-                for site, channel in channels
-            ],
-        ),
-        "remarks": text.block_remarks(block) + text.missing_values(block) + _absences(block),
-    }
-
-
-def _absences(block: BlockResult) -> list[str]:
-    channel = block.channels[text.leading_site(block)]
-    if block.driven is None and channel.peak_hz is None:
-        return []  # nothing could be measured, and the remarks say why
-    absent = [
-        f"No amplitude at {h.frequency_hz:g} Hz: {h.reasons['amplitude_uv']}."
-        for h in channel.harmonics
-        if h.amplitude_uv is None
-    ]
-    if block.asymmetry is None and block.driven is not None:
-        absent.append(f"No asymmetry: {block.reasons['asymmetry']}.")
-    absent += [
-        f"No {name} values: {channel.reasons[name]}." for name in ("coherence", "recurrence") if name in channel.reasons
-    ]
-    return absent
-
-
-def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
-    coherence, recurrence = channel.coherence, channel.recurrence
-    return [
-        site,
-        text.k_drive(channel),
-        text.number(channel.peak_hz),
-        {True: "yes", False: "no", None: text.NONE}[channel.reproduced],
-        *text.timing(channel),
-        text.number(coherence.mean if coherence else None),
-        text.percent(coherence.significant_share if coherence else None),
-        text.number(recurrence.joint_rate_over_chance if recurrence else None),
-        text.number(recurrence.determinism if recurrence else None),
-    ]
 
 
 def _energy_table(results: Results) -> dict[str, Any]:

@@ -64,10 +64,6 @@ def blank(samples: Floats, spans: Sequence[Span], first: int, rate_hz: float) ->
         samples[:, max(0, round(from_s * rate_hz) - first) : max(0, round(to_s * rate_hz) - first)] = np.nan
 
 
-def from_array(samples: Floats) -> Fetch:
-    return lambda picks, start, stop: samples[list(picks), start:stop].astype(float)
-
-
 def from_numbered(samples: Floats, numbers: Ints, rate_hz: float) -> tuple[Fetch, tuple[Span, ...]]:
     """Samples with their true numbers on a continuous axis, and the gaps between them."""
 

@@ -7,7 +7,6 @@ import numpy as np
 from photic.app.analysis.study import Study
 from photic.drivers.channels import OCCIPITAL, match_sites
 from photic.drivers.files.edf import read_edf
-from photic.drivers.files.recording import from_array
 from tests.support import signals
 from tests.support.environment import DATA
 
@@ -21,7 +20,7 @@ def resting_studies(all_sites=False):
             samples = recording.read(range(len(recording.channels)), 0, recording.n_samples)
             last = np.flatnonzero(np.diff(samples[0]))[-1] - round(recording.rate_hz)
             sites = {s: n for s, n in match_sites(recording.channels, {}).items() if all_sites or s in OCCIPITAL}
-            studies.append(Study(replace(recording, fetch=from_array(samples), n_samples=int(last)), sites, ()))
+            studies.append(Study(replace(recording, fetch=signals.from_array(samples), n_samples=int(last)), sites, ()))
     return studies
 
 

@@ -5,9 +5,13 @@ import numpy as np
 
 from photic.app.analysis.study import Block, Study, regular_flashes
 from photic.drivers.channels import Channel
-from photic.drivers.files.recording import Recording, from_array
+from photic.drivers.files.recording import Recording
 
 SITES = ("O1", "Oz", "O2")
+
+
+def from_array(samples):
+    return lambda picks, start, stop: samples[list(picks), start:stop].astype(float)
 
 
 def noise(seconds, rate_hz=256, n_channels=3, seed=0, rms_uv=5.0):

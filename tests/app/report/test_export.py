@@ -69,6 +69,8 @@ def test_bids_is_read_by_mne_bids(cli, session, tmp_path):
     path = mne_bids.BIDSPath(subject="Ivanov1", task="photic", datatype="eeg", root=tmp_path / "bids")
     raw, samples = mne_bids.read_raw_bids(path), samples_of(session)
     np.testing.assert_allclose(1e6 * raw.get_data()[:3, : samples.shape[1]], samples, atol=1e-3)
+    assert raw.info["meas_date"] == session.info.started.replace(microsecond=0)
+    assert next((tmp_path / "bids").rglob("*_scans.tsv")).read_text().rstrip().endswith("Z")
     assert_same_numbers(numbers(path.fpath), numbers(session.folder))
     assert_same_numbers(numbers(raw), numbers(session.folder))
 
