@@ -26,6 +26,9 @@ def encoding_of(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        text = data.decode("utf-8", errors="replace")
+        if len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * text.count("\ufffd"):
+            return "utf-8"  # with a stray byte: a code page's letters seldom form valid sequences
         # Cyrillic words are runs of high bytes; Western accents stand among ASCII letters.
         high = len(re.findall(rb"[\xc0-\xff]", data))
         in_runs = sum(map(len, re.findall(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z])", data)))

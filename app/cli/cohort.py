@@ -1,6 +1,7 @@
 """Compare groups of sessions or recordings."""
 
 import argparse
+from collections import Counter
 from pathlib import Path
 
 from ...protocols.errors import InputError
@@ -48,6 +49,8 @@ def execute(options: argparse.Namespace) -> int:
     print(
         f"{len({member.person for member in members})} people from {len(members)} recordings; {len(problems)} left out."
     )
+    sizes = Counter(group for _, group in {(member.person, member.group) for member in members})
+    print(f"Groups: {', '.join(f'{group!r} ({size})' for group, size in sorted(sizes.items()))}.")
     if simulated:
         print("The cohort includes SIMULATED sessions.")
     differences = [test for test in cohort.comparisons if test.p_corrected < 0.05]

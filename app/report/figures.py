@@ -2,17 +2,22 @@
 
 import contextlib
 import textwrap
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#666666"
 BAND_COLOURS = {"delta": GREY, "theta": GREEN, "alpha": BLUE, "beta": RED, "gamma": PURPLE}
 WIDTH_IN = 7.2
+# For users' labels in Chinese or Japanese. With none of them, such a label prints as boxes, which shows by itself.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "WenQuanYi Micro Hei", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
 _STYLE = {
     "font.size": 7,
     "axes.titlesize": 7.5,
@@ -33,7 +38,9 @@ _STYLE = {
 
 @contextlib.contextmanager
 def drawing(path: Path, height_in: float) -> Iterator[Figure]:
-    with matplotlib.rc_context(_STYLE):  # pyright: ignore[reportArgumentType]
+    installed = set(fontManager.get_font_names())
+    style = _STYLE | {"font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]}
+    with matplotlib.rc_context(style):  # pyright: ignore[reportArgumentType]
         figure = Figure((WIDTH_IN, height_in), dpi=170)
         yield figure
         figure.savefig(path, format="png", pil_kwargs={"compress_level": 1})

@@ -1,5 +1,6 @@
 """The table that lists a cohort's recordings and their groups."""
 
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,12 +43,12 @@ def read_cohort_table(table: Path) -> list[Listed]:
             raise InputError(f"{row.origin} needs both a path and a group. Fill them in, or remove the row.")
         if (path := _located(row.text("path"), table)) in listed:
             raise InputError(f"{row.origin} lists the same recording as {listed[path].origin}. Remove one.")
-        group = " ".join(row.text("group").split())
+        group = " ".join(unicodedata.normalize("NFC", row.text("group")).split())
         listed[path] = Listed(
             row.origin,
             path,
-            spellings.setdefault(group.casefold(), group),
-            row.text("subject"),
+            spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), group),
+            unicodedata.normalize("NFKC", row.text("subject")),
             row.text("channels"),
             row.text("unit") or None,
             row.number("rate"),

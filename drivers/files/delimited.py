@@ -10,11 +10,12 @@ import numpy as np
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ...protocols.text import read_text
-from .tables import SEPARATORS, decimal_mark, parse_number, plain
+from .tables import SEPARATORS, are_units, decimal_mark, parse_number, plain
 
 LIMIT_BYTES = 300_000_000
 _SAMPLED_LINES = 300
 _NUMBER = re.compile(r"[+\-−]?[\d.,'\s]*\d[.,]?(?:[eE][+-]?\d+)?")
+_FRACTION = re.compile(r"[+\-−]?\d*[.,]\d+")
 _MISSING = ("", "nan", "n/a", "na", "#n/a", "null", "inf", "-inf")
 
 
@@ -34,7 +35,7 @@ def read_delimited(path: Path) -> Delimited:
     separator, first = _layout(path.name, lines)
     sample = [_cells(line, separator) for line in lines[first : first + _SAMPLED_LINES]]
     width = max((len(cells) for cells in sample), key=[len(cells) for cells in sample].count)
-    above = _cells(lines[first - 1], separator) if first and not lines[first - 1].startswith("%") else []
+    above = _headings(lines[:first], separator)
     if separator == "," and 1 < len(above) < width - 1 and not any("." in cell for cell in sample[0]):
         raise InputError(
             f"{path.name} has {len(above)} headings over {width} cells, so its commas are ambiguous. "
@@ -67,6 +68,17 @@ def _cells(line: str, separator: str) -> list[str]:
     ]
 
 
+def _headings(lines: list[str], separator: str) -> list[str]:
+    """The last of the lines above the numbers; a row of units joins the row over it, as in `O1 (µV)`."""
+    last = _cells(lines[-1], separator) if lines and not lines[-1].startswith("%") else []
+    if len(lines) > 1 and are_units(last) and len(names := _cells(lines[-2], separator)) == len(last):
+        units = (unit.strip("()[]-") for unit in last)
+        return [
+            f"{name} ({unit})" if unit and "(" not in name else name for name, unit in zip(names, units, strict=True)
+        ]
+    return last
+
+
 def _is_numeric(cells: list[str], heading: str) -> bool:
     filled = [cell for cell in cells if cell.lower() not in _MISSING]
     if not filled:  # an electrode that starts with NaN, rather than an empty column of remarks
@@ -87,6 +99,8 @@ def _layout(name: str, lines: list[str]) -> tuple[str, int]:
         has_words = any(re.match(r"[^\W\d_]", cell) for cell in cells[:1]) and numbers != like_probe
         if numbers and 2 * numbers >= len(cells) and not (has_words or counts_up or line.startswith(("%", "#"))):
             return separator, number
+        if 1 < numbers == like_probe - 1 and any(_FRACTION.fullmatch(cell) for cell in cells):
+            return separator, number  # no heading, but a first sample with a damaged cell
     raise InputError(f"{name} holds no rows of numbers. Give a recording with one row for each sample.")
 
 

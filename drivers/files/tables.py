@@ -16,12 +16,19 @@ SEPARATORS = ("\t", ";", ",", "|")
 _BLANKS = ("", "n/a", "na", "nan", "#n/a", "null", "none", "-")
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _HEADER_WITHIN = 30
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # not a spreadsheet's error, such as #REF!
+_UNIT = re.compile(r"[(\[]?(m?s|sec|seconds?|hz|[uµμm]?v|-)?[)\]]?", re.IGNORECASE)
 
 
 def plain(cell: str) -> str:
     """A cell without the invisible characters and odd spaces that pasting brings."""
     text = "".join(c for c in cell if unicodedata.category(c) != "Cf") if not cell.isascii() else cell
     return text.strip()
+
+
+def are_units(cells: Sequence[str]) -> bool:
+    """Whether these are a row of units, as stands under some tables' headings."""
+    return any(cells) and all(_UNIT.fullmatch(cell) for cell in cells)
 
 
 def column_key(heading: str) -> str:
@@ -113,7 +120,11 @@ def _rows(name: str, body: str, lines_before: int, separator: str, heads: list[s
     try:
         for record in reader:
             cells, origin = [plain(cell) for cell in record], f"{name}, line {lines_before + reader.line_num}"
-            if not any(cells) or cells[0].startswith("#") or [column_key(c) for c in cells] == heads:
+            if not any(cells) or _COMMENT.match(cells[0]) or [column_key(c) for c in cells] == heads:
+                continue
+            if not found and are_units(cells):
+                if any(cell.strip("()[]").lower() == "ms" for cell in cells):
+                    raise InputError(f"{origin} gives times in milliseconds. Give them in seconds.")
                 continue
             if any(cells[len(heads) :]) or any("\n" in cell and separator in cell for cell in cells):
                 raise InputError(

@@ -1,6 +1,7 @@
 """Recordings as text: OpenBCI GUI, BrainFlow, and plain CSV or TSV."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -149,7 +150,7 @@ def _plain(table: Delimited) -> _Layout:
     is_muse = {heading.upper() for heading in headings} >= _MUSE
     for at, heading in enumerate(headings):
         if at != time_at and not _INDEX.fullmatch(keys[at]):
-            match = _WITH_UNIT.fullmatch(heading)
+            match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading))
             label, unit = (
                 (match[1], match[2] or match[3]) if match and uv_per_unit(match[2] or match[3]) else (heading, "")
             )

@@ -120,6 +120,8 @@ def test_an_events_table_comes_first_however_it_was_saved(tmp_path, spelling, se
         ("onset\tduration\tfrequency_hz\n1,500\t8\t8\n", "ambiguous"),
         ("onset,duration,frequency_hz\n15000,8,8\n", "in seconds"),
         ("onset,duration,frequency_hz\n15,8,ten\n", "line 2: frequency_hz 'ten'"),
+        ("onset,duration,frequency_hz\ns,s,Hz\n#REF!,8,8\n15,8,8\n", "line 3: onset '#REF!'"),
+        ("onset,duration,frequency_hz\nms,ms,Hz\n15,8,8\n", "milliseconds"),
         ("time,length\n1,2\n", "no line names the columns onset"),
     ],
 )

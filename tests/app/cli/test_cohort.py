@@ -76,3 +76,9 @@ def test_one_person_in_two_groups_is_refused(cli, people, tmp_path):
     (tmp_path / "t.csv").write_text(f"path,group,subject\n{people / '0.edf'},a,p\n{people / '1.edf'},b,p\n")
     status, _, err = cli("cohort", tmp_path / "t.csv", "--out", tmp_path / "out")
     assert status == 2 and "is in both a and b" in err
+
+
+def test_spellings_of_one_group_are_one_group_despite_a_stray_byte(tmp_path):
+    text = "path,group\na,Témoins\nb,Te\u0301moins\nc,témoins.\n"
+    (tmp_path / "t.csv").write_bytes(b"# \xff\n" + text.encode())
+    assert {entry.group for entry in read_cohort_table(tmp_path / "t.csv")} == {"Témoins"}

@@ -50,3 +50,16 @@ def test_commas_as_both_marks_are_ambiguous(tmp_path):
 def test_a_damaged_cell_is_named_by_its_line(tmp_path):
     with pytest.raises(InputError, match=r"line 752: '3\.x' is not a number"):
         read(tmp_path, text().replace("\n3.0,", "\n3.x,"))
+
+
+@pytest.mark.parametrize("cell", ["#VALUE!", "about 0"])
+def test_a_damaged_first_sample_is_not_taken_for_the_headings(tmp_path, cell):
+    with pytest.raises(InputError, match=f"line 2: '{cell}' is not a number"):
+        read(tmp_path, text().replace("\n0.0,", f"\n{cell},"))
+
+
+@pytest.mark.parametrize("heading", ["time,O1,Oz,O2\n[ms],[mV],[mV],[mV]", "time_ms,O1（mV）,Oz（mV）,O2（mV）"])
+def test_units_in_a_row_of_their_own_or_in_wide_brackets(tmp_path, heading):
+    recording = read(tmp_path, text(np.arange(1000) * 4, heading))
+    assert recording.rate_hz == 250
+    np.testing.assert_allclose(recording.read(range(3), 0, 1000), 1000 * EEG)
