@@ -55,7 +55,8 @@ class Sequencer:
         if self.phase == "relaxation" and now_s >= self.until_s:
             self._end_block(now_s)
         if self.phase == "idle" and self.queue and self.hold is None:
-            if self.queue[0].plan.series == "down" and self.last_lit and not self._down_allowed:
+            turning = self.queue[0].plan.series == "down" and self.last_lit and self.last_lit.plan.series != "down"
+            if turning and not self._down_allowed:
                 self.hold = _DOWN_SERIES
             else:
                 self._begin(self.queue.popleft(), now_s)

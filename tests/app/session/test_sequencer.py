@@ -70,3 +70,8 @@ def test_no_rate_in_the_sensitive_range_is_given_again(tmp_path):
         bench.engine.manual(10, 5)
     bench.engine.resume()
     assert rates(bench.finish()) == [1, 2, 60, 50, 40, 30, 25]
+
+
+def test_a_protocol_that_only_goes_down_does_not_wait_for_an_upward_series(tmp_path):
+    bench = Bench(short([12, 8], 2, 3, 1, more='series = "down"'), tmp_path / "s")
+    assert [block.frequency_hz for block in bench.finish().blocks] == [12, 8]
