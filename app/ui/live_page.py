@@ -1,6 +1,6 @@
 """A session or a replay as it runs. The page only watches and commands."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QWidget
@@ -10,6 +10,7 @@ from ...protocols.model import PlannedBlock
 from ..analysis import summary
 from ..analysis.live import HISTORY_S, LiveTransform
 from ..analysis.results import BlockResult
+from ..analysis.study import Block
 from ..report import text
 from ..session.engine import Engine
 from ..session.info import SessionInfo
@@ -67,24 +68,41 @@ class LivePage(QWidget):
         self._warning = " ".join(info.warnings) if self.controls else ""
         self._shown: tuple[str, list[BlockResult]] | None = None
         self._profiled: object = None
-        self._frames = 0
-        self._timer = QTimer(self)
-        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self.draw_frame)
-        self._timer.start(FRAME_MS)
-        self._results_timer = QTimer(self)
-        self._results_timer.timeout.connect(self._show_table)
+        self._turns = 0
+        self._frame_timer, self._plot_timer = self._timer(self.draw_frame), self._timer(self._draw_next_plot)
+        self._results_timer = self._timer(self._show_table)
+        self._plot_timer.setSingleShot(True)
+        self._frame_timer.start(FRAME_MS)
         self._results_timer.start(_RESULTS_MS)
 
+    def _timer(self, action: Callable[[], None]) -> QTimer:
+        timer = QTimer(self)
+        timer.setTimerType(Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(action)
+        return timer
+
+    def _blocks_in_view(self, now_s: float) -> list[Block]:
+        return [block for block in self.run.blocks()[-12:] if block.end_s > now_s - HISTORY_S - 5]
+
     def draw_frame(self) -> None:
-        run, progress, site = self.run, self.run.progress, self.site.currentData()
-        recording = run.recording()
-        blocks = [block for block in run.blocks()[-12:] if block.end_s > recording.duration_s - HISTORY_S - 5]
-        flashes_s = [flash_s for block in blocks for flash_s in block.flashes_s]
+        run, progress, recording = self.run, self.run.progress, self.run.recording()
+        if not self._plot_timer.isActive():
+            self._plot_timer.start(FRAME_MS // 3)
+        flashes_s = [flash_s for block in self._blocks_in_view(recording.duration_s) for flash_s in block.flashes_s]
         self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
-        self._frames += 1
-        # The plots span half a minute and barely move in a frame, so they take turns: short frames keep keys quick.
-        if (turn := self._frames % _TURNS) == 0:
+        self.header.show_progress(progress)
+        self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
+        if self.controls and isinstance(run, Engine):
+            self.controls.refresh(progress)
+            if self.isVisible() and not (self.window() or self).isMinimized():
+                run.heartbeat()  # last, so that a frame that fails counts as a frozen window
+
+    def _draw_next_plot(self) -> None:
+        """The plots barely move in a frame, so they take turns between frames: a key never waits behind much."""
+        progress, recording, site = self.run.progress, self.run.recording(), self.site.currentData()
+        blocks = self._blocks_in_view(recording.duration_s)
+        self._turns += 1
+        if (turn := self._turns % _TURNS) == 0:
             self._show_profile()
         elif turn == 1:
             self._transform.advance(recording)
@@ -92,12 +110,6 @@ class LivePage(QWidget):
             self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
         elif plan := progress.plan or (blocks[-1] if blocks else progress.upcoming):
             self.plots.draw_curves(self._transform, self._sites.index(site), site, plan.frequency_hz, blocks)
-        self.header.show_progress(progress)
-        self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
-        if self.controls and isinstance(run, Engine):
-            self.controls.refresh(progress)
-            if self.isVisible() and not (self.window() or self).isMinimized():
-                run.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
     def _show_table(self) -> None:
         site, results = self.site.currentData(), [result for _, result in sorted(self.run.results.items())]
@@ -121,14 +133,15 @@ class LivePage(QWidget):
         )
 
     def freeze(self) -> None:
-        self._timer.stop()
-        self._results_timer.stop()
+        for timer in (self._frame_timer, self._plot_timer, self._results_timer):
+            timer.stop()
 
     def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
         """Keep the last picture, and offer what can be done next."""
+        self.draw_frame()
         self._show_table()
         for _ in range(2 * _TURNS):  # every plot has a turn after the last advance
-            self.draw_frame()
+            self._draw_next_plot()
         self.freeze()
         self.header.show_ending(headline, detail)
         self.header.stop_button.setEnabled(False)
