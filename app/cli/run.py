@@ -96,8 +96,12 @@ def _watch(engine: "Engine") -> "Results":
     from ..session.engine import AFTER_STOP_S
     from ..session.guard import guarding
 
+    signalled = False
+
     def on_signal(reason: str) -> None:
-        engine.end(reason, after_s=0.0 if engine.progress.hold else AFTER_STOP_S)
+        nonlocal signalled
+        again, signalled = signalled, True  # the engine may not have caught up with the first
+        engine.end(reason, after_s=0.0 if again or engine.progress.hold else AFTER_STOP_S)
 
     told: set[int] = set()
     n_stops = 0

@@ -1,6 +1,7 @@
 """Devices behind pseudo-terminals, for the real pyserial and BrainFlow drivers to talk to."""
 
 import contextlib
+import gc
 import math
 import os
 import random
@@ -25,10 +26,12 @@ class PtyDevice:
         self._thread = threading.Thread(target=self._loop, daemon=True)
 
     def __enter__(self):
+        gc.disable()  # a full collection in the tests' process can outlast a keep-alive; a real device has none
         self._thread.start()
         return self
 
     def __exit__(self, *_):
+        gc.enable()
         self.unplug()
 
     def unplug(self):
