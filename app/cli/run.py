@@ -109,7 +109,9 @@ def _watch(engine: "Engine") -> "Results":
         running = pool.submit(engine.run)
         try:
             common.tell(f"Recording to {engine.setup.folder}. Ctrl-C stops the lamp.")
-            while not wait([running], 0.05).done:
+            ended = False
+            while not ended:
+                ended = bool(wait([running], 0.05).done)  # what came last is still told
                 for stop in engine.ledger.stops[n_stops:]:
                     n_stops += 1
                     common.tell(f"Lamp dark at {stop.time_s:.1f} s: {stop.text}")
