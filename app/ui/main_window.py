@@ -91,7 +91,7 @@ class MainWindow(QMainWindow):
         if self.live:
             self.live.freeze()
         if self.review:
-            self.review.save_conclusion()
+            self.review.leave()
         self.drawing.cancel()
         self.live = self.replay = self.review = None
         if (old := self.pages.currentWidget()) and old is not self.setup_page:

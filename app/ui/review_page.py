@@ -1,6 +1,5 @@
 """A finished session or an outside recording, under review."""
 
-from PyQt5 import sip
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
@@ -35,7 +34,7 @@ class ReviewPage(QWidget):
         self.conclusion.setPlaceholderText("The clinician's conclusion, printed on the report's first page")
         self.conclusion.setAccessibleName("Conclusion")
         self.conclusion.setTabChangesFocus(True)
-        self._saved_conclusion = self.conclusion.toPlainText()
+        self._saved_conclusion, self._left = self.conclusion.toPlainText(), False
         self.block_button = button("Exclude block…", self._exclude_block)
         self.stretch_button = button("Exclude stretch…", lambda: review_dialogs.exclude_stretch(self))
         self.restore_button = button("Restore stretch…", lambda: review_dialogs.restore_stretch(self))
@@ -47,6 +46,10 @@ class ReviewPage(QWidget):
     def begin(self) -> None:
         self._show(self.results)
         self.table.selectRow(0)
+
+    def leave(self) -> None:
+        self.save_conclusion()
+        self._left = True
 
     def _lay_out(self, report_button: QWidget) -> None:
         writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
@@ -84,7 +87,7 @@ class ReviewPage(QWidget):
         review_dialogs.edit_subject(self)
 
     def _show(self, results: Results) -> None:
-        if sip.isdeleted(self):  # it was left while a decision was being saved
+        if self._left:  # while a decision was being saved
             return
         self.results, session = results, self.reviewer.session
         self.title.setText(text.heading(session, results))
