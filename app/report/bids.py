@@ -16,6 +16,7 @@ from ..session.folder import Session
 from ..session.info import FLASH_CHANNEL, Subject
 from ..version import software_version
 from .signal_export import file_labels, write_signals
+from .spreadsheet import FORMULA_STARTS
 
 _NONE = "n/a"
 _README = (
@@ -91,7 +92,7 @@ def _write_tsv(path: Path, head: Sequence[str], rows: Iterable[Sequence[str]]) -
 def _cell(text: str) -> str:
     """BIDS tables have no quoting, and a spreadsheet must find no formula in them."""
     text = annotation_text(text).replace('"', "'")
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text or _NONE
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text or _NONE
 
 
 def _acq_time(moment: datetime) -> str:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ..session.storage import replacing
 
+FORMULA_STARTS = ("=", "+", "-", "@")
+
 
 def write_csv(path: Path, head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """UTF-8 with the mark that Excel needs to know it. A value that is absent is an empty cell."""
@@ -27,4 +29,4 @@ def _cell(value: object) -> str:
         return str(value)
     # Where the list separator is a semicolon, what follows one starts a cell too.
     parts = " ".join(value.split()).split(";")
-    return ";".join(f"'{part}" if part.lstrip(' "').startswith(("=", "+", "-", "@")) else part for part in parts)
+    return ";".join(f"'{part}" if part.lstrip(' "').startswith(FORMULA_STARTS) else part for part in parts)

@@ -145,8 +145,7 @@ def tally(results: Results) -> str:
 
 def heading(session: "Session", results: Results) -> str:
     info, subject = session.info, session.subject
-    test = info.protocol.name if info.protocol else info.devices.source_name
-    return " · ".join(filter(None, [subject.code, subject.name, info.when, test, tally(results)]))
+    return " · ".join(filter(None, [subject.code, subject.name, info.when, info.test_name, tally(results)]))
 
 
 def events(session: "Session", results: Results) -> list[str]:

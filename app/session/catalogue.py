@@ -19,7 +19,7 @@ class Entry:
     status: str
     recorded: str = ""
     subject: Subject = Subject()  # noqa: RUF009 - it is frozen
-    test: str = ""  # the protocol, or the file that it was imported from
+    test: str = ""
     operator: str = ""
 
 
@@ -45,7 +45,7 @@ def _entry(folder: Path) -> Entry:
         status_of(info, end) + ", simulated" * info.simulated,
         info.when,
         review.subject or info.subject,
-        info.protocol.name if info.protocol else info.devices.source_name,
+        info.test_name,
         info.operator,
     )
 

@@ -16,6 +16,7 @@ from ...protocols.errors import InputError
 from ..analysis.cohort import BlockValues, Member, block_values
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..version import software_version
+from .info import REPORT_FILE, RESULTS_FILE
 from .storage import replace_text
 
 
@@ -72,7 +73,7 @@ def _fingerprint(entry: Listed) -> str:
     """Changes with anything that could change the result: the files, the options, or Photic."""
     folder, files = entry.path.parent, [entry.events] if entry.events else []
     if entry.path.is_dir():
-        files += [path for path in entry.path.iterdir() if path.name not in ("results.json", "report.pdf")]
+        files += [path for path in entry.path.iterdir() if path.name not in (RESULTS_FILE, REPORT_FILE)]
     elif folder.is_dir():  # a recording may be several files of one stem
         files += [path for path in folder.iterdir() if path.stem == entry.path.stem]
     states = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in sorted(files) if path.exists()]

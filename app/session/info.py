@@ -68,6 +68,11 @@ class SessionInfo(_Stored):
     warnings: tuple[str, ...] = ()
 
     @property
+    def test_name(self) -> str:
+        """The protocol, or the file that the session was imported from."""
+        return self.protocol.name if self.protocol else self.devices.source_name
+
+    @property
     def when(self) -> str:
         return f"{self.started:%Y-%m-%d %H:%M}" if self.started else "date not stated"
 

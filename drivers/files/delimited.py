@@ -91,10 +91,10 @@ def _layout(name: str, lines: list[str]) -> tuple[str, int]:
     probe = lines[min(len(lines) - 2, 60)] if len(lines) > 3 else ""
     unquoted = re.sub(r'"[^"]*"', "", probe).strip()
     separator = next((mark for mark in (*SEPARATORS, " ") if mark in unquoted), ";")
+    like_probe = sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(probe, separator))
     for number, line in enumerate(lines[:100] if probe else []):
         cells = [cell for cell in _cells(line, separator) if cell.lower() not in _MISSING]
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        like_probe = sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(probe, separator))
         counts_up = len(cells) > 2 and cells[-3:] == [str(len(cells) - k) for k in (2, 1, 0)] and number == 0
         has_words = any(re.match(r"[^\W\d_]", cell) for cell in cells[:1]) and numbers != like_probe
         if numbers and 2 * numbers >= len(cells) and not (has_words or counts_up or line.startswith(("%", "#"))):
