@@ -11,10 +11,10 @@ from ..drivers.files.events import read_events
 from .analysis.coupling import ThresholdRule
 from .analysis.pipeline import analyze_study
 from .analysis.results import Results
-from .session import folder
-from .session.folder import Session
-from .session.importing import Reading, import_file, import_recording
-from .session.info import EEG_FILE
+from .importing.recordings import Reading, import_file, import_recording
+from .store import folder
+from .store.folder import Session
+from .store.schema import EEG_FILE
 
 if TYPE_CHECKING:
     import mne

@@ -67,7 +67,7 @@ def _ports() -> str:
 
 
 def _folder() -> str:
-    from .session.storage import data_folder
+    from .store.safe_writing import data_folder
 
     folder = data_folder()
     try:

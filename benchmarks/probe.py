@@ -11,14 +11,14 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QTableWidget
 
 from photic.app.analysis.block import provisional_block
-from photic.app.analysis.window import needed_span
-from photic.app.session import settings
-from photic.app.session.guard import guarding
+from photic.app.analysis.excerpt import needed_span
+from photic.app.live.process_guard import guarding
+from photic.app.store import settings
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
-from photic.app.ui.table import Table
-from photic.app.ui.trace_view import TraceView
-from photic.app.ui.widgets import select
+from photic.app.ui.widgets.builders import select
+from photic.app.ui.widgets.table import Table
+from photic.app.ui.widgets.trace_view import TraceView
 
 
 def main(protocol: str, lamp: str) -> None:

@@ -12,9 +12,9 @@ from scipy import stats
 from benchmarks.measuring import table
 from photic.app import open_session
 from photic.app.analysis.curves import BlockCurves
+from photic.app.analysis.excerpt import BlockWindow
 from photic.app.analysis.response import BlockResponse
 from photic.app.analysis.study import Study
-from photic.app.analysis.window import BlockWindow
 from photic.dsp import cwt
 from tests.support import signals
 from tests.support.environment import DATA, NO_DATA

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from photic.app.session.folder import open_session
+from photic.app.store.folder import open_session
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
 

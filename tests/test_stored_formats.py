@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from photic.app import analyze, open_session
-from photic.app.session import settings
+from photic.app.store import settings
 from photic.protocols.loader import load
 
 FORMAT_1 = Path(__file__).with_name("stored") / "format1"

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...drivers.channels import FRONTAL
 from .curves import FIELDS, BlockCurves, eye_condition
+from .excerpt import BlockWindow, synchronised
 from .response import BlockResponse
 from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
 from .spectra import spectra
 from .study import Block, Study
-from .window import BlockWindow, synchronised
 
 _NOTED_ASYMMETRY = 0.5
 

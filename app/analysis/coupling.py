@@ -9,9 +9,9 @@ import numpy as np
 from ...dsp import coherence, recurrence
 from ...dsp.arrays import Bools, Floats
 from ...dsp.light import flash_width_s, light_signal
+from .excerpt import BlockWindow
 from .response import NO_UNIT
 from .results import Coherence, Recurrence, Why
-from .window import BlockWindow
 
 ThresholdRule = Literal["rate", "paper"]
 _AROUND_S = 2.0

@@ -10,9 +10,9 @@ from ...dsp import coefficients, uncertainty
 from ...dsp.arrays import Floats
 from ...dsp.coefficients import BAND_OFFSETS_HZ, GUARD_CYCLES, Landmarks
 from ...dsp.morlet import cwt, power
+from .excerpt import BlockWindow
 from .results import Why
 from .study import Study
-from .window import BlockWindow
 
 FIELDS = ("k_drive", "k_drive_interval", "peak_hz", "reproduced", "k_hold", "t_rise_s", "t_delay_s")
 _INTERVAL_NEEDS_S = 2.5

@@ -10,11 +10,11 @@ import numpy as np
 from ...dsp import bands, uncertainty
 from ...dsp.arrays import Floats
 from ...dsp.morlet import cwt, power
+from .excerpt import WIDE_BAND_HZ, BlockWindow
 from .response import NO_UNIT
 from .results import BandEnergy, BlockEnergy, ChannelEnergy, Why
 from .spectra import STEP, rounded
 from .study import Block, Study
-from .window import WIDE_BAND_HZ, BlockWindow
 
 _GROUP = 8  # channels read at once
 _MIN_SECONDS = 4

@@ -2,9 +2,9 @@
 
 from .coupling import ThresholdRule, coherence_at_flash_rate, recurrence_measures
 from .energy import band_energy
+from .excerpt import BlockWindow, synchronised
 from .results import BlockResult, Why
 from .study import Study
-from .window import BlockWindow, synchronised
 
 
 def with_full_analysis(study: Study, result: BlockResult, threshold_rule: ThresholdRule = "rate") -> BlockResult:

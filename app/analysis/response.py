@@ -9,8 +9,8 @@ from ...drivers.channels import FRONTAL
 from ...dsp import driving, harmonics
 from ...dsp.arrays import Floats
 from ...dsp.driving import DrivingTest, LineSpectrum
+from .excerpt import MAX_UNUSABLE_SHARE, BlockWindow
 from .results import ALPHA, Harmonic, Why
-from .window import MAX_UNUSABLE_SHARE, BlockWindow
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)

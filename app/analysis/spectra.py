@@ -6,9 +6,9 @@ from ...dsp.arrays import Floats, runs
 from ...dsp.bands import welch
 from ...dsp.coefficients import global_spectrum
 from ...dsp.morlet import cwt, power
+from .excerpt import BlockWindow
 from .response import NO_UNIT
 from .results import Spectra, Why
-from .window import BlockWindow
 
 STEP = 4  # 64 columns a second
 _SEGMENT_S = 2.0

@@ -22,12 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..report import text
-    from ..session import info, storage
-    from ..session.copying import save_as
-    from ..session.folder import save_results
+    from ..store import safe_writing, schema
+    from ..store.folder import save_results
+    from ..store.save_as import save_as
 
     if options.out:
-        storage.require_unused(options.out)
+        safe_writing.require_unused(options.out)
     session = common.open_named(options.recording, options)
     if options.out:
         with common.progress_bar("Copying the recording") as progress:
@@ -41,7 +41,7 @@ def execute(options: argparse.Namespace) -> int:
 
         save_results(options.out, results)
         with common.progress_bar("Writing the report") as progress:
-            write_report(session, results, options.out / info.REPORT_FILE, paper=options.paper, progress=progress)
-        common.tell(f"Report: {options.out / info.REPORT_FILE}")
+            write_report(session, results, options.out / schema.REPORT_FILE, paper=options.paper, progress=progress)
+        common.tell(f"Report: {options.out / schema.REPORT_FILE}")
     print(results.to_json() if options.json else text.summary(results))
     return 0

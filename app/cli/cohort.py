@@ -23,12 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from ...drivers.files.cohort_table import read_cohort_table
-    from ..analysis.cohort import compare
-    from ..report.cohort_files import write_cohort
-    from ..report.spreadsheet import write_csv
-    from ..session import cohort_run
-    from ..session.storage import require_unused
+    from ..cohort import batch
+    from ..cohort.outputs import write_cohort
+    from ..cohort.statistics import compare
+    from ..cohort.table import read_cohort_table
+    from ..export.spreadsheet import write_csv
+    from ..store.safe_writing import require_unused
 
     listed, out = read_cohort_table(options.table), options.out
     if not (out / _CACHE).is_dir():
@@ -36,13 +36,13 @@ def execute(options: argparse.Namespace) -> int:
         out.mkdir(mode=0o700, parents=True, exist_ok=True)
         (out / _CACHE).mkdir()
     with common.progress_bar("Analysing") as progress:
-        outcomes = cohort_run.analyse_all(listed, out / _CACHE, progress)
+        outcomes = batch.analyse_all(listed, out / _CACHE, progress)
     pairs = list(zip(listed, outcomes, strict=True))
     problems = [(entry.origin, str(entry.path), outcome.problem) for entry, outcome in pairs if outcome.problem]
     common.warn(f"{entry.origin}: {warning}" for entry, outcome in pairs for warning in outcome.warnings)
     common.warn(f"{origin} was left out. {problem}" for origin, _, problem in problems)
     write_csv(out / "problems.csv", ("row", "path", "problem"), problems)
-    if not (members := cohort_run.members(listed, outcomes)):
+    if not (members := batch.members(listed, outcomes)):
         raise InputError(f"No recording in {options.table} could be used; {out / 'problems.csv'} says why.")
     cohort, simulated = compare(members), any(outcome.simulated for outcome in outcomes)
     write_cohort(cohort, out, simulated=simulated)

@@ -12,7 +12,7 @@ from ...protocols.errors import InputError
 
 if TYPE_CHECKING:
     from ..analysis.pipeline import OnProgress
-    from ..session.folder import Session
+    from ..store.folder import Session
 
 
 def positive_number(text: str) -> float:

@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
-    from ..report.export import curves_beside, export
-    from ..session.storage import require_unused
+    from ..export.formats import curves_beside, export
+    from ..store.safe_writing import require_unused
 
     out, kind = options.out, options.format
     if kind in ("edf", "bdf"):

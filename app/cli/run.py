@@ -10,8 +10,8 @@ from . import common
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
-    from ..session.engine import Engine
-    from ..session.setup import Setup
+    from ..live.engine import Engine
+    from ..live.rig import Setup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,12 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    from ..live.engine import Engine
+    from ..live.rig import prepare
     from ..report import text
-    from ..session import settings
-    from ..session.engine import Engine
-    from ..session.folder import open_session
-    from ..session.info import REPORT_FILE
-    from ..session.setup import prepare
+    from ..store import settings
+    from ..store.folder import open_session
+    from ..store.schema import REPORT_FILE
 
     setup = _setup(options)
     engine = Engine(prepare(setup), attended=False)
@@ -61,11 +61,11 @@ def execute(options: argparse.Namespace) -> int:
 def _setup(options: argparse.Namespace) -> "Setup":
     from ...drivers.channels import parse_channel_map
     from ...protocols.loader import load
-    from ..session import settings
-    from ..session.devices import SourceChoice
-    from ..session.info import Screening, Subject
-    from ..session.setup import Setup
-    from ..session.storage import new_session_folder
+    from ..live.devices import SourceChoice
+    from ..live.rig import Setup
+    from ..store import settings
+    from ..store.safe_writing import new_session_folder
+    from ..store.schema import Screening, Subject
 
     if options.seed < 0:
         raise InputError(f"--seed {options.seed} is not allowed. Give a whole number from 0.")
@@ -92,9 +92,9 @@ def _watch(engine: "Engine") -> "Results":
     """The engine gets a thread of its own, so that neither a signal nor a blocked terminal can hold it up."""
     from concurrent.futures import ThreadPoolExecutor, wait
 
+    from ..live.engine import AFTER_STOP_S
+    from ..live.process_guard import guarding
     from ..report import text
-    from ..session.engine import AFTER_STOP_S
-    from ..session.guard import guarding
 
     signalled = False
 

@@ -1,1 +1,1 @@
-"""The PDF report and the exports."""
+"""The PDF report, its words and its figures."""

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ...dsp.arrays import bridge
+from ..analysis.figure_data import BlockView, block_view, round_up
 from ..analysis.results import BlockResult, ChannelResult, Why
 from ..analysis.study import Study
-from ..analysis.views import BlockView, block_view, round_up
 from .figures import BLUE, GREEN, GREY, ORANGE, RED, drawing, explain_absence, legend_above
 
 _FROM_ONSET = "Time from the first flash (s)"

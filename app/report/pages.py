@@ -6,8 +6,8 @@ from typing import Any
 from ..analysis.results import BlockResult, Results
 from ..analysis.summary import mean_of
 from ..durations import clock
-from ..session.folder import Session
-from ..session.info import SAFETY_QUESTIONS
+from ..store.folder import Session
+from ..store.schema import SAFETY_QUESTIONS
 from . import published, text
 from .block_page import block_page, table
 from .session_figures import flashed_band

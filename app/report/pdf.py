@@ -12,8 +12,8 @@ import typst
 
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.results import Results
-from ..session.folder import Session
-from ..session.storage import replacing
+from ..store.folder import Session
+from ..store.safe_writing import replacing
 from . import text
 from .block_figure import draw_block
 from .pages import report_data

@@ -6,7 +6,7 @@ from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
 
 if TYPE_CHECKING:
-    from ..session.folder import Session
+    from ..store.folder import Session
 
 NONE = "–"
 COLUMNS = (

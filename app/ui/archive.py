@@ -12,19 +12,19 @@ from ...drivers.files.readers import SUFFIXES, read_recording
 from ...protocols.errors import InputError
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
-from ..session.catalogue import Entry, list_sessions
-from ..session.folder import Session, is_session, open_session
-from ..session.importing import Reading, import_file
-from ..session.reviewer import Reviewer
-from ..session.storage import sessions_folder
-from .comparison_dialog import ComparisonDialog
-from .file_dialogs import ask_for_folder, ask_to_open
-from .form_dialog import FormDialog
-from .jobs import explain
-from .recording_dialog import RecordingDialog
-from .review_page import ReviewPage
-from .sessions_page import SessionsPage
-from .widgets import button, choice, message
+from ..importing.recordings import Reading, import_file
+from ..store.catalogue import Entry, list_sessions
+from ..store.folder import Session, is_session, open_session
+from ..store.reviewer import Reviewer
+from ..store.safe_writing import sessions_folder
+from .review.comparison_dialog import ComparisonDialog
+from .review.page import ReviewPage
+from .review.recording_dialog import RecordingDialog
+from .review.sessions_page import SessionsPage
+from .widgets.builders import button, choice, message
+from .widgets.file_dialogs import ask_for_folder, ask_to_open
+from .widgets.form_dialog import FormDialog
+from .widgets.jobs import explain
 
 if TYPE_CHECKING:
     from .main_window import MainWindow

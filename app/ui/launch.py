@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
-from ..session.guard import guarding
-from . import theme
+from ..live.process_guard import guarding
 from .main_window import MainWindow
+from .widgets import theme
 
 if TYPE_CHECKING:
-    from ..session.folder import Session
+    from ..store.folder import Session
 
 
 def application() -> QApplication:

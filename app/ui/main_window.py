@@ -13,20 +13,20 @@ from PyQt5.QtGui import QCloseEvent, QKeyEvent
 from PyQt5.QtWidgets import QApplication, QMainWindow, QStackedWidget, QStatusBar, QWidget
 
 from ..analysis.results import NOTICE, Results
+from ..live.rig import prepare
 from ..report.text import tally
-from ..session.setup import prepare
-from .jobs import Jobs, explain
 from .menus import Menus
-from .setup_page import SetupPage
-from .widgets import button, label, message
+from .setup.page import SetupPage
+from .widgets.builders import button, label, message
+from .widgets.jobs import Jobs, explain
 
 if TYPE_CHECKING:
-    from ..session.engine import Engine
-    from ..session.folder import Session
-    from ..session.replay import Replay
+    from ..live.engine import Engine
+    from ..live.replay import Replay
+    from ..store.folder import Session
     from .archive import Archive
-    from .live_page import LivePage
-    from .review_page import ReviewPage
+    from .live.page import LivePage
+    from .review.page import ReviewPage
 
 _log = logging.getLogger(__name__)
 
@@ -114,8 +114,8 @@ class MainWindow(QMainWindow):
         self.show_page(self.setup_page)
 
     def start_replay(self, session: "Session") -> None:
-        from ..session.replay import Replay
-        from .live_page import LivePage
+        from ..live.replay import Replay
+        from .live.page import LivePage
 
         replay = Replay(session.study, self._speed or 1.0)
         page = LivePage(replay, session.info, replay.plans, self.jobs)
@@ -139,7 +139,7 @@ class MainWindow(QMainWindow):
         return False
 
     def on_signal(self, reason: str) -> None:
-        from ..session.engine import AFTER_STOP_S
+        from ..live.engine import AFTER_STOP_S
 
         self._closing = self.signalled = True
         if self.engine:
@@ -196,8 +196,8 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
         def connect(_: object) -> "Engine":
-            from ..session.engine import Engine
-            from . import live_page  # noqa: F401 - loaded here, so that the first frame does not wait
+            from ..live.engine import Engine
+            from .live import page  # noqa: F401 - loaded here, so that the first frame does not wait
 
             return Engine(prepare(replace(setup, speed=self._speed), source=source), attended=True)
 
@@ -209,7 +209,7 @@ class MainWindow(QMainWindow):
         self.jobs.submit("Connecting", connect, self._run, failed=refused, cancellable=False)
 
     def _run(self, engine: "Engine") -> None:
-        from .live_page import LivePage
+        from .live.page import LivePage
 
         gc.freeze()  # a full collection of the libraries' objects would hold up a stop for a tenth of a second
         self.engine = engine
@@ -225,9 +225,9 @@ class MainWindow(QMainWindow):
             engine.finish()
 
     def _ended(self, outcome: Results | Exception) -> None:
-        from ..session.folder import open_session
-        from ..session.reviewer import Reviewer
-        from .outputs import REPORT_JOB
+        from ..store.folder import open_session
+        from ..store.reviewer import Reviewer
+        from .review.outputs import REPORT_JOB
 
         engine, self.engine = self.engine, None
         assert engine is not None

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from PyQt5.QtWidgets import QAction, QActionGroup, QMenu, QMenuBar
 
 from ..analysis.results import NOTICE
-from ..session import settings
+from ..store import settings
 from ..version import software_version
-from .widgets import message, slot
+from .widgets.builders import message, slot
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
-    from .review_page import ReviewPage
+    from .review.page import ReviewPage
 
 _EXPORTS = {"&EDF+…": "edf", "&BDF+…": "bdf", "B&IDS…": "bids", "&CSV tables…": "csv"}
 _KEYS = """Before a session: F5 starts it.

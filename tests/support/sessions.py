@@ -6,9 +6,9 @@ import sys
 import time
 from pathlib import Path
 
-from photic.app.session.devices import SourceChoice
-from photic.app.session.engine import Engine
-from photic.app.session.setup import Setup, prepare
+from photic.app.live.devices import SourceChoice
+from photic.app.live.engine import Engine
+from photic.app.live.rig import Setup, prepare
 from photic.protocols.loader import parse
 
 PHOTIC = str(Path(sys.executable).with_name("photic"))

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from photic.app.analysis.block import analyze_block
+from photic.app.analysis.excerpt import BlockWindow
 from photic.app.analysis.pipeline import analyze_study
 from photic.app.analysis.response import BlockResponse
-from photic.app.analysis.window import BlockWindow
 from photic.drivers.channels import POSTERIOR
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks

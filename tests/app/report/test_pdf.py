@@ -2,7 +2,7 @@ import pypdf
 import pytest
 
 from photic.app import open_session
-from photic.app.session.info import Subject
+from photic.app.store.schema import Subject
 from tests.support.sessions import short, simulate
 
 MARKUP = '#panic("x") *b* <i>$x^2$</i> \\ @ref'

@@ -2,9 +2,9 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAbstractButton, QAction, QDialog, QLineEdit
 
-from photic.app.session.guard import guarding
-from photic.app.ui import theme
+from photic.app.live.process_guard import guarding
 from photic.app.ui.main_window import MainWindow
+from photic.app.ui.widgets import theme
 
 
 class User:

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from photic.app import open_session
-from photic.app.session.devices import SourceChoice, open_source
-from photic.app.session.engine import Engine
-from photic.app.session.info import Screening
-from photic.app.session.setup import Setup, prepare
+from photic.app.live.devices import SourceChoice, open_source
+from photic.app.live.engine import Engine
+from photic.app.live.rig import Setup, prepare
+from photic.app.store.schema import Screening
 from photic.drivers.clocks import RealClock
 from tests.support.sessions import short, wait_for
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from photic.app import open_session
-from photic.app.session.devices import SourceChoice, open_source
-from photic.app.session.engine import Engine
-from photic.app.session.setup import Setup, prepare
+from photic.app.live.devices import SourceChoice, open_source
+from photic.app.live.engine import Engine
+from photic.app.live.rig import Setup, prepare
 from photic.drivers.clocks import RealClock
 from photic.drivers.eeg import lsl
 from photic.protocols.errors import InputError

@@ -6,7 +6,7 @@ import os
 import pytest
 import serial
 
-from photic.app.session.devices import open_lamp
+from photic.app.live.devices import open_lamp
 from photic.drivers.clocks import RealClock
 from photic.drivers.errors import DeviceError
 from photic.drivers.lamp.driver import WireLamp

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from photic.app.session.devices import open_lamp
+from photic.app.live.devices import open_lamp
 from photic.drivers.clocks import RealClock
 from photic.drivers.errors import DeviceError
 from photic.drivers.lamp.lamp import Flash, TrainEnd

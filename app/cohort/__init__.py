@@ -1,0 +1,1 @@
+"""From many recordings to group statistics and their files."""

@@ -1,0 +1,108 @@
+"""Analysing a cohort's recordings on all cores, keeping each outcome so that a run can be resumed."""
+
+import hashlib
+import multiprocessing
+import os
+import signal
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from ...protocols.errors import InputError
+from ..analysis.pipeline import OnProgress, analyze_study
+from ..store.safe_writing import replace_text
+from ..store.schema import REPORT_FILE, RESULTS_FILE
+from ..version import software_version
+from .statistics import BlockValues, Member, block_values
+from .table import Listed
+
+
+class Outcome(BaseModel):
+    subject: str = ""  # the session's own code
+    blocks: list[BlockValues] = []
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    problem: str | None = None
+
+
+def analyse_all(listed: Sequence[Listed], cache: Path, progress: OnProgress) -> list[Outcome]:
+    files = [cache / f"{_fingerprint(entry)}.json" for entry in listed]
+    outcomes = {index: kept for index, file in enumerate(files) if (kept := _kept(file))}
+    workers = os.cpu_count() or 1
+    while waiting := [index for index in range(len(listed)) if index not in outcomes]:
+        pool = ProcessPoolExecutor(min(workers, len(waiting)), multiprocessing.get_context("spawn"), _ignore_ctrl_c)
+        try:
+            futures = {pool.submit(_analyse, listed[index], files[index]): index for index in waiting}
+            for future in as_completed(futures):
+                outcomes[futures[future]] = future.result()
+                progress(len(outcomes), len(listed))
+        except BrokenProcessPool:  # a reader crashed; one at a time shows on which file
+            if workers == 1:
+                culprit = next(index for index in waiting if index not in outcomes and not files[index].exists())
+                outcomes[culprit] = Outcome(problem="Reading it crashed the program. Export it again as EDF.")
+            workers = 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return [outcomes[index] for index in range(len(listed))]
+
+
+def members(listed: Sequence[Listed], outcomes: Sequence[Outcome]) -> list[Member]:
+    """A person is the table's subject, else the session's, else the recording itself."""
+    found, groups = [], dict[str, tuple[str, str]]()
+    for entry, outcome in zip(listed, outcomes, strict=True):
+        if outcome.problem is None:
+            person = entry.subject or outcome.subject or str(entry.path)
+            person, group = groups.setdefault(person.casefold(), (person, entry.group))
+            if group != entry.group:
+                raise InputError(
+                    f"{entry.origin}: {person} is in both {group} and {entry.group}, but the test needs separate "
+                    "people. Correct the group, or give each person a code of their own in a subject column."
+                )
+            found.append(Member(person, group, outcome.blocks))
+    return found
+
+
+def _ignore_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _fingerprint(entry: Listed) -> str:
+    """Changes with anything that could change the result: the files, the options, or Photic."""
+    folder, files = entry.path.parent, [entry.events] if entry.events else []
+    if entry.path.is_dir():
+        files += [path for path in entry.path.iterdir() if path.name not in (RESULTS_FILE, REPORT_FILE)]
+    elif folder.is_dir():  # a recording may be several files of one stem
+        files += [path for path in folder.iterdir() if path.stem == entry.path.stem]
+    states = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in sorted(files) if path.exists()]
+    options = (str(entry.path), entry.channels, entry.unit, entry.rate_hz, str(entry.events))
+    return hashlib.sha256(repr((software_version(), options, states)).encode()).hexdigest()[:24]
+
+
+def _kept(file: Path) -> Outcome | None:
+    try:
+        return Outcome.model_validate_json(file.read_bytes())
+    except (OSError, ValidationError):
+        return None
+
+
+def _analyse(entry: Listed, file: Path) -> Outcome:
+    from ..api import open_session
+
+    try:
+        session = open_session(
+            entry.path, channels=entry.channels, unit=entry.unit, rate_hz=entry.rate_hz, events=entry.events
+        )
+        results = analyze_study(session.study)
+    except Exception as error:  # one bad file must not end the run
+        return Outcome(
+            problem=str(error) if isinstance(error, InputError | OSError) else f"It could not be analysed ({error!r})."
+        )
+    if not (blocks := block_values(results)):
+        return Outcome(problem="It has no whole block that can be assessed.")
+    course = results.session
+    outcome = Outcome(subject=session.subject.code, blocks=blocks, simulated=course.simulated, warnings=course.warnings)
+    replace_text(file, outcome.model_dump_json())
+    return outcome

@@ -1,0 +1,117 @@
+"""Comparing groups of people. The person is the unit: a person's blocks and sessions are averaged first."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from pydantic import BaseModel
+from scipy import stats
+
+from ...dsp.uncertainty import holm
+from ..analysis.results import Results
+from ..analysis.summary import RATE_BANDS_HZ, band_of, coefficient, nominal_hz
+
+MEASURES = ("k_drive", "k_hold", "t_rise_s", "t_delay_s", "response_uv", "driven_share")
+
+
+class BlockValues(BaseModel):
+    frequency_hz: float
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Member:
+    """One recording of one person."""
+
+    person: str
+    group: str
+    blocks: Sequence[BlockValues]
+
+
+@dataclass(frozen=True, order=True)
+class Cell:
+    by: str  # "rate" or "band"
+    order: float
+    level: str
+    measure: str
+
+
+@dataclass(frozen=True)
+class GroupMean:
+    cell: Cell
+    group: str
+    n: int
+    mean: float
+    standard_error: float | None  # None for one person
+
+
+@dataclass(frozen=True)
+class Comparison:
+    cell: Cell
+    groups: tuple[str, str]
+    sizes: tuple[int, int]
+    u: float
+    effect_size: float  # rank-biserial, −1 to 1; positive where the first group is higher
+    p_value: float
+    p_corrected: float
+
+
+@dataclass(frozen=True)
+class Cohort:
+    people: dict[Cell, dict[str, dict[str, float]]]  # cell -> group -> person -> value
+    means: list[GroupMean]
+    comparisons: list[Comparison]
+
+
+def block_values(results: Results) -> list[BlockValues]:
+    """Of the whole, assessable blocks. k_hold and the times count only where the block was driven."""
+    found = []
+    for block in results.blocks:
+        if block.driven is not None and block.status == "complete":
+            values = {name: coefficient(block, name) for name in MEASURES[:4]}
+            values |= {"response_uv": block.response_uv, "driven_share": float(block.driven)}
+            known = {name: value for name, value in values.items() if value is not None}
+            found.append(BlockValues(frequency_hz=nominal_hz(block.frequency_hz), values=known))
+    return found
+
+
+def compare(members: Iterable[Member]) -> Cohort:
+    gathered: dict[tuple[Cell, str, str], list[float]] = defaultdict(list)
+    for member in members:
+        for block in member.blocks:
+            band = band_of(block.frequency_hz)
+            levels = (("rate", block.frequency_hz, f"{block.frequency_hz:g}"), ("band", RATE_BANDS_HZ[band][0], band))
+            for level in levels:
+                for measure, value in block.values.items():
+                    gathered[Cell(*level, measure), member.group, member.person].append(value)
+    people: dict[Cell, dict[str, dict[str, float]]] = {}
+    for (cell, group, person), values in sorted(gathered.items()):
+        people.setdefault(cell, {}).setdefault(group, {})[person] = float(np.mean(values))
+    means = [_mean(cell, group, list(by.values())) for cell, groups in people.items() for group, by in groups.items()]
+    return Cohort(people, means, _comparisons(people))
+
+
+def _mean(cell: Cell, group: str, values: list[float]) -> GroupMean:
+    error = float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
+    return GroupMean(cell, group, len(values), float(np.mean(values)), error)
+
+
+def _comparisons(people: dict[Cell, dict[str, dict[str, float]]]) -> list[Comparison]:
+    """Holm's correction runs over each table: one measure, at all rates or all bands, in all pairs of groups."""
+    families = defaultdict(list)
+    for cell, groups in people.items():
+        for pair in combinations(groups, 2):
+            first, second = (list(groups[group].values()) for group in pair)
+            if min(len(first), len(second)) > 1:
+                test = stats.mannwhitneyu(first, second)
+                u, all_equal = float(test.statistic), len({*first, *second}) == 1
+                effect = 2 * u / (len(first) * len(second)) - 1
+                fields = (cell, pair, (len(first), len(second)), u, effect, 1.0 if all_equal else float(test.pvalue))
+                families[cell.by, cell.measure].append(fields)
+    return [
+        Comparison(*fields, p_corrected=corrected)
+        for family in families.values()
+        for fields, corrected in zip(family, holm([fields[-1] for fields in family]), strict=True)
+    ]

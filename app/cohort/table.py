@@ -1,0 +1,63 @@
+"""The table that lists a cohort's recordings and their groups."""
+
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...drivers.files.tables import LIMIT_BYTES, parse_table
+from ...protocols.errors import InputError
+from ...protocols.text import read_text
+
+MAX_ROWS = 10_000
+_COLUMNS = {
+    "path": ("session", "recording", "file", "folder", "filename"),
+    "group": ("cohort", "condition"),
+    "subject": ("person", "participant", "participant_id", "patient", "subject_id", "id"),
+    "channels": (),
+    "unit": (),
+    "rate": ("rate_hz",),
+    "events": (),
+}
+
+
+@dataclass(frozen=True)
+class Listed:
+    origin: str
+    path: Path
+    group: str
+    subject: str
+    channels: str
+    unit: str | None
+    rate_hz: float | None
+    events: Path | None
+
+
+def read_cohort_table(table: Path) -> list[Listed]:
+    rows = parse_table(read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"])
+    if not 0 < len(rows) <= MAX_ROWS:
+        raise InputError(f"{table.name} has {len(rows)} rows. Give 1 to {MAX_ROWS}, one for each recording.")
+    listed: dict[Path, Listed] = {}
+    spellings: dict[str, str] = {}
+    for row in rows:
+        if not row.text("path") or not row.text("group"):
+            raise InputError(f"{row.origin} needs both a path and a group. Fill them in, or remove the row.")
+        if (path := _located(row.text("path"), table)) in listed:
+            raise InputError(f"{row.origin} lists the same recording as {listed[path].origin}. Remove one.")
+        group = " ".join(unicodedata.normalize("NFC", row.text("group")).split())
+        listed[path] = Listed(
+            row.origin,
+            path,
+            spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), group),
+            unicodedata.normalize("NFKC", row.text("subject")),
+            row.text("channels"),
+            row.text("unit") or None,
+            row.number("rate"),
+            _located(row.text("events"), table) if row.text("events") else None,
+        )
+    return list(listed.values())
+
+
+def _located(text: str, table: Path) -> Path:
+    """Relative to the table, with either kind of slash."""
+    paths = [table.parent / spelling for spelling in (text, text.replace("\\", "/"))]
+    return next((path for path in paths if path.exists()), paths[0]).resolve()

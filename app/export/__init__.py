@@ -1,0 +1,1 @@
+"""A session as EDF, BDF, BIDS or CSV."""

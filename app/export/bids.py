@@ -1,0 +1,100 @@
+"""A session as a BIDS-EEG dataset."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ...drivers.channels import Channel
+from ...drivers.files.appender import annotation_text
+from ...drivers.files.recording import Recording
+from ..analysis.pipeline import OnProgress
+from ..analysis.results import NOTICE
+from ..store import own_annotations
+from ..store.folder import Session
+from ..store.schema import FLASH_CHANNEL, Subject
+from ..version import software_version
+from .edf import file_labels, write_signals
+from .spreadsheet import FORMULA_STARTS
+
+_NONE = "n/a"
+_README = (
+    "One photic-stimulation EEG test, exported by Photic.\n\nThe EEG is unfiltered. The channel Photic is 1 at "
+    "each flash, and the events file lists the trains that were delivered, with their rates.\n\n"
+)
+
+
+def write_bids(session: Session, recording: Recording, subject: Subject, root: Path, progress: OnProgress) -> list[str]:
+    """`recording` and `subject` are as they are to be exported. Returns warnings."""
+    person = "sub-" + (re.sub("[^A-Za-z0-9]", "", subject.code)[:40] or "01")
+    stem, folder = f"{person}_task-photic", root / person / "eeg"
+    folder.mkdir(parents=True)
+    warnings = write_signals(recording, Subject(code=person), folder / f"{stem}_eeg.bdf", progress, bdf=True)
+    simulated = "This session is SIMULATED: it is not a measurement of a person.\n\n" * session.info.simulated
+    (root / "README").write_text(f"{_README}{simulated}{NOTICE}\n", encoding="utf-8")
+    generator = {"Name": "Photic", "Version": software_version()}
+    description = {"Name": "Photic stimulation", "BIDSVersion": "1.9.0", "DatasetType": "raw"}
+    _write_json(root / "dataset_description.json", description | {"GeneratedBy": [generator]})
+    _write_tsv(root / "participants.tsv", ["participant_id"], [[person]])
+    started = _acq_time(recording.started) if recording.started else _NONE
+    _write_tsv(root / person / f"{person}_scans.tsv", ["filename", "acq_time"], [[f"eeg/{stem}_eeg.bdf", started]])
+    kinds = [_kind(channel) for channel in recording.channels]
+    sidecar = {
+        "TaskName": "photic",
+        "TaskDescription": "Intermittent photic stimulation: trains of flashes at stated rates.",
+        "SamplingFrequency": recording.rate_hz,
+        "RecordingType": "continuous",
+        "EEGChannelCount": kinds.count("EEG"),
+        "TriggerChannelCount": kinds.count("TRIG"),
+        **dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), _NONE),
+    }
+    _write_json(folder / f"{stem}_eeg.json", sidecar)
+    units = ["µV" if channel.uv_per_unit else _NONE for channel in recording.channels]
+    channels = zip(file_labels(recording), kinds, units, strict=True)
+    _write_tsv(folder / f"{stem}_channels.tsv", ["name", "type", "units"], channels)
+    _write_events(session, recording, folder / f"{stem}_events.tsv")
+    return warnings
+
+
+def _kind(channel: Channel) -> str:
+    return "TRIG" if channel.label == FLASH_CHANNEL else "EEG" if channel.uv_per_unit else "MISC"
+
+
+def _write_events(session: Session, recording: Recording, path: Path) -> None:
+    events = [
+        (block.onset_s, block.duration_s, f"photic {block.frequency_hz:g} Hz", f"{block.frequency_hz:g}")
+        for block in session.study.blocks
+    ]
+    events += [
+        (note.onset_s, note.duration_s, note.text, _NONE)
+        for note in recording.annotations
+        if not note.text.startswith((own_annotations.ON, own_annotations.OFF, own_annotations.ANALYSIS))
+    ]
+    rows = [(f"{onset_s:.6f}", f"{duration_s:.6f}", *rest) for onset_s, duration_s, *rest in sorted(events)]
+    _write_tsv(path, ["onset", "duration", "trial_type", "frequency_hz"], rows)
+    columns = {
+        "trial_type": {"Description": "A train, a phase of its block, the eyes, a stop, a gap or a note"},
+        "frequency_hz": {"Description": "The flash rate of a train", "Units": "Hz"},
+    }
+    _write_json(path.with_suffix(".json"), columns)
+
+
+def _write_json(path: Path, content: object) -> None:
+    path.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+
+
+def _write_tsv(path: Path, head: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    lines = ("\t".join(map(_cell, row)) + "\n" for row in (head, *rows))
+    path.write_text("".join(lines), encoding="utf-8", newline="")
+
+
+def _cell(text: str) -> str:
+    """BIDS tables have no quoting, and a spreadsheet must find no formula in them."""
+    text = annotation_text(text).replace('"', "'")
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text or _NONE
+
+
+def _acq_time(moment: datetime) -> str:
+    """BIDS allows local time or UTC, but no offset."""
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}Z" if moment.tzinfo else moment.isoformat(timespec="seconds")

@@ -1,0 +1,198 @@
+"""An outside recording as a session: read in place, or copied into a session folder."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...drivers.channels import POSTERIOR, find_channel, match_sites, require_posterior, with_unit
+from ...drivers.eeg.source import MIN_RATE_HZ
+from ...drivers.files.appender import PADDING
+from ...drivers.files.events import EventsTable, read_events
+from ...drivers.files.readers import read_recording
+from ...drivers.files.recording import Annotation, Recording, Span, blank
+from ...dsp.arrays import Floats
+from ...dsp.quality import usual_rms
+from ...protocols.errors import InputError
+from ...protocols.model import Analysis
+from ..analysis.plausibility import implausible
+from ..analysis.results import Course
+from ..analysis.study import Block, EyeState, Study
+from ..store import own_annotations
+from ..store.folder import Session
+from ..store.schema import Devices, Review, SessionInfo, Settings
+from ..version import software_version
+from .labels import interpret
+from .trains import NoTrainsError, find_trains
+
+MAX_RATE_HZ, MAX_CHANNELS, MAX_DAYS = 32768.0, 1024, 14
+_GAP_TEXTS = (own_annotations.GAP, PADDING, "BAD_ACQ_SKIP")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The user's word on a recording, where the file's is missing or wrong."""
+
+    channels: Mapping[str, str] = field(default_factory=dict)
+    unit: str | None = None
+    rate_hz: float | None = None
+    events: EventsTable | None = None
+    sync: str | None = None
+
+
+def import_file(path: Path, reading: Reading, stream: str | None = None) -> Session:
+    """A BIDS recording that shows no trains itself is read with the events file beside it."""
+    recording = read_recording(path, rate_hz=reading.rate_hz, stream=stream)
+    try:
+        return import_recording(recording, reading)
+    except NoTrainsError:
+        beside = path.with_name(path.stem.removesuffix("_eeg") + "_events.tsv")
+        if reading.events or not path.stem.endswith("_eeg") or not beside.is_file():
+            raise
+    return import_recording(recording, replace(reading, events=read_events(beside)))
+
+
+def import_recording(recording: Recording, reading: Reading) -> Session:
+    recording, sites = _prepared(recording, reading)
+    annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
+    recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
+    found = find_trains(recording, annotations, reading.events)
+    blocks = tuple(_as_marked(block, annotations) for block in found.blocks)
+    recording, unit_warnings = _with_checked_unit(recording, sites, blocks)
+    sync = find_channel(recording.channels, reading.sync) if reading.sync else None
+    info = SessionInfo(
+        software_version=software_version(),
+        started=recording.started,
+        devices=Devices(source="file", source_name=recording.name),
+        settings=Settings(
+            sites=sites,
+            labels=tuple(channel.label for channel in recording.channels),
+            sync_channel=sync,
+            analysis=_marked_analysis(annotations),
+        ),
+        simulated=any(note.text == own_annotations.SIMULATED for note in annotations),
+        evidence=found.evidence,
+        warnings=(*recording.warnings, *unit_warnings, *found.warnings),
+    )
+    eyes: list[tuple[float, EyeState]] = [
+        (note.onset_s, label.meaning)
+        for note in annotations
+        if (label := interpret(note.text)) and label.meaning in ("open", "closed")
+    ]
+    bad = tuple(
+        (note.onset_s, note.onset_s + note.duration_s)
+        for note in annotations
+        if re.match(r"(?i)bad(?![a-z])", note.text)
+        and note.duration_s
+        and note.text not in _GAP_TEXTS
+        and not own_annotations.is_structure(note.text)
+    )
+    course = Course(simulated=info.simulated, evidence=found.evidence, warnings=info.warnings)
+    study = Study(recording, sites, blocks, info.settings.analysis, tuple(eyes), bad, sync, course)
+    return Session(None, info, study, Review())
+
+
+def _prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:
+    """The recording at its occipital channels' rate, with the user's unit and rate, and its sites."""
+    if len(recording.channels) > MAX_CHANNELS or recording.duration_s > MAX_DAYS * 86400:
+        raise InputError(
+            f"{recording.name} has {len(recording.channels)} channels over {recording.duration_s / 86400:.1f} days; "
+            f"the limits are {MAX_CHANNELS} and {MAX_DAYS}. Export the photic test alone."
+        )
+    sites = match_sites(recording.channels, reading.channels)
+    require_posterior(sites, recording.channels, recording.name)
+    lead = recording.channels[next(sites[site] for site in POSTERIOR if site in sites)]
+    if lead.rate_hz and recording.at_rate:
+        recording = recording.at_rate(lead.rate_hz)
+    if other := [site for site, number in sites.items() if recording.channels[number].rate_hz]:
+        warning = f"Left out, as stored at another rate than {lead.label}: {', '.join(other)}."
+        recording = replace(recording, warnings=(*recording.warnings, warning))
+    rate_hz = recording.rate_hz if reading.rate_hz is None else reading.rate_hz
+    if not 0.999 * MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{recording.name} is sampled at {rate_hz:g} Hz; Photic needs {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz. "
+            "Export it at such a rate, or correct a wrong one with --rate."
+        )
+    if (stretch := recording.rate_hz / rate_hz) != 1:  # marks stay on their samples
+        recording = replace(
+            recording,
+            rate_hz=rate_hz,
+            annotations=tuple(
+                Annotation(a.onset_s * stretch, a.duration_s * stretch, a.text) for a in recording.annotations
+            ),
+            gaps=tuple((from_s * stretch, to_s * stretch) for from_s, to_s in recording.gaps),
+            at_rate=None,
+        )
+    recording = replace(recording, channels=with_unit(recording.channels, reading.unit))
+    return recording, {site: number for site, number in sites.items() if site not in other}
+
+
+def _with_marked_gaps(recording: Recording) -> Recording:
+    spans = {
+        (a.onset_s, a.onset_s + a.duration_s)
+        for a in recording.annotations
+        if a.text in _GAP_TEXTS and a.text != PADDING
+    }
+    end_s = min((a.onset_s for a in recording.annotations if a.text == PADDING), default=recording.duration_s)
+    n_samples = min(recording.n_samples, round(end_s * recording.rate_hz))
+    holes: dict[str, list[Span]] = {}
+    for note in recording.annotations:
+        if note.text.startswith(own_annotations.CHANNEL_GAP):
+            holes.setdefault(note.text.removeprefix(own_annotations.CHANNEL_GAP), []).append(
+                (note.onset_s, note.onset_s + note.duration_s)
+            )
+
+    def fetch(picks: Sequence[int], start: int, stop: int) -> Floats:
+        samples = recording.fetch(picks, start, stop)
+        for row, pick in enumerate(picks):
+            blank(samples[row : row + 1], holes.get(recording.channels[pick].label, ()), start, recording.rate_hz)
+        return samples
+
+    return replace(recording, n_samples=n_samples, fetch=fetch, gaps=tuple(sorted(spans | set(recording.gaps))))
+
+
+def _with_checked_unit(
+    recording: Recording, sites: Mapping[str, int], blocks: Sequence[Block]
+) -> tuple[Recording, list[str]]:
+    """A unit that is missing or cannot be right is treated as unknown, and said to be."""
+    picks = [sites[site] for site in POSTERIOR if site in sites]
+    if any(recording.channels[pick].uv_per_unit is None for pick in picks):
+        problem = f"{recording.name} states no voltage unit; give it with --unit V, mV, uV or nV."
+    else:
+        spans = [
+            (block.span[0], min(block.span[1], block.span[0] + 40)) for block in blocks[:: max(1, len(blocks) // 5)]
+        ]
+        sizes = [usual_rms(recording.read_span(picks, span)[1], recording.rate_hz) for span in spans]
+        known = [size for size in sizes if size is not None]
+        if not known or (problem := implausible(float(np.median(known)))) is None:
+            return recording, []
+    channels = tuple(replace(channel, unit="") for channel in recording.channels)
+    return replace(recording, channels=channels), [f"{problem} Until then no amplitude is given."]
+
+
+def _as_marked(block: Block, annotations: Sequence[Annotation]) -> Block:
+    """A file that Photic wrote states its own baselines, relaxations, stops and exclusions."""
+    for note in annotations:
+        if not note.text.startswith("Photic "):
+            continue
+        if note.text == own_annotations.BASELINE and abs(note.onset_s + note.duration_s - block.onset_s) < 0.1:
+            block = replace(block, baseline_s=min(note.duration_s, block.onset_s))
+        elif note.text == own_annotations.RELAXATION and abs(note.onset_s - block.end_s) < 0.1:
+            block = replace(block, relaxation_s=note.duration_s)
+        elif block.onset_s - 0.01 <= note.onset_s <= block.end_s and block.status != "excluded":
+            for status, prefix in (("stopped", own_annotations.STOP), ("excluded", own_annotations.EXCLUDED_BLOCK)):
+                if note.text.startswith(prefix.strip()):
+                    block = replace(block, status=status, status_reason=note.text[len(prefix) :] or None)
+    return block
+
+
+def _marked_analysis(annotations: Sequence[Annotation]) -> Analysis:
+    for note in annotations:
+        if note.text.startswith(own_annotations.ANALYSIS):
+            try:
+                return Analysis.model_validate_json(note.text.removeprefix(own_annotations.ANALYSIS))
+            except ValueError:
+                break
+    return Analysis()

@@ -1,0 +1,159 @@
+"""From the operator's choices to a session that is ready to run; whatever is wrong is refused here."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ...drivers.channels import POSTERIOR, Channel, find_channel, match_sites, require_posterior
+from ...drivers.clocks import Clock, RealClock, VirtualClock
+from ...drivers.eeg.source import Chunk, EegSource
+from ...drivers.errors import DeviceError
+from ...drivers.lamp.lamp import Lamp, LampInfo
+from ...dsp.arrays import Floats, bridge
+from ...dsp.quality import usual_rms
+from ...protocols.errors import InputError
+from ...protocols.model import Protocol
+from ..analysis.plausibility import implausible
+from ..store.recorder import Recorder, require_space
+from ..store.safe_writing import require_unused
+from ..store.schema import Devices, Screening, SessionInfo, Settings, Subject
+from ..version import software_version
+from .devices import SourceChoice, is_simulated, open_lamp, open_source
+from .lsl_markers import Markers
+
+_FIRST_SAMPLES_S = 6.0
+_RECORDABLE_UV = (0.05, 6e6)  # below the file's resolution, and beyond its range
+
+
+@dataclass(frozen=True)
+class Setup:
+    protocol: Protocol
+    folder: Path
+    source: SourceChoice = field(default_factory=SourceChoice)
+    lamp: str = "sim"
+    subject: Subject = field(default_factory=Subject)
+    operator: str = ""
+    screening: Screening | None = None
+    speed: float | None = None  # for simulated devices; infinity is as fast as possible
+    markers: bool = False  # publish flashes and phases over LSL
+    full: bool = False
+
+    def clock(self) -> Clock:
+        if is_simulated(self.source.spec) and is_simulated(self.lamp):
+            return VirtualClock(self.speed or 1.0)
+        if self.speed not in (None, 1):
+            raise InputError("--speed is for simulated devices only. Leave it out, or use --source sim --lamp sim.")
+        return RealClock()
+
+
+@dataclass(frozen=True)
+class Rig:
+    """Open devices, the first second of EEG, and a new session folder."""
+
+    setup: Setup
+    clock: Clock
+    source: EegSource
+    lamp: Lamp
+    recorder: Recorder
+    first_chunks: Sequence[Chunk]
+    markers: Markers | None
+
+
+def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None = None) -> Rig:
+    """A `source` that is already open is taken over, and closed if anything fails."""
+    with contextlib.ExitStack() as on_failure:
+        if source:
+            on_failure.callback(source.close)
+        clock = clock or setup.clock()
+        if not is_simulated(setup.lamp) and not (setup.screening and setup.screening.consent):
+            raise InputError(
+                "A real lamp can provoke a seizure. Ask the safety questions and obtain consent, then add --screened."
+            )
+        require_unused(setup.folder)
+        markers = Markers(clock) if setup.markers else None
+        lamp = open_lamp(setup.lamp, clock)
+        on_failure.callback(lamp.close)
+        _require_deliverable(setup.protocol, lamp.info)
+        if source is None:
+            source = open_source(setup.source, clock, sites_wanted=setup.protocol.analysis.channels)
+            on_failure.callback(source.close)
+        stream = source.info
+        sites = match_sites(stream.channels, setup.source.channels)
+        require_posterior(sites, stream.channels, stream.name)
+        sync = find_channel(stream.channels, setup.source.sync) if setup.source.sync else None
+        posterior = [sites[site] for site in POSTERIOR if site in sites]
+        _require_units([stream.channels[index] for index in posterior], stream.name)
+        require_space(setup.folder, len(stream.channels), stream.rate_hz, 1.5 * setup.protocol.total_s)
+        chunks = _first_second(source, clock)
+        samples = bridge(np.concatenate([chunk.samples for chunk in chunks], axis=1))
+        info = SessionInfo(
+            software_version=software_version(),
+            started=datetime.now().astimezone(),
+            subject=setup.subject,
+            operator=setup.operator,
+            screening=setup.screening,
+            protocol=setup.protocol,
+            devices=Devices(
+                source=setup.source.spec, source_name=stream.name, lamp=setup.lamp, lamp_name=lamp.info.name
+            ),
+            settings=Settings(
+                sites={site: index for site, index in sites.items() if index != sync},
+                labels=tuple(channel.label for channel in stream.channels),
+                sync_channel=sync,
+                analysis=setup.protocol.analysis,
+                seed=setup.source.seed if is_simulated(setup.source.spec) else None,
+            ),
+            simulated=stream.simulated or lamp.info.simulated,
+            warnings=(
+                *(() if setup.source.channels else stream.warnings),
+                *_amplitude_warnings(samples[posterior], stream.rate_hz),
+            ),
+        )
+        channels = [_with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
+        rig = Rig(setup, clock, source, lamp, Recorder(setup.folder, info, channels, stream.rate_hz), chunks, markers)
+        on_failure.pop_all()
+        return rig
+
+
+def _require_deliverable(protocol: Protocol, lamp: LampInfo) -> None:
+    for plan in protocol.blocks:
+        if refusal := lamp.refusal(protocol.light, plan.frequency_hz, plan.train_s):
+            raise InputError(f"This lamp cannot deliver the protocol {protocol.name!r}. {refusal}")
+
+
+def _require_units(channels: Sequence[Channel], origin: str) -> None:
+    for channel in channels:
+        if channel.uv_per_unit is None:
+            stated = f"the unit {channel.unit!r}, which is no voltage" if channel.unit else "no unit"
+            raise InputError(f"{origin} gives {stated} for {channel.label}. State it with --unit uV, mV or V.")
+
+
+def _first_second(source: EegSource, clock: Clock) -> list[Chunk]:
+    chunks, n_samples, deadline_s = [], 0, clock.now() + _FIRST_SAMPLES_S
+    while n_samples < source.info.rate_hz:
+        if clock.now() > deadline_s:
+            raise DeviceError(f"{source.info.name} is connected but sends no EEG. Start its stream and try again.")
+        clock.tick()
+        if chunk := source.read():
+            chunks.append(chunk)
+            n_samples += len(chunk.times_s)
+    return chunks
+
+
+def _amplitude_warnings(samples_uv: Floats, rate_hz: float) -> list[str]:
+    rms_uv = usual_rms(samples_uv, rate_hz)
+    if rms_uv is None or not (problem := implausible(rms_uv)):
+        return []
+    if rms_uv < _RECORDABLE_UV[0] or np.abs(samples_uv).max() > _RECORDABLE_UV[1]:
+        raise InputError(f"{problem} It could not be recorded faithfully, so the session was not started.")
+    return [problem]
+
+
+def _with_range(channel: Channel, first: Floats) -> Channel:
+    """±262 mV in steps of 1/32 µV holds a 24-bit amplifier's range; a larger offset gets a larger range."""
+    usual = 2**18 if channel.uv_per_unit or channel.auxiliary else 2**13
+    return replace(channel, full_scale=max(channel.full_scale or usual, 1.39 * float(np.abs(first).max())))

@@ -1,1 +1,0 @@
-"""The session engine, the recorder and the session folder."""

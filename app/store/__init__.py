@@ -1,0 +1,1 @@
+"""The session folder and the settings: writing, reading, reviewing and listing."""

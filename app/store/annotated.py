@@ -1,0 +1,100 @@
+"""What every export of a session's signals holds: its channels, the flash channel, and annotations."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...drivers.channels import Channel, site_of
+from ...drivers.files.recording import Annotation, Recording
+from ...dsp.arrays import Floats, bridge
+from ..importing.labels import interpret
+from . import own_annotations
+from .folder import Session
+from .schema import FLASH_CHANNEL
+
+if TYPE_CHECKING:
+    import mne
+
+
+def exported(session: Session, *, anonymize: bool = False) -> Recording:
+    """Sites are labelled as such, so that the export reads without a channel map."""
+    study = session.study
+    recording, sites = study.recording, {number: site for site, number in study.sites.items()}
+    picks = [n for n, channel in enumerate(recording.channels) if channel.label.lower() != FLASH_CHANNEL.lower()]
+    channels: list[Channel] = []
+    for pick in picks:
+        channel = recording.channels[pick]
+        label = sites.get(pick, channel.label)
+        if pick not in sites and (site_of(label) or label in (c.label for c in channels)):
+            label = f"Ch{pick + 1} {label}"  # the user's map overruled this label, or it stands twice
+        channels.append(replace(channel, label=label, rate_hz=None))
+    flashes_s = [flash_s for block in study.blocks for flash_s in block.flashes_s]
+    lit = np.array(
+        [sample for flash_s in flashes_s for sample in own_annotations.flash_samples(flash_s, recording.rate_hz)], int
+    )
+
+    def fetch(wanted: Sequence[int], start: int, stop: int) -> Floats:
+        out = np.zeros((len(wanted), stop - start))
+        rows = [row for row, number in enumerate(wanted) if number < len(picks)]
+        if rows:
+            out[rows] = recording.fetch([picks[wanted[row]] for row in rows], start, stop)
+        if len(picks) in wanted:
+            out[list(wanted).index(len(picks)), lit[(lit >= start) & (lit < stop)] - start] = 1
+        return out
+
+    return Recording(
+        recording.name,
+        recording.rate_hz,
+        recording.n_samples,
+        (*channels, Channel(FLASH_CHANNEL, "", auxiliary=True)),
+        fetch,
+        tuple(sorted(a for a in _annotations(session, anonymize) if 0 <= a.onset_s <= recording.duration_s)),
+        recording.gaps,
+        None if anonymize else session.info.started,
+    )
+
+
+def _annotations(session: Session, anonymize: bool) -> list[Annotation]:
+    study = session.study
+    course = study.course
+    found = (
+        own_annotations.analysis(study.settings) + [Annotation(0.0, 0.0, own_annotations.SIMULATED)] * course.simulated
+    )
+    for block in study.blocks:
+        found += [own_annotations.baseline(block), own_annotations.train_start(block.onset_s, block.frequency_hz)]
+        found += [own_annotations.train_end(block), own_annotations.relaxation(block)]
+        prefix = {"stopped": own_annotations.STOP, "excluded": own_annotations.EXCLUDED_BLOCK}.get(block.status)
+        if prefix:
+            reason = "" if anonymize else block.status_reason or ""
+            found.append(Annotation(block.flashes_s[-1], 0.0, (prefix + reason).strip()))
+    found += [own_annotations.eyes(time_s, state) for time_s, state in study.eyes]
+    found += [Annotation(from_s, to_s - from_s, own_annotations.GAP) for from_s, to_s in study.recording.gaps]
+    found += [Annotation(from_s, to_s - from_s, own_annotations.EXCLUDED) for from_s, to_s in study.excluded]
+    found += [Annotation(ppr.time_s, 0.0, "PPR") for ppr in course.pprs]
+    if anonymize:
+        return found
+    found += [Annotation(note.time_s, 0.0, own_annotations.NOTE + note.text) for note in course.notes]
+    found += [Annotation(ppr.time_s, 0.0, own_annotations.NOTE + ppr.details) for ppr in course.pprs if ppr.details]
+    if session.info.protocol is None:  # whatever else the outside file said
+        texts = {note.text for note in found}
+        others = (note for note in study.recording.annotations if note.text not in texts)
+        found += [
+            note for note in others if interpret(note.text) is None and not own_annotations.is_structure(note.text)
+        ]
+    return found
+
+
+def to_raw(session: Session) -> "mne.io.BaseRaw":
+    import mne
+
+    recording = exported(session)
+    in_volts = np.array([channel.uv_per_unit is not None for channel in recording.channels])
+    kinds: Any = ["eeg" if known else "misc" for known in in_volts[:-1]] + ["stim"]
+    info = mne.create_info([channel.label for channel in recording.channels], recording.rate_hz, kinds)
+    samples = bridge(recording.read(range(len(kinds)), 0, recording.n_samples))
+    raw = mne.io.RawArray(samples * np.where(in_volts, 1e-6, 1.0)[:, None], info, verbose="error")
+    notes = recording.annotations
+    annotations = mne.Annotations([a.onset_s for a in notes], [a.duration_s for a in notes], [a.text for a in notes])
+    return raw.set_annotations(annotations, emit_warning=False)

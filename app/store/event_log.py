@@ -1,0 +1,188 @@
+"""The event log, and the blocks that it adds up to. A live session and a reopened one both read it here."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ValidationError
+
+from ...drivers.files.recording import Span
+from ...protocols.model import PlannedBlock, Protocol
+from ..analysis.results import Course, Moment, NotTested, Ppr, SensitiveRange, Why
+from ..analysis.study import Block, EyeState
+from .schema import SessionInfo
+
+Kind = Literal[
+    "block", "flash", "train_end", "block_end", "skip", "stop", "resume", "ppr", "ppr_details", "note", "eyes", "gap",
+    "warning", "imported_block", "end",
+]  # fmt: skip
+
+
+class Event(BaseModel, frozen=True):
+    t: float  # seconds on the EEG's time axis
+    kind: Kind
+    text: str | None = None
+    index: int | None = None  # from 0: of a block in the protocol, or of a PPR
+    duration_s: float | None = None
+    plan: PlannedBlock | None = None
+    block: Block | None = None
+
+    def line(self) -> bytes:
+        return self.model_dump_json(exclude_none=True).encode() + b"\n"
+
+
+def status_of(info: SessionInfo, end: Event | None) -> str:
+    if end is None:
+        return "interrupted"
+    return "imported" if info.protocol is None else "complete" if end.text == "complete" else "aborted"
+
+
+@dataclass
+class _OpenBlock:
+    plan: PlannedBlock
+    index: int | None
+    flashes_s: list[float] = field(default_factory=list)
+    train_ended: bool = False
+    stopped: str | None = None
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.gaps: list[Span] = []
+        self.eyes: list[tuple[float, EyeState]] = []
+        self.stops: list[Moment] = []
+        self.notes: list[Moment] = []
+        self.pprs: list[Ppr] = []
+        self.warnings: list[str] = []
+        self.delivered: set[int] = set()
+        self.skipped: dict[int, str] = {}
+        self.end: Event | None = None
+        self._open: _OpenBlock | None = None
+
+    @classmethod
+    def read(cls, path: Path) -> "Ledger":
+        ledger = cls()
+        lines = path.read_bytes().split(b"\n")
+        for number, line in enumerate(lines, 1):
+            try:
+                ledger.apply(Event.model_validate_json(line))
+            except ValidationError:
+                if line.strip() and number < len(lines):  # a crash may cut the last line short
+                    ledger.warnings.append(f"Line {number} of the event log is damaged and was passed over.")
+        return ledger
+
+    def apply(self, event: Event) -> None:
+        text, current = event.text or "", self._open
+        match event.kind:
+            case "block" if event.plan:
+                self.close_block(event.t)
+                self._open = _OpenBlock(event.plan, event.index)
+            case "flash" if current:
+                current.flashes_s.append(event.t)
+            case "train_end" if current:
+                current.train_ended, current.stopped = True, current.stopped or event.text
+            case "block_end":
+                self.close_block(event.t)
+            case "skip" if event.index is not None:
+                self.skipped[event.index] = text
+            case "stop":
+                self.stops.append(Moment(time_s=event.t, text=text))
+                if current and not current.train_ended:
+                    current.stopped = current.stopped or text
+            case "ppr":
+                rate_hz = event.plan.frequency_hz if event.plan else Why("no train had been given")
+                self.pprs.append(Ppr.of(time_s=event.t, frequency_hz=rate_hz, series=event.plan and event.plan.series))
+            case "ppr_details" if event.index is not None and event.index < len(self.pprs):
+                self.pprs[event.index] = self.pprs[event.index].updated(details=text)
+            case "note":
+                self.notes.append(Moment(time_s=event.t, text=text))
+            case "eyes":
+                self.eyes.append((event.t, "open" if text == "open" else "closed"))
+            case "gap":
+                self.gaps.append((event.t, event.t + (event.duration_s or 0.0)))
+            case "warning":
+                self.warnings.append(text)
+            case "imported_block" if event.block:
+                self.blocks.append(event.block)
+            case "end":
+                self.close_block(event.t)
+                self.end = event
+
+    @property
+    def train_has_ended(self) -> bool:
+        return self._open is not None and self._open.train_ended
+
+    @property
+    def train_was_stopped(self) -> bool:
+        return self._open is not None and self._open.stopped is not None
+
+    @property
+    def n_open_flashes(self) -> int:
+        return len(self._open.flashes_s) if self._open else 0
+
+    def open_block(self, now_s: float) -> Block | None:
+        """The block under way as it stands, once it has a flash."""
+        current = self._open
+        if current is None or not (flashes_s := tuple(current.flashes_s)):
+            return None
+        plan = current.plan
+        duration_s = flashes_s[-1] - flashes_s[0] + 1 / plan.frequency_hz
+        status, reason = "complete", None
+        if current.stopped:
+            status, reason = "stopped", current.stopped
+        elif not current.train_ended:
+            status, reason = "interrupted", "The session was cut off during the train."
+        dropped = plan.n_flashes - len(flashes_s) if status == "complete" else 0
+        return Block(
+            plan.frequency_hz,
+            flashes_s[0],
+            duration_s,
+            flashes_s,
+            max(0.0, min(plan.baseline_s, flashes_s[0])),
+            max(0.0, min(plan.relaxation_s, now_s - flashes_s[0] - duration_s)),
+            status,
+            reason,
+            plan.series,
+            end_known=status != "interrupted",
+            notes=(f"{dropped} of {plan.n_flashes} flashes were dropped as late.",) if dropped else (),
+        )
+
+    def close_block(self, now_s: float) -> None:
+        if (block := self.open_block(now_s)) and self._open:
+            self.blocks.append(block)
+            if self._open.index is not None:
+                self.delivered.add(self._open.index)
+        self._open = None
+
+    def course(self, info: SessionInfo) -> Course:
+        return Course.of(
+            status=status_of(info, self.end),
+            simulated=info.simulated,
+            evidence=info.evidence or Course().evidence,
+            stops=self.stops,
+            notes=self.notes,
+            pprs=self.pprs,
+            sensitive_range=self._sensitive_range(info.protocol),
+            not_tested=[
+                NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
+                for index, plan in enumerate(info.protocol.blocks if info.protocol else ())
+                if index not in self.delivered
+            ],
+            warnings=(*info.warnings, *self.warnings),
+        )
+
+    def ppr_rate_hz(self, series: str) -> float | None:
+        return next((ppr.frequency_hz for ppr in self.pprs if ppr.series == series), None)
+
+    def _sensitive_range(self, protocol: Protocol | None) -> SensitiveRange | Why | None:
+        if protocol is None or not any(plan.series for plan in protocol.blocks):
+            return None
+        bounds = {}
+        for name, series in (("low_hz", "up"), ("high_hz", "down")):
+            given = [index in self.delivered for index, plan in enumerate(protocol.blocks) if plan.series == series]
+            reason = f"no PPR was marked in the {series}ward series"
+            if not all(given) or not given:
+                reason = f"the {series}ward series was not {'completed' if any(given) else 'given'}"
+            bounds[name] = self.ppr_rate_hz(series) or Why(reason)
+        return SensitiveRange.of(**bounds)

@@ -1,0 +1,140 @@
+"""Opening a session folder."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from ...drivers.files.appender import PADDING
+from ...drivers.files.edf import read_edf
+from ...drivers.files.recording import Recording
+from ...protocols.errors import InputError
+from ..analysis.results import Results
+from ..analysis.study import Study
+from .event_log import Ledger
+from .safe_writing import replace_text, replacing
+from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, RESULTS_FILE, REVIEW_FILE, Review, SessionInfo, Subject
+
+if TYPE_CHECKING:
+    import mne
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Session:
+    """A recorded or imported session; `folder` is None for an outside recording that is only being read."""
+
+    folder: Path | None
+    info: SessionInfo
+    unreviewed: Study
+    review: Review
+
+    @property
+    def subject(self) -> Subject:
+        return self.review.subject or self.info.subject
+
+    @property
+    def study(self) -> Study:
+        """With the reviewer's exclusions."""
+        study, review = self.unreviewed, self.review
+        blocks = tuple(
+            replace(block, status="excluded", status_reason=review.excluded_blocks[number])
+            if number in review.excluded_blocks
+            else block
+            for number, block in enumerate(study.blocks, 1)
+        )
+        pprs = [
+            ppr.updated(details=review.ppr_details.get(number, ppr.details))
+            for number, ppr in enumerate(study.course.pprs, 1)
+        ]
+        stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
+        return replace(
+            study, blocks=blocks, excluded=study.excluded + stretches, course=study.course.updated(pprs=pprs)
+        )
+
+    def reviewed(self, **changes: object) -> "Session":
+        """The session with its review changed and saved. The recording and its log never change."""
+        review = Review.model_validate(dict(self.review) | changes)
+        if self.folder:
+            save_review(self.folder, review)
+        return replace(self, review=review)
+
+    def to_raw(self) -> "mne.io.BaseRaw":
+        """The recording, in memory, with its annotations and flash channel."""
+        from .annotated import to_raw
+
+        return to_raw(self)
+
+
+def is_session(path: Path) -> bool:
+    return (path / INFO_FILE).is_file()
+
+
+def open_session(folder: str | Path) -> Session:
+    folder = Path(folder)
+    if not is_session(folder):
+        raise InputError(
+            f"{folder} is not a session: it has no {INFO_FILE}. Give a session's folder, or make one from a "
+            "recording with `photic analyze FILE --out DIR`."
+        )
+    info = read_info(folder)
+    try:
+        ledger, recording = Ledger.read(folder / EVENTS_FILE), read_edf(folder / EEG_FILE)
+    except OSError as error:
+        raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it from a backup.") from error
+    padding_s = min(
+        (note.onset_s for note in recording.annotations if note.text == PADDING), default=recording.duration_s
+    )
+    labels = [*info.settings.labels, *(channel.label for channel in recording.channels[len(info.settings.labels) :])]
+    recording = replace(
+        recording,
+        n_samples=round(padding_s * recording.rate_hz),
+        channels=tuple(replace(c, label=label) for c, label in zip(recording.channels, labels, strict=False)),
+        gaps=tuple(ledger.gaps),
+    )
+    ledger.close_block(recording.duration_s)
+    return Session(folder, info, study_of(info, recording, ledger), read_review(folder))
+
+
+def study_of(info: SessionInfo, recording: Recording, ledger: Ledger) -> Study:
+    return Study(
+        recording,
+        info.settings.sites,
+        tuple(ledger.blocks),
+        info.settings.analysis,
+        tuple(sorted(ledger.eyes)),
+        sync_channel=info.settings.sync_channel,
+        course=ledger.course(info),
+    )
+
+
+def read_info(folder: Path) -> SessionInfo:
+    return _read_json(folder / INFO_FILE, SessionInfo)
+
+
+def read_review(folder: Path) -> Review:
+    return _read_json(folder / REVIEW_FILE, Review) if (folder / REVIEW_FILE).exists() else Review()
+
+
+def save_results(folder: Path, results: Results) -> None:
+    with replacing(folder / RESULTS_FILE) as temporary, temporary.open("w", encoding="utf-8") as file:
+        file.writelines(results.json_parts())
+
+
+def save_review(folder: Path, review: Review) -> None:
+    replace_text(folder / REVIEW_FILE, review.model_dump_json(indent=1))
+
+
+def _read_json(path: Path, model: type[_Model]) -> _Model:
+    try:
+        return model.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from error
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["loc"] == ("format",):
+            raise InputError(f"{path} has format {problem['input']!r}, which needs a newer Photic.") from None
+        where = ".".join(map(str, problem["loc"]))
+        raise InputError(f"{path} is damaged ({where}: {problem['msg']}). Restore it from a backup.") from None

@@ -1,0 +1,220 @@
+"""Writing a session folder as the session goes."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...drivers.channels import Channel
+from ...drivers.files.appender import BdfAppender, bdf_header, open_private
+from ...drivers.files.recording import Annotation, Recording
+from ...dsp.arrays import Floats
+from ...protocols.errors import InputError
+from . import own_annotations
+from .event_log import Event, Ledger
+from .safe_writing import replace_text, require_unused, sync_folder
+from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, SessionInfo
+
+SPARE_BYTES = 50_000_000
+MAX_WAITING_BYTES = 256_000_000
+_FLASH_REPORT_S = 0.1  # a record waits this long for reports of the flashes within it
+_SYNC_EVERY_S = 0.2
+_SYNC_STALL_S = 3.0
+
+
+def require_space(folder: Path, n_channels: int, rate_hz: float, duration_s: float) -> None:
+    needed = SPARE_BYTES + duration_s * (3 * (n_channels + 1) * rate_hz + 2000)
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if (free := shutil.disk_usage(existing).free) < needed:
+        raise InputError(
+            f"{existing} has {free / 1e6:.0f} MB free and the session needs {needed / 1e6:.0f} MB. "
+            "Free some space or choose another folder."
+        )
+
+
+class Recorder:
+    """A failed write sets `fault` and loses nothing: the data waits in memory and is tried again."""
+
+    def __init__(self, folder: Path, info: SessionInfo, channels: Sequence[Channel], rate_hz: float) -> None:
+        self.folder, self.info, self.ledger = folder, info, Ledger()
+        self._channels = (*channels, Channel(FLASH_CHANNEL, "", auxiliary=True, full_scale=16))
+        try:
+            self._eeg = self._create(rate_hz)
+        except FileExistsError:
+            raise InputError(f"Another run is writing {folder}. Choose another folder.") from None
+        except OSError as error:
+            raise InputError(f"{folder} cannot be written ({error.strerror}). Choose another folder.") from error
+        self._log = open_private(folder / EVENTS_FILE, os.O_WRONLY | os.O_APPEND)
+        self.rate_hz = self._eeg.rate_hz
+        self._unlogged = b""
+        self._flash_samples: deque[int] = deque()
+        self._last = np.zeros((len(channels), 1))
+        self._write_error: OSError | None = None
+        self._sync_error: OSError | None = None
+        self._sync_began_s: float | None = None
+        self._closing = threading.Event()
+        self._syncer = threading.Thread(target=self._keep_syncing, name="sync", daemon=True)
+        self._syncer.start()
+        if info.simulated:
+            self.annotate(Annotation(0.0, 0.0, own_annotations.SIMULATED))
+        for annotation in own_annotations.analysis(info.settings.analysis):
+            self.annotate(annotation)
+
+    def _create(self, rate_hz: float) -> BdfAppender:
+        """A new folder is filled under another name, so that it never exists half made."""
+        require_unused(self.folder)
+        self.folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        staging = self.folder
+        if not self.folder.exists():
+            staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=self.folder.parent))
+        try:
+            open_private(staging / EVENTS_FILE, os.O_WRONLY | os.O_CREAT | os.O_EXCL).close()  # the claim
+            with contextlib.suppress(PermissionError):  # not every file system has permissions
+                staging.chmod(0o700)
+            eeg = BdfAppender(staging / EEG_FILE, bdf_header(self._channels, rate_hz, self.info.started))
+            eeg.close()
+            replace_text(staging / INFO_FILE, self.info.model_dump_json(indent=1))
+            if staging != self.folder:
+                staging.rename(self.folder)
+        except OSError:
+            if staging != self.folder:
+                shutil.rmtree(staging, ignore_errors=True)
+                require_unused(self.folder)
+            raise
+        sync_folder(self.folder.parent)
+        eeg.reopen(self.folder / EEG_FILE)
+        return eeg
+
+    @property
+    def n_samples(self) -> int:
+        return self._eeg.n_samples
+
+    @property
+    def fault(self) -> str | None:
+        if error := self._write_error or self._sync_error:
+            return f"Writing to disk failed ({error.strerror}). Free some space; what is acquired meanwhile is kept."
+        if (began_s := self._sync_began_s) and time.monotonic() - began_s > _SYNC_STALL_S:
+            return "The disk has stopped answering. Wait for it, then resume."
+        return None
+
+    @property
+    def is_overflowing(self) -> bool:
+        return self._eeg.waiting_bytes > MAX_WAITING_BYTES
+
+    def recording(self) -> Recording:
+        """Everything so far. Any thread may read it."""
+        n_samples = self.n_samples  # first: a gap is logged before its samples are added
+        return Recording(
+            EEG_FILE, self.rate_hz, n_samples, self._channels, self._eeg.fetch, gaps=tuple(self.ledger.gaps)
+        )
+
+    def add_samples(self, samples: Floats) -> None:
+        start, stop = self.n_samples, self.n_samples + samples.shape[1]
+        flashes = np.zeros((1, stop - start))
+        while self._flash_samples and self._flash_samples[0] < stop:
+            if (sample := self._flash_samples.popleft()) >= start:
+                flashes[0, sample - start] = 1
+        self._eeg.append(np.concatenate([samples, flashes]))
+        self._last = samples[:, -1:]
+
+    def add_gap(self, n: int) -> None:
+        """Keep the time axis true. The last values are held, which other programs' filters bear best."""
+        self.log(Event(t=self.n_samples / self.rate_hz, kind="gap", duration_s=n / self.rate_hz))
+        for start in range(0, n, 4096):
+            self.add_samples(np.repeat(self._last, min(4096, n - start), axis=1))
+            self.flush()
+
+    def log(self, event: Event) -> None:
+        n_blocks = len(self.ledger.blocks)
+        self.ledger.apply(event)
+        self._unlogged += event.line()
+        for annotation in self._annotations(event):
+            self.annotate(annotation)
+        for block in self.ledger.blocks[n_blocks:]:
+            self.annotate(own_annotations.relaxation(block))
+        for flash_s in event.block.flashes_s if event.block else [event.t] * (event.kind == "flash"):
+            for sample in own_annotations.flash_samples(flash_s, self.rate_hz):
+                if sample < self.n_samples:
+                    self._eeg.set_last_channel(sample, 1)
+                else:
+                    self._flash_samples.append(sample)
+
+    def annotate(self, annotation: Annotation) -> None:
+        self._eeg.annotate(annotation)
+
+    def _annotations(self, event: Event) -> list[Annotation]:
+        match event.kind:
+            case "flash" if self.ledger.n_open_flashes == 1 and (block := self.ledger.open_block(event.t)):
+                return [own_annotations.baseline(block), own_annotations.train_start(block.onset_s, block.frequency_hz)]
+            case "train_end" if block := self.ledger.open_block(event.t):
+                return [own_annotations.train_end(block)]
+            case "imported_block" if block := event.block:
+                return [
+                    own_annotations.baseline(block),
+                    own_annotations.train_start(block.onset_s, block.frequency_hz),
+                    own_annotations.train_end(block),
+                ]
+            case "gap":
+                return [Annotation(event.t, event.duration_s or 0.0, own_annotations.GAP)]
+            case "eyes":
+                return [own_annotations.eyes(event.t, event.text or "")]
+            case "stop" | "note" | "ppr":
+                prefix = {"stop": own_annotations.STOP, "note": own_annotations.NOTE, "ppr": "PPR"}[event.kind]
+                return [Annotation(event.t, 0.0, prefix + (event.text or ""))]
+        return []
+
+    def flush(self) -> None:
+        try:
+            self._write_log()
+            self._eeg.flush(self.n_samples - round(_FLASH_REPORT_S * self.rate_hz))
+            self._write_error = None
+        except OSError as error:
+            self._write_error = error
+
+    def close(self, outcome: str) -> None:
+        """Write all that is left. If the disk refuses, `fault` says so and the session reads as interrupted."""
+        if self._closing.is_set():
+            return
+        end_s = self.n_samples / self.rate_hz
+        self.log(Event(t=end_s, kind="block_end"))
+        if clipped := self._eeg.n_clipped:
+            self.log(
+                Event(t=end_s, kind="warning", text=f"{clipped} values lay beyond the file's range and were clipped.")
+            )
+        self._closing.set()
+        self._syncer.join(_SYNC_STALL_S)
+        self.flush()
+        try:
+            self._eeg.finish()
+            self._eeg.sync()
+            self.log(Event(t=end_s, kind="end", text=outcome))
+            self._write_log()
+            os.fsync(self._log.fileno())
+            self._write_error = None
+        except OSError as error:
+            self._write_error = error
+        self._eeg.close()
+        self._log.close()
+
+    def _write_log(self) -> None:
+        while self._unlogged:
+            self._unlogged = self._unlogged[self._log.write(self._unlogged) :]
+
+    def _keep_syncing(self) -> None:
+        """Off the engine's thread, since a sync can take longer than the lamp waits for its keep-alive."""
+        while not self._closing.wait(_SYNC_EVERY_S):
+            self._sync_began_s = time.monotonic()
+            try:
+                os.fsync(self._log.fileno())
+                self._eeg.sync()
+                self._sync_error = None
+            except OSError as error:
+                self._sync_error = error
+            self._sync_began_s = None

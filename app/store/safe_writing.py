@@ -1,0 +1,94 @@
+"""Where Photic keeps things, and how it replaces a file."""
+
+import contextlib
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+import platformdirs
+
+from ...protocols.errors import InputError
+from .schema import EEG_FILE, INFO_FILE
+
+
+def data_folder() -> Path:
+    """Holds the sessions, the user's protocols and the settings."""
+    return Path(os.environ.get("PHOTIC_HOME") or platformdirs.user_data_path("Photic", appauthor=False))
+
+
+def sessions_folder() -> Path:
+    return data_folder() / "sessions"
+
+
+def protocols_folder() -> Path:
+    return data_folder() / "protocols"
+
+
+def safe_name(text: str) -> str:
+    return re.sub(r"[^\w-]+", "_", text).strip("_-")[:40]
+
+
+def new_session_folder(label: str) -> Path:
+    stem = "_".join(filter(None, [f"{datetime.now():%Y-%m-%d_%H%M%S}", safe_name(label)]))
+    folder, copies = sessions_folder() / stem, 1
+    while folder.exists():
+        copies += 1
+        folder = sessions_folder() / f"{stem}_{copies}"
+    return folder
+
+
+def require_unused(path: Path) -> None:
+    """A folder may exist if it is empty."""
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(f"{path} already exists and is never overwritten. Choose a new or empty folder.")
+
+
+def require_no_recording(path: Path) -> None:
+    """No export may take the place of a session's recording, its own or another's."""
+    if path.name.lower() == EEG_FILE and (path.parent / INFO_FILE).exists():
+        raise InputError(f"{path} is a session's recording and is never overwritten. Choose another name.")
+
+
+@contextlib.contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """A private temporary folder whose contents become those of a new or empty one, if the block succeeds."""
+    require_unused(folder)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
+        yield Path(name)
+        for path in list(Path(name).iterdir()):
+            path.rename(folder / path.name)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A private temporary file that takes the place of `path`, whole, if the block succeeds."""
+    handle, name = tempfile.mkstemp(suffix=path.suffix, prefix=".partial-", dir=path.parent)
+    os.close(handle)
+    temporary = Path(name)
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+        sync_folder(path.parent)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def replace_text(path: Path, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def sync_folder(folder: Path) -> None:
+    """Make new names in a folder survive a power cut. Windows has no such call, nor have some shares."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

@@ -1,0 +1,81 @@
+"""What is happening, what comes next, and STOP."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from PyQt5.QtWidgets import QSizePolicy, QWidget
+
+from ....protocols.model import PlannedBlock
+from ...durations import clock
+from ...live.progress import Progress
+from ..widgets.builders import button, column, label, row
+from ..widgets.protocol_timeline import Timeline, elapsed_s
+
+
+class LiveHeader(QWidget):
+    def __init__(self, stop: Callable[[], None], ppr: Callable[[], None]) -> None:
+        super().__init__()
+        self.now, self.eyes, self.next = label(role="large"), label(role="large"), label(role="title")
+        self.who, self.badge, self.banner = (
+            label(role="muted"),
+            label("SIMULATED", "badge"),
+            label(role="banner", wrap=True),
+        )
+        self.stop_button, self.ppr_button = (
+            button("STOP (Esc)", lambda: None, role="stop"),
+            button("PPR (P)", lambda: None, role="ppr"),
+        )
+        self.stop_button.pressed.connect(stop)  # on the way down, not on release
+        self.ppr_button.pressed.connect(ppr)
+        self.stop_button.setFixedSize(230, 62)
+        self.ppr_button.setFixedSize(130, 62)
+        for text in (self.now, self.eyes, self.next, self.who):  # so that no text can push STOP off the screen
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.timeline = Timeline()
+        top = row(
+            (column(self.now, self.next), 3),
+            (column(self.eyes, row(self.badge, (self.who, 1))), 2),
+            self.ppr_button,
+            self.stop_button,
+        )
+        self.setLayout(column(top, self.timeline, self.banner))
+        self._plans: Sequence[PlannedBlock] = ()
+        self._who = ""
+
+    def begin(self, plans: Sequence[PlannedBlock], who: str, *, simulated: bool) -> None:
+        self._plans, self._who = plans, who
+        self.timeline.set_plans(plans)
+        self.badge.setVisible(simulated)
+        self.tell(None)
+
+    def tell(self, text: str | None) -> None:
+        self.banner.setText(text or "")
+        self.banner.setVisible(bool(text))
+
+    def show_progress(self, progress: Progress) -> None:
+        plan, left = progress.plan, f"{math.ceil(progress.remaining_s)} s"
+        if progress.phase == "idle" or plan is None:
+            self.now.setText("Lamp dark, waiting for you" if progress.hold else "Lamp dark")
+        else:
+            self.now.setText(
+                {
+                    "baseline": f"Baseline, {left}",
+                    "train": f"Flashing at {plan.frequency_hz:g} Hz, {left}",
+                    "relaxation": f"Relaxation, {left}",
+                }[progress.phase]
+            )
+        coming = plan if progress.phase == "baseline" else progress.upcoming
+        eyes = f", eyes {coming.eyes}" if coming and self.ppr_button.isVisible() else ""  # a replay instructs nobody
+        self.next.setText(
+            f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz{eyes}" if coming else "Next: the end"
+        )
+        self.eyes.setText(f"Eyes {progress.eyes}" if progress.eyes else "")
+        behind_s = elapsed_s(self._plans, progress)
+        self.timeline.set_elapsed(behind_s)
+        self.who.setText(f"{clock(max(0.0, sum(plan.total_s for plan in self._plans) - behind_s))} left · {self._who}")
+
+    def show_ending(self, headline: str, detail: str) -> None:
+        self.now.setText(headline)
+        self.next.setText(detail)
+        self.eyes.setText("")
+        self.who.setText(self._who)

@@ -1,0 +1,1 @@
+"""The pages on which sessions and recordings are found and reviewed."""

@@ -1,0 +1,118 @@
+"""The figures of one block at one site, in tabs."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5.QtWidgets import QTabWidget
+
+from ...analysis.figure_data import BlockView, round_up
+from ...analysis.results import BlockEnergy, ChannelResult, Why
+from ..widgets import theme
+from ..widgets.builders import holding, row
+from ..widgets.plots import MapPlot, Plot
+
+_FROM_ONSET = "Time from the first flash (s)"
+_PHASES = {"before": theme.MUTED, "during": theme.RED, "after": theme.GREEN}
+_LANDMARKS = {"start": "o", "half_way": "s", "peak": "t1", "hold": "d"}
+
+
+class BlockPlots(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.scalogram = MapPlot("Scalogram", _FROM_ONSET, "Frequency (Hz)", "Amplitude (µV)")
+        self.curves = Plot("Driving curves", _FROM_ONSET, "Share of maximum")
+        self.spectra = Plot("Global wavelet spectra", "Frequency (Hz)", "E(f) (µV²)")
+        self.shares = Plot("Band shares", _FROM_ONSET, "Share of energy (%)")
+        self.coherence = MapPlot("Coherence with the light", _FROM_ONSET, "Frequency (Hz)", "R²")
+        self.recurrence = Plot("Joint recurrence", "Time in train (s)", "Time in train (s)")
+        self.addTab(holding(row(self.scalogram, self.curves)), "Scalogram and &curves")
+        self.addTab(holding(row(self.spectra, self.shares)), "Spectra and &bands")
+        self.addTab(holding(row((self.coherence, 3), (self.recurrence, 1))), "C&oherence and recurrence")
+        self._plots = (self.scalogram, self.curves, self.spectra, self.shares, self.coherence, self.recurrence)
+
+    def show_nothing(self, reason: str) -> None:
+        for plot in self._plots:
+            plot.show_absence(reason)
+
+    def show_block(self, view: BlockView, channel: ChannelResult, energy: BlockEnergy | Why) -> None:
+        self._view, block = view, view.window.block
+        self._span_s = (-block.baseline_s, block.duration_s + block.relaxation_s)
+        spectra = channel.spectra or Why(channel.reasons["spectra"])
+        contents = (view.scalogram, view.curves, spectra, energy, view.coherence, view.recurrence)
+        painters = (self._scalogram, self._curves, self._spectra, self._shares, self._coherence, self._recurrence)
+        for plot, content, paint in zip(self._plots, contents, painters, strict=True):
+            if isinstance(content, Why):
+                plot.show_absence(f"Not drawn: {content.reason}.")
+            else:
+                plot.wipe()
+                paint(content)
+
+    def _mark_train(self, plot: Plot, heights: tuple[float, float]) -> None:
+        edges_s = np.repeat([0, self._view.window.block.duration_s], 2)
+        plot.line("w").setData(edges_s, np.tile(heights, 2), connect="pairs")
+
+    def _scalogram(self, content: Any) -> None:
+        (times_s, freqs_hz, amplitude), window = content, self._view.window
+        block, band_hz = window.block, (freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
+        top = round_up(float(np.quantile(amplitude, 0.99)))
+        self.scalogram.show_map(amplitude, (times_s[0] - block.onset_s, times_s[-1] - block.onset_s), band_hz, top)
+        self.scalogram.bar.getAxis("right").setLabel(f"Amplitude ({'µV' if window.in_microvolts[0] else 'a.u.'})")
+        self.scalogram.limits(self._span_s, band_hz)
+        self._mark_train(self.scalogram, band_hz)
+        self.scalogram.line("w", dashed=True).setData([0, block.duration_s], [block.frequency_hz] * 2)
+        self.scalogram.set_title("Scalogram", {f"- - train at {block.frequency_hz:g} Hz": "white"})
+
+    def _curves(self, curves: Any) -> None:
+        window = self._view.window
+        for values, colour in ((curves.light, theme.ORANGE), (curves.eeg, theme.BLUE)):
+            self.curves.line(colour).setData(window.times_s - window.block.onset_s, values)
+        for name, symbol in _LANDMARKS.items():
+            if point := getattr(curves.landmarks, name):
+                place = ([point[0] - window.block.onset_s], [point[1]])
+                self.curves.item.addItem(pg.ScatterPlotItem(*place, symbol=symbol, size=8, brush="w", pen=None))
+        self.curves.limits(self._span_s, (0, 1.08))
+        key = {"EEG": theme.BLUE, "light": theme.ORANGE, "● t1 ■ half-way ▲ peak ◆ k_hold": "white"}
+        self.curves.set_title("Driving curves", key)
+
+    def _spectra(self, spectra: Any) -> None:
+        drawn = {name: energy for name in _PHASES if (energy := getattr(spectra, name))}
+        for name, energy in drawn.items():
+            self.spectra.line(_PHASES[name]).setData(np.array(spectra.frequencies_hz), np.array(energy))
+        top = 1.1 * max(map(max, drawn.values()), default=1.0)
+        self.spectra.line(theme.ORANGE, dashed=True).setData([self._view.window.block.frequency_hz] * 2, [0, top])
+        self.spectra.limits((0, spectra.frequencies_hz[-1]), (0, top))
+        key = {name: _PHASES[name] for name in drawn} | {"flash rate": theme.ORANGE}
+        self.spectra.set_title("Global wavelet spectra", key)
+
+    def _shares(self, energy: Any) -> None:
+        (channel,) = energy.channels.values()
+        for name, band in channel.bands.items():
+            percent = 100 * np.array(band.share, dtype=float)
+            self.shares.line(theme.BAND_COLOURS[name]).setData(np.add(energy.seconds_s, 0.5), percent, connect="finite")
+        self._mark_train(self.shares, (0, 100))
+        self.shares.limits(self._span_s, (0, 100))
+        self.shares.set_title("Band shares", {name: theme.BAND_COLOURS[name] for name in channel.bands})
+
+    def _coherence(self, plot: Any) -> None:
+        found = plot.map
+        times_s, octaves = plot.start_s + found.times_s - self._view.window.block.onset_s, np.log2(found.freqs_hz)
+        across, up = (times_s[0], times_s[-1]), (octaves[0], octaves[-1])
+        self.coherence.show_map(found.coherence, across, up, 1.0)
+        self.coherence.item.getAxis("left").setTicks([[(octave, str(2**octave)) for octave in range(7)]])
+        self.coherence.limits(across, up)
+        rows, columns = np.nonzero((found.coherence > plot.threshold[:, None])[::3, ::4])
+        dots = pg.ScatterPlotItem(times_s[4 * columns], octaves[3 * rows], size=2, brush="k", pen=None)
+        self.coherence.item.addItem(dots)
+        for edge_s, inwards in zip(across, (1, -1), strict=True):
+            self.coherence.line("w", dashed=True).setData(edge_s + inwards * np.sqrt(2) / found.freqs_hz, octaves)
+        key = {"dotted: p &lt; 0.05; grey: no light": theme.MUTED, "- - cone of influence": "white"}
+        self.coherence.set_title("Coherence with the light", key)
+
+    def _recurrence(self, content: Any) -> None:
+        (start_s, recurrent), window = content, self._view.window
+        from_s = start_s - window.block.onset_s
+        rows_s, columns_s = from_s + np.array(np.nonzero(recurrent)) / window.rate_hz
+        self.recurrence.item.addItem(pg.ScatterPlotItem(columns_s, rows_s, size=2, brush=theme.BLUE, pen=None))
+        limits = (from_s, from_s + len(recurrent) / window.rate_hz)
+        self.recurrence.limits(limits, limits)

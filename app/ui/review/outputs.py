@@ -1,0 +1,76 @@
+"""The report and the exports of the session under review."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt5.QtCore import QUrl
+from PyQt5.QtGui import QDesktopServices
+
+from ...analysis.pipeline import OnProgress
+from ...store.reviewer import Reviewer
+from ...store.safe_writing import safe_name
+from ..widgets.builders import message
+from ..widgets.file_dialogs import ask_to_save
+from ..widgets.jobs import Jobs
+
+REPORT_JOB = "Writing the report"
+
+
+class Outputs:
+    def __init__(self, reviewer: Reviewer, jobs: Jobs, flush: Callable[[], None]) -> None:
+        """`flush` saves what has been typed and not yet saved."""
+        self._reviewer, self._jobs, self._flush = reviewer, jobs, flush
+        self._window = jobs.window() or jobs
+
+    def open_report(self) -> None:
+        def show(path: Path) -> None:
+            self._jobs.told.emit(f"Report: {path}")
+            if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+                message(self._window, f"No program is set to open PDF files. The report is {path}")
+
+        self._flush()
+        self._jobs.submit(REPORT_JOB, self._reviewer.current_report, show)
+
+    def save_report(self) -> None:
+        def write(progress: OnProgress, path: Path) -> list[str]:
+            self._reviewer.save_report(progress, path)
+            return []
+
+        self._save("Save the report", f"{self._stem}.pdf", write)
+
+    def export(self, kind: str, *, anonymize: bool) -> None:
+        def write(progress: OnProgress, path: Path) -> list[str]:
+            from ...export.formats import export
+
+            results = self._reviewer.analyse(progress, full=True) if kind == "csv" else None
+            if kind == "csv" and path.suffix.lower() == ".csv":  # the dialog has asked about one of two files only
+                path = path.with_suffix("")
+            return export(self._reviewer.session, kind, path, anonymize=anonymize, results=results, progress=progress)
+
+        is_file = kind in ("edf", "bdf")
+        name = ("photic" if anonymize else self._stem) + (f".{kind}" if is_file else f"_{kind}")
+        self._save(f"Export {kind.upper()}" + " to a new folder" * (not is_file), name, write)
+
+    @property
+    def _stem(self) -> str:
+        session = self._reviewer.session
+        name = session.folder.name if session.folder else Path(session.info.devices.source_name).stem
+        return f"{safe_name(name)}_photic"
+
+    def _save(self, title: str, name: str, write: Callable[[OnProgress, Path], list[str]]) -> None:
+        def chosen(path: Path) -> None:
+            def done(warnings: list[str]) -> None:
+                self._jobs.told.emit(f"Saved: {path}")
+                if warnings:
+                    message(self._window, " ".join(warnings))
+
+            if (suffix := Path(name).suffix) and path.suffix.lower() != suffix:
+                message(self._window, f"Nothing was saved. Choose a name that ends with {suffix}.")
+            else:
+                report_waits = self._jobs.cancel(REPORT_JOB)  # what was asked for goes first
+                self._jobs.submit("Saving", lambda progress: write(progress, path), done)
+                if report_waits:
+                    self._jobs.submit(REPORT_JOB, self._reviewer.current_report)
+
+        self._flush()
+        ask_to_save(self._window, title, Path.home() / name, chosen)

@@ -1,0 +1,146 @@
+"""A finished session or an outside recording, under review."""
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
+
+from ...analysis.energy import band_energy
+from ...analysis.figure_data import block_view
+from ...analysis.results import BlockResult, Results
+from ...report import text
+from ...store.reviewer import Edit, Reviewer
+from ..widgets import theme
+from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
+from ..widgets.jobs import Jobs
+from ..widgets.profile_plot import ProfilePlot
+from ..widgets.table import Table
+from . import decisions
+from .block_plots import BlockPlots
+from .outputs import REPORT_JOB, Outputs
+from .record_browser import RecordBrowser
+
+
+class ReviewPage(QWidget):
+    """The reviewer is touched only through `jobs`, which runs one thing at a time."""
+
+    def __init__(self, reviewer: Reviewer, results: Results, jobs: Jobs, drawing: Jobs) -> None:
+        super().__init__()
+        self.reviewer, self.results, self._jobs = reviewer, results, jobs
+        self._drawing, self.outputs = drawing, Outputs(reviewer, jobs, self.save_conclusion)
+        self.title, self.banner, self._badge = label(role="title"), label(role="banner"), label("SIMULATED", "badge")
+        self.browser, self.plots, self.profile = RecordBrowser(), BlockPlots(), ProfilePlot()
+        self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
+        self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
+        self.details, self.course = reading_pane("The block in words"), reading_pane("Course of the session")
+        self.conclusion = QPlainTextEdit(reviewer.session.review.conclusion)
+        self.conclusion.setPlaceholderText("The clinician's conclusion, printed on the report's first page")
+        self.conclusion.setAccessibleName("Conclusion")
+        self.conclusion.setTabChangesFocus(True)
+        self._saved_conclusion, self._left = self.conclusion.toPlainText(), False
+        self.block_button = button("Exclude block…", self._exclude_block)
+        self.stretch_button = button("Exclude stretch…", lambda: decisions.exclude_stretch(self))
+        self.restore_button = button("Restore stretch…", lambda: decisions.restore_stretch(self))
+        self.ppr_button = button("Describe PPR…", lambda: decisions.describe_ppr(self))
+        self._lay_out(button("Open report", self.outputs.open_report))
+        self.table.itemSelectionChanged.connect(self._jump)
+        self.site.currentIndexChanged.connect(self._site_changed)
+
+    def begin(self) -> None:
+        self._show(self.results)
+        self.table.selectRow(0)
+
+    def leave(self) -> None:
+        self.save_conclusion()
+        self._left = True
+
+    def _lay_out(self, report_button: QWidget) -> None:
+        writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
+        self.plots.addTab(self.details, "Block in &words")
+        self.plots.addTab(holding(row((self.course, 1), (writing, 1), margin=4)), "Course and conc&lusion")
+        self.browser.traces.controls.addLayout(row("Plots and table from", self.site))
+        parts = QSplitter(Qt.Orientation.Vertical)
+        for part in (self.browser, self.plots, holding(row((self.table, 5), (self.profile, 2)))):
+            parts.addWidget(part)
+        parts.setChildrenCollapsible(False)
+        parts.setSizes([1000, 1150, 800])
+        for line in (self.title, self.banner):
+            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        actions = (self.block_button, self.stretch_button, self.restore_button, self.ppr_button, report_button)
+        self.setLayout(column(row(self._badge, (self.title, 1), *actions), self.banner, (parts, 1), margin=6))
+        self.setFocusProxy(self.table)
+
+    @property
+    def block(self) -> BlockResult | None:
+        return self.results.blocks[self.table.currentRow()] if self.table.currentRow() >= 0 else None
+
+    def change(self, edit: Edit) -> None:
+        """Save a decision, and let the results and the report follow."""
+        reviewer = self.reviewer
+        self._jobs.cancel(REPORT_JOB)
+        self._jobs.submit("Saving", lambda progress: reviewer.change(progress, edit), self._show, cancellable=False)
+        self._jobs.submit(REPORT_JOB, reviewer.save_report)
+
+    def save_conclusion(self) -> None:
+        if (words := self.conclusion.toPlainText()) != self._saved_conclusion:
+            self._saved_conclusion = words
+            self.change(lambda _: {"conclusion": words.strip()})
+
+    def edit_subject(self) -> None:
+        decisions.edit_subject(self)
+
+    def _show(self, results: Results) -> None:
+        if self._left:  # while a decision was being saved
+            return
+        self.results, session = results, self.reviewer.session
+        self.title.setText(text.heading(session, results))
+        self._badge.setVisible(session.info.simulated)
+        events = text.events(session, results)
+        urgent = [*text.course_lines(results), *results.session.warnings]
+        more = f" ({len(urgent) - 1} more under Course and conclusion)" * (len(urgent) > 1)
+        self.banner.setText(urgent[0][:130] + "…" * (len(urgent[0]) > 130) + more if urgent else "")
+        self.banner.setVisible(bool(urgent))
+        self.course.setPlainText("\n".join([*(events or [text.UNEVENTFUL]), *text.notes(results)]))
+        self.restore_button.setVisible(bool(session.review.excluded_stretches))
+        self.ppr_button.setVisible(bool(results.session.pprs))
+        self.browser.show_session(session)
+        rates_hz = [block.frequency_hz for block in results.blocks]
+        self.profile.show_profiles({theme.BLUE: results.resonance_profile}, rates_hz, results.alpha_peak_hz)
+        self._site_changed()
+
+    def _site_changed(self) -> None:
+        site = self.site.currentData()
+        self.table.set_rows([text.remarked_row(block, site) for block in self.results.blocks])
+        self._show_block()
+
+    def _jump(self) -> None:
+        if block := self.block:
+            self.browser.go_to(block.onset_s)
+        self._show_block()
+
+    def _show_block(self) -> None:
+        block, site, study = self.block, self.site.currentData(), self.reviewer.session.study
+        self._drawing.cancel()
+        self.block_button.setEnabled(block is not None)
+        if block is None:
+            self.plots.show_nothing("There is no block to show.")
+            return
+        self.block_button.setText("Restore block" if block.number in self._excluded else "Exclude block…")
+        self.details.setPlainText("\n".join(text.block_in_words(block)))
+        if block.status == "excluded":
+            self.plots.show_nothing("Not drawn: the block was excluded.")
+            return
+        self.plots.show_nothing("Drawing…")
+        self._drawing.submit(
+            "Drawing",
+            lambda _: (block_view(study, block.number, site), band_energy(study, study.blocks[block.number - 1], site)),
+            lambda found: self.plots.show_block(found[0], block.channels[site], found[1]),
+        )
+
+    @property
+    def _excluded(self) -> dict[int, str]:
+        return self.reviewer.session.review.excluded_blocks
+
+    def _exclude_block(self) -> None:
+        if (block := self.block) and block.number in self._excluded:
+            decisions.restore_block(self, block)
+        elif block:
+            decisions.exclude_block(self, block)

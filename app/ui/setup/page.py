@@ -1,0 +1,112 @@
+"""Everything that is chosen before a session."""
+
+import secrets
+from dataclasses import replace
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollArea, QWidget
+
+from ...live.devices import is_simulated
+from ...live.rig import Setup
+from ...store import settings
+from ...store.safe_writing import new_session_folder
+from ...store.schema import Subject
+from ..widgets.builders import STRETCH, button, column, holding, label, row
+from ..widgets.jobs import Jobs
+from .electrode_check import ElectrodeCheck
+from .lamp_form import LampForm
+from .protocol_form import ProtocolForm
+from .safety_form import SafetyForm
+from .source_form import SourceForm
+
+
+class SetupPage(QWidget):
+    start_requested, sessions_requested, recording_requested = pyqtSignal(), pyqtSignal(), pyqtSignal()
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self.code, self.name, self.born, self.operator = (
+            QLineEdit(),
+            QLineEdit(),
+            QLineEdit(),
+            QLineEdit(settings.load().operator),
+        )
+        self.born.setPlaceholderText("YYYY-MM-DD")
+        people = QGroupBox("Subject")
+        form = QFormLayout(people)
+        form.addRow("Code", row((self.code, 1), "Born", (self.born, 1)))
+        form.addRow("Name", self.name)
+        form.addRow("Operator", self.operator)
+        for field, name in (
+            (self.code, "Subject code"),
+            (self.name, "Name"),
+            (self.born, "Born"),
+            (self.operator, "Operator"),
+        ):
+            field.setAccessibleName(name)
+            field.setMaxLength(120)
+            field.textChanged.connect(self.refresh)
+        self.safety, self.source, self.lamp = SafetyForm(), SourceForm(jobs), LampForm()
+        self.protocol, self.check = ProtocolForm(), ElectrodeCheck(self.source, jobs)
+        self.start_button = button("Start (F5)", self.start_requested.emit, role="start")
+        self.start_button.setShortcut("F5")
+        self.start_button.setFixedSize(230, 56)
+        self.reason = label(role="problem", wrap=True)
+        left = QScrollArea()
+        left.setWidget(holding(column(people, self.safety, self.source, self.lamp, STRETCH)))
+        left.setWidgetResizable(True)
+        left.setFrameShape(QFrame.Shape.NoFrame)
+        left.setFixedWidth(470)
+        right = column(self.protocol, (self.check, 1), row((self.reason, 1), self.start_button))
+        earlier = row(
+            button("Earlier sessions…", self.sessions_requested.emit),
+            button("Open recording…", self.recording_requested.emit),
+        )
+        self.setLayout(row(column((left, 1), earlier), (right, 1), margin=8))
+        for part in (self.safety, self.source, self.lamp, self.protocol):
+            part.changed.connect(self.refresh)
+        self.refresh()
+
+    def obstacle(self) -> str | None:
+        """Why a session cannot start yet."""
+        if self.protocol.protocol is None:
+            return "The protocol file has a mistake. Edit it, or choose another."
+        if self.lamp.is_real or not is_simulated(self.source.spec()):
+            for field, wanted in ((self.code, "subject's code"), (self.operator, "operator's name")):
+                if not field.text().strip():
+                    return f"Enter the {wanted}."
+        return self.source.missing() or self.lamp.missing() or (self.safety.missing() if self.lamp.is_real else None)
+
+    def refresh(self) -> None:
+        obstacle = self.obstacle()
+        self.start_button.setEnabled(obstacle is None)
+        simulated = is_simulated(self.source.spec()) or not self.lamp.is_real
+        self.reason.setText(
+            f"Cannot start yet. {obstacle}" if obstacle else "This will be a simulated session." if simulated else ""
+        )
+
+    def setup(self) -> Setup:
+        """The choices as they stand. The devices among them are remembered for next time."""
+        protocol, code = self.protocol.protocol, self.code.text().strip()
+        assert protocol is not None  # or Start would be disabled
+        self.source.remember()
+        self.lamp.remember()
+        settings.save(protocol=self.protocol.box.currentData(), operator=self.operator.text().strip())
+        return Setup(
+            protocol,
+            new_session_folder(code or protocol.name),
+            replace(self.source.choice(), seed=secrets.randbelow(1_000_000)),
+            self.lamp.spec(),
+            Subject(code=code, name=self.name.text().strip(), born=self.born.text().strip()),
+            self.operator.text().strip(),
+            self.safety.screening(),
+            markers=self.lamp.markers.isChecked(),
+            full=True,
+        )
+
+    def clear_subject(self) -> None:
+        """One person's answers and consent must never serve the next."""
+        for field in (self.code, self.name, self.born):
+            field.clear()
+        self.safety.clear()

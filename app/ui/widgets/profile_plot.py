@@ -1,0 +1,44 @@
+"""The resonance profile: the response against the flash rate."""
+
+from collections.abc import Sequence
+
+import pyqtgraph as pg
+
+from ...analysis.results import ProfilePoint
+from . import theme
+from .plots import Plot
+
+
+class ProfilePlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Resonance profile", "Flash rate (Hz)", "Response (µV)")
+
+    def show_profiles(
+        self, profiles: dict[str, Sequence[ProfilePoint]], rates_hz: Sequence[float], alpha_hz: float | None = None
+    ) -> None:
+        """`profiles` are by colour. Filled points are driven."""
+        self.item.clear()
+        every = [point for points in profiles.values() for point in points]
+        field = "response_uv" if not every or any(point.response_uv is not None for point in every) else "snr_db"
+        self.item.setLabel("left", "Response (µV)" if field == "response_uv" else "SNR (dB)")
+        values = [0.0, 1.0]
+        for colour, points in profiles.items():
+            known = [point for point in points if getattr(point, field) is not None]
+            values += (heights := [getattr(point, field) for point in known])
+            brushes = [pg.mkBrush(colour if point.n_driven else theme.PLOT) for point in known]
+            if known:
+                self.item.plot(
+                    [p.frequency_hz for p in known],
+                    heights,
+                    pen=colour,
+                    symbol="o",
+                    symbolSize=8,
+                    symbolPen=colour,
+                    symbolBrush=brushes,
+                )
+        self.limits((0, 1.08 * max([*rates_hz, alpha_hz or 1])), (1.15 * min(values), 1.15 * max(values)))
+        key = {"● driven ○ not": theme.BLUE if len(profiles) < 2 else theme.TEXT}
+        if alpha_hz:
+            self.line(theme.GREEN, dashed=True).setData([alpha_hz] * 2, [1.15 * min(values), 1.15 * max(values)])
+            key[f"alpha {alpha_hz:g} Hz"] = theme.GREEN
+        self.set_title("Resonance profile", key)

@@ -1,0 +1,156 @@
+"""The drawing of EEG traces. It paints directly: it is the one view that must never be slow."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QWidget
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+
+from ....dsp.arrays import Floats, runs
+from . import theme
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 128, 62, 16, 18
+_MIN_ROW = 12  # pixels a label needs
+
+
+@dataclass(frozen=True)
+class Page:
+    start_s: float
+    span_s: float
+    traces: Floats  # (channels, n), in divisions; up is positive
+    labels: Sequence[str]
+    states: Sequence[str]
+    scale: str  # what a division is
+    flashes_s: Sequence[float] = ()
+    shaded: Sequence[tuple[float, float, str]] = ()
+    notes: Sequence[tuple[float, str]] = ()
+
+
+class TraceView(QWidget):
+    selected = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("EEG traces")
+        self.setMinimumHeight(130)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.page: Page | None = None
+        self.selectable = False
+        self.selection: tuple[float, float] | None = None
+        self.placeholder = ""
+        self._anchor_s = 0.0
+
+    def show_page(self, page: Page | None) -> None:
+        self.page = page
+        self.update()
+
+    def _x(self, page: Page, time_s: float) -> float:
+        share = (time_s - page.start_s) / page.span_s
+        return _LEFT + min(1.0, max(0.0, share)) * (self.width() - _LEFT - _RIGHT)
+
+    def _time_s(self, page: Page, x: float) -> float:
+        return page.start_s + page.span_s * min(1.0, max(0.0, (x - _LEFT) / (self.width() - _LEFT - _RIGHT)))
+
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 and self.page and self.selectable:
+            self._anchor_s, self.selection = self._time_s(self.page, a0.x()), None
+            self.update()
+            self.selected.emit()
+
+    def mouseMoveEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 and self.page and self.selectable:
+            time_s = self._time_s(self.page, a0.x())
+            self.selection = (min(self._anchor_s, time_s), max(self._anchor_s, time_s))
+            self.update()
+            self.selected.emit()
+
+    def paintEvent(self, a0: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.PLOT))
+            if (page := self.page) is None or not len(page.traces):
+                painter.setPen(QColor(theme.MUTED))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+                return
+            row_px = (self.height() - _TOP - _BOTTOM) / len(page.traces)
+            self._paint_marks(painter, page)
+            self._paint_margins(painter, page, row_px)
+            painter.setPen(QPen(QColor(theme.TEXT), 0))
+            self._paint_traces(painter, page, row_px)
+            self._paint_notes(painter, page)
+
+    def _paint_marks(self, painter: QPainter, page: Page) -> None:
+        bottom, end_s = self.height() - _BOTTOM, page.start_s + page.span_s
+        painter.setPen(QColor(theme.ORANGE))
+        for from_s, to_s, text in (*page.shaded, *([(*self.selection, "")] if self.selection else [])):
+            if to_s > page.start_s and from_s < end_s:
+                left = self._x(page, from_s)
+                painter.fillRect(
+                    QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP),
+                    QColor("#3d2f1a" if text else "#1d3a4f"),
+                )
+                painter.drawText(QPointF(left + 3, bottom - 4), text)
+        # Short, dim ticks: nothing on the screen may follow the flashes brightly.
+        painter.setPen(QPen(QColor("#a87600"), 0))
+        ticks = [self._x(page, flash_s) for flash_s in page.flashes_s if page.start_s <= flash_s <= end_s]
+        for x in ticks:
+            painter.drawLine(QLineF(x, 4, x, _TOP - 4))
+        step_s = max(1, math.ceil(60 * page.span_s / (self.width() - _LEFT - _RIGHT)))
+        for second in range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s):
+            x = self._x(page, second)
+            painter.setPen(QPen(QColor(theme.RAISED), 0))
+            painter.drawLine(QLineF(x, _TOP, x, bottom))
+            painter.setPen(QColor(theme.MUTED))
+            painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
+
+    def _paint_notes(self, painter: QPainter, page: Page) -> None:
+        """Over the traces, each on a patch of its own; one that would cover the last goes a line lower."""
+        painter.setPen(QColor(theme.GREEN))
+        line, free_x = 0, 0.0
+        for time_s, note in page.notes:
+            if page.start_s <= time_s <= page.start_s + page.span_s:
+                x = self._x(page, time_s)
+                text = self.fontMetrics().elidedText(
+                    note, Qt.TextElideMode.ElideRight, min(int(self.width() - x - 6), 240)
+                )
+                line = (line + 1) % 5 if x < free_x else 0
+                patch = QRectF(x + 1, _TOP + 14 * line, self.fontMetrics().horizontalAdvance(text) + 5, 14)
+                free_x = max(free_x, patch.right())
+                painter.drawLine(QLineF(x, _TOP, x, self.height() - _BOTTOM))
+                painter.fillRect(patch, QColor(theme.PLOT))
+                painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
+        painter.setPen(QColor("#a87600"))
+        painter.drawText(QPointF(6, 12), "flashes" if page.flashes_s else "")
+        for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
+            y, state = _TOP + (row + 0.5) * row_px + 4, page.states[row].split(" amplitude")[0]
+            painter.setPen(QColor(theme.TEXT))
+            room = _LEFT - 16 - self.fontMetrics().horizontalAdvance(state)
+            painter.drawText(
+                QPointF(6, y), self.fontMetrics().elidedText(page.labels[row], Qt.TextElideMode.ElideRight, room)
+            )
+            painter.setPen(QColor(theme.GREEN if state == "good" else theme.RED))
+            painter.drawText(QPointF(room + 10, y), state)
+        painter.setPen(QColor(theme.MUTED))
+        x, y = self.width() - _RIGHT + 6, _TOP + (len(page.traces) // 2) * row_px
+        painter.drawLine(QLineF(x, y, x, y + row_px))
+        painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), page.scale)
+
+    def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
+        traces, width = page.traces, self.width() - _LEFT - _RIGHT
+        places = np.arange(traces.shape[1]) / traces.shape[1]
+        if (group := int(traces.shape[1] / width)) > 2:  # keep each pixel's extremes, so no spike is lost
+            starts = np.arange(0, traces.shape[1], group)
+            extremes = [reduce.reduceat(traces, starts, axis=1) for reduce in (np.fmin, np.fmax)]
+            traces, places = np.stack(extremes, axis=2).reshape(len(traces), -1), np.repeat(places[starts], 2)
+        for row, trace in enumerate(traces):
+            heights = np.clip(_TOP + (row + 0.5 - trace) * row_px, 0, self.height())
+            for start, stop in runs(np.isfinite(trace)):
+                polygon = create_qpolygonf(stop - start)
+                points = ndarray_from_qpolygonf(polygon)
+                points[:, 0], points[:, 1] = _LEFT + places[start:stop] * width, heights[start:stop]
+                painter.drawPolyline(polygon)

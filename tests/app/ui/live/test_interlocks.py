@@ -1,0 +1,88 @@
+"""The window's interlocks, in real time, with the lamp behind a pty."""
+
+import time
+
+import numpy as np
+import pytest
+from PyQt5.QtCore import Qt, QTimer
+
+from photic.app import open_session
+from photic.app.ui.widgets.builders import select
+from tests.support.sessions import protocol_file
+
+
+@pytest.fixture
+def lit(open_window, pty_lamp, tmp_path):
+    user = open_window(speed=None)
+    page = user.window.setup_page
+    select(page.lamp.kind, "serial")
+    page.lamp.port.setEditText(pty_lamp.port)
+    page.code.setText("S1")
+    page.operator.setText("Op")
+    for box in page.safety.answers.values():
+        select(box, "no")
+    page.safety.consent.setChecked(True)
+    user.start(protocol_file(tmp_path, [10], 1, 100))
+    user.wait_lit()
+    return user
+
+
+def assert_dark(user, lamp, words):
+    engine = user.window.engine
+    user.wait(lambda: engine.progress.phase != "train")
+    assert lamp.device._state == "stopped"
+    given, stopped_s = len(lamp.flashes), engine.recording().duration_s
+    user.wait(lambda: engine.recording().duration_s > stopped_s + 0.6 and user.window.live.header.banner.isVisible())
+    assert len(lamp.flashes) == given
+    assert words in user.window.live.header.banner.text()
+    assert engine.blocks()[0].status == "stopped" and words in engine.ledger.stops[0].text
+
+
+def test_the_stop_button_acts_on_the_way_down(lit, pty_lamp):
+    lit.qtbot.mousePress(lit.window.live.header.stop_button, Qt.LeftButton)
+    assert_dark(lit, pty_lamp, "operator")
+
+
+def test_esc_while_a_dialog_is_open(lit, pty_lamp):
+    lit.click("Note")
+    lit.press(Qt.Key_Escape, next(iter(lit.dialog().fields.values())))
+    assert_dark(lit, pty_lamp, "operator")
+
+
+def test_closing_the_window_stops_the_lamp_and_asks_first(lit, pty_lamp):
+    folder = lit.window.engine.setup.folder
+    lit.window.close()
+    assert_dark(lit, pty_lamp, "close")
+    assert lit.window.isVisible()
+    lit.click("End and close", lit.dialog())
+    lit.wait(lambda: not lit.window.isVisible())
+    session = open_session(folder)
+    assert session.study.course.status == "aborted" and (folder / "report.pdf").exists()
+    assert session.info.screening.answers["epilepsy"] == "no"
+
+
+def test_an_exception_in_a_slot(lit, pty_lamp):
+    QTimer.singleShot(0, lambda: 1 / 0)
+    assert_dark(lit, pty_lamp, "ZeroDivisionError")
+    lit.errors.clear()
+
+
+def test_a_frozen_window(lit, pty_lamp):
+    time.sleep(1.6)
+    assert pty_lamp.device._state == "stopped"
+    assert_dark(lit, pty_lamp, "froze")
+
+
+def test_the_screen_does_not_flicker_with_the_flashes(open_window, tmp_path):
+    user = open_window(speed=1)
+    engine = user.start(protocol_file(tmp_path, [3], 1, 60))
+    user.wait_lit()
+    times_s, brightness = [], []
+    while not times_s or times_s[-1] < times_s[0] + 3:
+        user.qtbot.wait(20)
+        image = user.window.grab().toImage()
+        pixels = np.frombuffer(image.constBits().asarray(image.sizeInBytes()), np.uint8).reshape(-1, 4)
+        times_s.append(engine.recording().duration_s)
+        brightness.append(pixels[:, :3].mean() / 255)
+    drifting = np.polyval(np.polyfit(times_s, brightness, 2), times_s)
+    assert 2 * abs(np.mean((brightness - drifting) * np.exp(2j * np.pi * 3 * np.array(times_s)))) < 0.001
