@@ -67,7 +67,7 @@ def _ports() -> str:
 
 
 def _folder() -> str:
-    from .store.safe_writing import data_folder
+    from .store.locations import data_folder
 
     folder = data_folder()
     try:

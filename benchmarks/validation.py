@@ -12,7 +12,7 @@ from scipy import stats
 from benchmarks.measuring import table
 from photic.app import open_session
 from photic.app.analysis.curves import BlockCurves
-from photic.app.analysis.excerpt import BlockWindow
+from photic.app.analysis.excerpt import BlockExcerpt
 from photic.app.analysis.response import BlockResponse
 from photic.app.analysis.study import Study
 from photic.dsp import cwt
@@ -64,18 +64,18 @@ def run(folder: Path) -> None:
         )
 
 
-def _response(study: Study, block: object) -> tuple[BlockWindow, BlockResponse]:
+def _response(study: Study, block: object) -> tuple[BlockExcerpt, BlockResponse]:
     sites = study.tested_sites
-    window = BlockWindow(study, block, [study.sites[site] for site in sites])
-    return window, BlockResponse(window, sites, sites)
+    excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
+    return excerpt, BlockResponse(excerpt, sites, sites)
 
 
 def _scores(study: Study, block: object) -> tuple[float, ...]:
     """Our p-value; the papers' k_drive and reproduced at one channel; the canonical correlation."""
-    window, response = _response(study, block)
-    found = BlockCurves(study, window).coefficients(min(1, len(window.raw) - 1))
-    eeg = window.eeg[:, window.between(block.onset_s, block.end_s)].T
-    phases = 2 * np.pi * block.frequency_hz * np.arange(len(eeg))[:, None] / window.rate_hz * [1, 2, 3]
+    excerpt, response = _response(study, block)
+    found = BlockCurves(study, excerpt).coefficients(min(1, len(excerpt.raw) - 1))
+    eeg = excerpt.eeg[:, excerpt.between(block.onset_s, block.end_s)].T
+    phases = 2 * np.pi * block.frequency_hz * np.arange(len(eeg))[:, None] / excerpt.rate_hz * [1, 2, 3]
     bases = [np.linalg.qr(part - part.mean(axis=0))[0] for part in (eeg, np.hstack([np.sin(phases), np.cos(phases)]))]
     # Scaled by the length, so that one threshold serves trains of 5 to 9 s.
     correlation = np.linalg.norm(bases[0].T @ bases[1], 2) * np.sqrt(block.duration_s)
@@ -157,12 +157,12 @@ def _recovery(rate_hz: float) -> list[str]:
         freqs_hz = rate_hz + np.linspace(-0.5, 0.5, 21)
         windows = [_response(_with_tone(study, whole, size_uv), whole)[0] for size_uv in (5, 0)]
         lit, dark = (
-            np.mean(np.abs(cwt(window.eeg[:1], 256, freqs_hz, step=4)[0]) ** 2, axis=1).max() for window in windows
+            np.mean(np.abs(cwt(excerpt.eeg[:1], 256, freqs_hz, step=4)[0]) ** 2, axis=1).max() for excerpt in windows
         )
         for block in sham_blocks(study, rate_hz, 9, 20):
-            window, response = _response(_with_tone(study, block, 5), block)
+            excerpt, response = _response(_with_tone(study, block, 5), block)
             amplitudes_uv.append(response.harmonics(0)[0].amplitude_uv or np.nan)
-            if isinstance(interval := BlockCurves(study, window).coefficients(0)["k_drive_interval"], tuple):
+            if isinstance(interval := BlockCurves(study, excerpt).coefficients(0)["k_drive_interval"], tuple):
                 covered.append(interval[0] <= lit / dark <= interval[1])
     recovered = f"{np.nanmean(amplitudes_uv):.2f} ± {np.nanstd(amplitudes_uv):.2f} µV"
     return [f"{rate_hz} Hz", f"{smallest_uv:g} µV", recovered, f"{np.mean(covered):.0%} of {len(covered)}"]

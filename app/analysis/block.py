@@ -6,7 +6,7 @@ import numpy as np
 
 from ...drivers.channels import FRONTAL
 from .curves import FIELDS, BlockCurves, eye_condition
-from .excerpt import BlockWindow, synchronised
+from .excerpt import BlockExcerpt, synchronised
 from .response import BlockResponse
 from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
 from .spectra import spectra
@@ -26,23 +26,23 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
     block, latency_s = synchronised(study, provisional_block(block) if provisional else block)
     frontal = [site for site in FRONTAL if site in study.sites][:4]
     sites = list(dict.fromkeys([*study.reported_sites, *study.tested_sites, *frontal]))
-    window = BlockWindow(study, block, [study.sites[site] for site in sites])
+    excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
     if block.status == "excluded":
-        window.states = [replace(state, obstacle="the block was excluded") for state in window.states]
-    response, curves = BlockResponse(window, sites, study.tested_sites), BlockCurves(study, window)
+        excerpt.states = [replace(state, obstacle="the block was excluded") for state in excerpt.states]
+    response, curves = BlockResponse(excerpt, sites, study.tested_sites), BlockCurves(study, excerpt)
     channels = {}
     for row, site in enumerate(study.reported_sites):
         coefficients = curves.coefficients(row)
         channels[site] = ChannelResult.of(
             **{name: coefficients[name] for name in FIELDS},
             timing_meaningful=bool(response.driven),
-            artefact_share=window.states[row].artefact_share,
+            artefact_share=excerpt.states[row].artefact_share,
             harmonics=response.harmonics(row),
-            spectra=Why("the block has not ended") if provisional else spectra(window, row),
+            spectra=Why("the block has not ended") if provisional else spectra(excerpt, row),
             coherence=NEEDS_FULL,
             recurrence=NEEDS_FULL,
         )
-    states = window.states[: len(study.main_sites)]
+    states = excerpt.states[: len(study.main_sites)]
     verdicts = {True: "driven", False: "not driven", None: "not assessable"}
     result = BlockResult.of(
         number=number,
@@ -56,7 +56,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         baseline_s=block.baseline_s,
         relaxation_s=block.relaxation_s,
         series=block.series,
-        eyes=eye_condition(study, window)[0],
+        eyes=eye_condition(study, excerpt)[0],
         verdict="excluded" if block.status == "excluded" else verdicts[response.driven],
         p_corrected=Why(response.test.reason or "it needs the session's other blocks"),
         tested_channels=response.tested_channels,
@@ -69,10 +69,10 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         band_energy=NEEDS_FULL,
         **response.findings(study.main_sites),
     )
-    return result.updated(notes=(*block.notes, *_notes(study, window, result)))
+    return result.updated(notes=(*block.notes, *_notes(study, excerpt, result)))
 
 
-def _notes(study: Study, window: BlockWindow, result: BlockResult) -> list[str]:
+def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:
     notes = []
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
@@ -88,7 +88,7 @@ def _notes(study: Study, window: BlockWindow, result: BlockResult) -> list[str]:
     if result.asymmetry is not None and abs(result.asymmetry) > _NOTED_ASYMMETRY:
         side = "left" if result.asymmetry > 0 else "right"
         notes.append(f"The response is {abs(result.asymmetry):.0%} smaller on the {side}.")
-    if window.band_hz != study.settings.band_hz:
+    if excerpt.band_hz != study.settings.band_hz:
         notes.append("The flash rate is outside the analysis band, so 0.5 to 70 Hz was used.")
     if result.frequency_hz > 35 and any(channel.k_drive is not None for channel in result.channels.values()):
         notes.append("At this rate the wavelet is wide enough to take in mains, which pulls k_drive towards 1.")

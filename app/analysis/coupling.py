@@ -9,7 +9,7 @@ import numpy as np
 from ...dsp import coherence, recurrence
 from ...dsp.arrays import Bools, Floats
 from ...dsp.light import flash_width_s, light_signal
-from .excerpt import BlockWindow
+from .excerpt import BlockExcerpt
 from .response import NO_UNIT
 from .results import Coherence, Recurrence, Why
 
@@ -28,44 +28,44 @@ class CoherencePlot:
     start_s: float  # the map's time 0 in the recording
 
 
-def obstacle(window: BlockWindow, row: int) -> str | None:
-    block = window.block
-    if reason := window.states[row].obstacle:
+def obstacle(excerpt: BlockExcerpt, row: int) -> str | None:
+    block = excerpt.block
+    if reason := excerpt.states[row].obstacle:
         return reason
-    if not 2 <= (window.train.stop - window.train.start) / window.raw_rate_hz <= _MAX_TRAIN_S:
+    if not 2 <= (excerpt.train.stop - excerpt.train.start) / excerpt.raw_rate_hz <= _MAX_TRAIN_S:
         return "it needs a train of 2 to 120 s"
-    if block.frequency_hz > 0.4 * min(window.raw_rate_hz, window.rate_hz):
-        return f"the flash rate is too high for a recording at {window.raw_rate_hz:g} Hz"
-    if np.isnan(window.raw[row, window.train]).any():
+    if block.frequency_hz > 0.4 * min(excerpt.raw_rate_hz, excerpt.rate_hz):
+        return f"the flash rate is too high for a recording at {excerpt.raw_rate_hz:g} Hz"
+    if np.isnan(excerpt.raw[row, excerpt.train]).any():
         return "a gap or artefact breaks the train"
     return None
 
 
-def _signals(window: BlockWindow, row: int, around_s: float) -> tuple[float, Floats, Floats]:
-    chosen = window.between(window.block.onset_s - around_s, window.block.end_s + around_s)
-    start_s, eeg = float(window.times_s[chosen][0]), window.eeg[row, chosen]
-    flashes_s, width_s = np.array(window.block.flashes_s) - start_s, flash_width_s(window.block.frequency_hz)
-    return start_s, eeg, light_signal(flashes_s, width_s, window.rate_hz, len(eeg))
+def _signals(excerpt: BlockExcerpt, row: int, around_s: float) -> tuple[float, Floats, Floats]:
+    chosen = excerpt.between(excerpt.block.onset_s - around_s, excerpt.block.end_s + around_s)
+    start_s, eeg = float(excerpt.times_s[chosen][0]), excerpt.eeg[row, chosen]
+    flashes_s, width_s = np.array(excerpt.block.flashes_s) - start_s, flash_width_s(excerpt.block.frequency_hz)
+    return start_s, eeg, light_signal(flashes_s, width_s, excerpt.rate_hz, len(eeg))
 
 
-def coherence_plot(window: BlockWindow, row: int) -> CoherencePlot:
-    start_s, eeg, light = _signals(window, row, _AROUND_S)
-    flash_hz = window.block.axis_hz
-    low_hz, high_hz = (min(2.0, flash_hz / 1.3), min(max(window.band_hz[1], 1.3 * flash_hz), 0.49 * window.rate_hz))
+def coherence_plot(excerpt: BlockExcerpt, row: int) -> CoherencePlot:
+    start_s, eeg, light = _signals(excerpt, row, _AROUND_S)
+    flash_hz = excerpt.block.axis_hz
+    low_hz, high_hz = (min(2.0, flash_hz / 1.3), min(max(excerpt.band_hz[1], 1.3 * flash_hz), 0.49 * excerpt.rate_hz))
     steps = np.arange(*(round(_PER_OCTAVE * math.log2(hz / flash_hz)) for hz in (low_hz, high_hz)))
-    freqs_hz, duration_s = flash_hz * 2 ** (steps / _PER_OCTAVE), len(eeg) / window.rate_hz
+    freqs_hz, duration_s = flash_hz * 2 ** (steps / _PER_OCTAVE), len(eeg) / excerpt.rate_hz
     times_s = np.linspace(0, duration_s, min(_MAX_COLUMNS, round(16 * duration_s)))
     return CoherencePlot(
-        coherence.coherence(eeg, light, window.rate_hz, freqs_hz, times_s),
-        coherence.significance(eeg, light, window.rate_hz, freqs_hz),
+        coherence.coherence(eeg, light, excerpt.rate_hz, freqs_hz, times_s),
+        coherence.significance(eeg, light, excerpt.rate_hz, freqs_hz),
         start_s,
     )
 
 
-def coherence_at_flash_rate(window: BlockWindow, row: int) -> Coherence | Why:
-    if reason := obstacle(window, row):
+def coherence_at_flash_rate(excerpt: BlockExcerpt, row: int) -> Coherence | Why:
+    if reason := obstacle(excerpt, row):
         return Why(reason)
-    plot, block = coherence_plot(window, row), window.block
+    plot, block = coherence_plot(excerpt, row), excerpt.block
     at = int(np.argmin(np.abs(plot.map.freqs_hz - block.axis_hz)))
     times_s, values = plot.start_s + plot.map.times_s, plot.map.coherence[at]
     chosen = (times_s >= block.onset_s) & (times_s < block.end_s) & plot.map.trusted[at] & np.isfinite(values)
@@ -77,7 +77,7 @@ def coherence_at_flash_rate(window: BlockWindow, row: int) -> Coherence | Why:
         threshold=float(plot.threshold[at]),
         significant_share=float(np.mean(values[chosen] > plot.threshold[at])),
         phase_deg=float(np.degrees(np.angle(cross.mean()))),
-        cross_power=float(np.abs(cross).mean()) if window.in_microvolts[row] else NO_UNIT,
+        cross_power=float(np.abs(cross).mean()) if excerpt.in_microvolts[row] else NO_UNIT,
     )
 
 
@@ -86,10 +86,10 @@ def _thresholds(eeg: Floats, light: Floats, rule: ThresholdRule) -> tuple[float,
     return choose(eeg), choose(light)
 
 
-def recurrence_measures(window: BlockWindow, row: int, rule: ThresholdRule) -> Recurrence | Why:
-    if reason := obstacle(window, row):
+def recurrence_measures(excerpt: BlockExcerpt, row: int, rule: ThresholdRule) -> Recurrence | Why:
+    if reason := obstacle(excerpt, row):
         return Why(reason)
-    _, eeg, light = _signals(window, row, 0.0)
+    _, eeg, light = _signals(excerpt, row, 0.0)
     found = recurrence.joint_recurrence(eeg, light, _thresholds(eeg, light, rule))
     chance, empty = found.x_rate * found.y_rate, Why("there is no joint recurrence at this threshold")
     return Recurrence.of(
@@ -104,9 +104,9 @@ def recurrence_measures(window: BlockWindow, row: int, rule: ThresholdRule) -> R
     )
 
 
-def recurrence_plot(window: BlockWindow, row: int, rule: ThresholdRule = "rate") -> tuple[float, Bools]:
+def recurrence_plot(excerpt: BlockExcerpt, row: int, rule: ThresholdRule = "rate") -> tuple[float, Bools]:
     """The middle two seconds of the train's joint recurrence plot, and their start in the recording."""
-    start_s, eeg, light = _signals(window, row, 0.0)
+    start_s, eeg, light = _signals(excerpt, row, 0.0)
     first = max(0, (len(eeg) - _PLOT_SAMPLES) // 2)
     plots = [
         recurrence.recurrence_rows(
@@ -114,4 +114,4 @@ def recurrence_plot(window: BlockWindow, row: int, rule: ThresholdRule = "rate")
         )
         for series, threshold in zip((eeg, light), _thresholds(eeg, light, rule), strict=True)
     ]
-    return start_s + first / window.rate_hz, plots[0] & plots[1]
+    return start_s + first / excerpt.rate_hz, plots[0] & plots[1]

@@ -10,7 +10,7 @@ import numpy as np
 from ...dsp import bands, uncertainty
 from ...dsp.arrays import Floats
 from ...dsp.morlet import cwt, power
-from .excerpt import WIDE_BAND_HZ, BlockWindow
+from .excerpt import WIDE_BAND_HZ, BlockExcerpt
 from .response import NO_UNIT
 from .results import BandEnergy, BlockEnergy, ChannelEnergy, Why
 from .spectra import STEP, rounded
@@ -30,10 +30,10 @@ def band_energy(study: Study, block: Block, only: str | None = None) -> BlockEne
     wide = replace(study, settings=study.settings.model_copy(update={"band_hz": WIDE_BAND_HZ}))
     picks, channels = list(names), {}
     for first in range(0, len(picks), _GROUP):
-        window = BlockWindow(wide, block, picks[first : first + _GROUP])
+        excerpt = BlockExcerpt(wide, block, picks[first : first + _GROUP])
         for row, pick in enumerate(picks[first : first + _GROUP]):
-            if seconds and window.states[row].obstacle is None:
-                tfed = _per_second(window, row, grid.freqs_hz, seconds)
+            if seconds and excerpt.states[row].obstacle is None:
+                tfed = _per_second(excerpt, row, grid.freqs_hz, seconds)
                 channels[names[pick]] = _channel(tfed, grid, seconds, block, names[pick] in study.main_sites)
     if not channels:
         return Why("no channel is usable in this block")
@@ -53,12 +53,12 @@ def _channel_names(study: Study) -> dict[int, str]:
     return names
 
 
-def _per_second(window: BlockWindow, row: int, freqs_hz: Floats, seconds: Sequence[int]) -> Floats:
+def _per_second(excerpt: BlockExcerpt, row: int, freqs_hz: Floats, seconds: Sequence[int]) -> Floats:
     """TFED: the mean |W|² of each second, (seconds, freqs); NaN for a second that is not clean."""
-    eeg = bands.without_mains(window.eeg[[row]], window.rate_hz)
-    energy = power(cwt(eeg, window.rate_hz, freqs_hz, step=STEP)[0])
-    usable = window.usable(row, 0.25)[::STEP]
-    edges = np.searchsorted(window.times_s[::STEP], window.block.onset_s + np.array([*seconds, seconds[-1] + 1]))
+    eeg = bands.without_mains(excerpt.eeg[[row]], excerpt.rate_hz)
+    energy = power(cwt(eeg, excerpt.rate_hz, freqs_hz, step=STEP)[0])
+    usable = excerpt.usable(row, 0.25)[::STEP]
+    edges = np.searchsorted(excerpt.times_s[::STEP], excerpt.block.onset_s + np.array([*seconds, seconds[-1] + 1]))
     tfed = np.full((len(seconds), len(freqs_hz)), np.nan)
     for out, second in zip(tfed, map(slice, edges, edges[1:]), strict=True):
         if second.stop > second.start and usable[second].all():

@@ -42,7 +42,7 @@ class ChannelState:
     obstacle: str | None  # why nothing can be measured on it
 
 
-class BlockWindow:
+class BlockExcerpt:
     """Rows follow `picks`. `raw` is at the recording's rate, with NaN for what must not be used."""
 
     def __init__(self, study: Study, block: Block, picks: Sequence[int]) -> None:

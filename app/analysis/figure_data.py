@@ -1,4 +1,4 @@
-"""What the figures of one block show, for the report and the window alike."""
+"""What the figures of one block show, for the report and the excerpt alike."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from ...dsp.arrays import Bools, Floats
 from ...dsp.morlet import amplitude_of
 from . import coupling, spectra
 from .curves import BlockCurves, Curves
-from .excerpt import BlockWindow, synchronised
+from .excerpt import BlockExcerpt, synchronised
 from .results import Why
 from .study import Study
 
@@ -16,7 +16,7 @@ from .study import Study
 class BlockView:
     """One channel of one block. Times are of the recording; a `Why` stands for a figure that cannot be drawn."""
 
-    window: BlockWindow  # of that channel alone
+    excerpt: BlockExcerpt  # of that channel alone
     scalogram: tuple[Floats, Floats, Floats] | Why  # times, frequencies, amplitude (freqs, times)
     curves: Curves | Why
     coherence: coupling.CoherencePlot | Why
@@ -25,18 +25,18 @@ class BlockView:
 
 def block_view(study: Study, number: int, site: str) -> BlockView:
     block, _ = synchronised(study, study.blocks[number - 1])
-    window = BlockWindow(study, block, [study.sites[site]])
-    if obstacle := window.states[0].obstacle:
-        return BlockView(window, *[Why(obstacle)] * 4)
-    freqs_hz, shown = spectra.frequencies_hz(window, 0.25), window.between(*block.span)[:: spectra.STEP]
-    amplitude = amplitude_of(spectra.scalogram(window, 0, freqs_hz))
-    curves, uncoupled = BlockCurves(study, window), coupling.obstacle(window, 0)
+    excerpt = BlockExcerpt(study, block, [study.sites[site]])
+    if obstacle := excerpt.states[0].obstacle:
+        return BlockView(excerpt, *[Why(obstacle)] * 4)
+    freqs_hz, shown = spectra.frequencies_hz(excerpt, 0.25), excerpt.between(*block.span)[:: spectra.STEP]
+    amplitude = amplitude_of(spectra.scalogram(excerpt, 0, freqs_hz))
+    curves, uncoupled = BlockCurves(study, excerpt), coupling.obstacle(excerpt, 0)
     return BlockView(
-        window,
-        (window.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
+        excerpt,
+        (excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
         Why(curves.obstacle) if curves.obstacle else curves.curves(0),
-        Why(uncoupled) if uncoupled else coupling.coherence_plot(window, 0),
-        Why(uncoupled) if uncoupled else coupling.recurrence_plot(window, 0),
+        Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
+        Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0),
     )
 
 

@@ -2,7 +2,7 @@
 
 from .coupling import ThresholdRule, coherence_at_flash_rate, recurrence_measures
 from .energy import band_energy
-from .excerpt import BlockWindow, synchronised
+from .excerpt import BlockExcerpt, synchronised
 from .results import BlockResult, Why
 from .study import Study
 
@@ -18,9 +18,10 @@ def with_full_analysis(study: Study, result: BlockResult, threshold_rule: Thresh
     if result.status == "excluded":
         return result.updated(channels=channels, band_energy=skipped)
     block, _ = synchronised(study, study.blocks[result.number - 1])
-    window = BlockWindow(study, block, [study.sites[site] for site in study.main_sites])
+    excerpt = BlockExcerpt(study, block, [study.sites[site] for site in study.main_sites])
     for row, site in enumerate(study.main_sites):
         channels[site] = channels[site].updated(
-            coherence=coherence_at_flash_rate(window, row), recurrence=recurrence_measures(window, row, threshold_rule)
+            coherence=coherence_at_flash_rate(excerpt, row),
+            recurrence=recurrence_measures(excerpt, row, threshold_rule),
         )
     return result.updated(channels=channels, band_energy=band_energy(study, block))

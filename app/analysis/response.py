@@ -9,7 +9,7 @@ from ...drivers.channels import FRONTAL
 from ...dsp import driving, harmonics
 from ...dsp.arrays import Floats
 from ...dsp.driving import DrivingTest, LineSpectrum
-from .excerpt import MAX_UNUSABLE_SHARE, BlockWindow
+from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
 from .results import ALPHA, Harmonic, Why
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
@@ -19,11 +19,11 @@ _MAX_ASYMMETRY_ERROR = 0.2
 
 
 class BlockResponse:
-    """`sites` names the window's rows. The unfiltered EEG is used, so harmonics above the band count."""
+    """`sites` names the excerpt's rows. The unfiltered EEG is used, so harmonics above the band count."""
 
-    def __init__(self, window: BlockWindow, sites: Sequence[str], tested: Sequence[str]) -> None:
-        self._window, self._sites = window, list(sites)
-        self._axis_hz = window.block.axis_hz
+    def __init__(self, excerpt: BlockExcerpt, sites: Sequence[str], tested: Sequence[str]) -> None:
+        self._excerpt, self._sites = excerpt, list(sites)
+        self._axis_hz = excerpt.block.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
         self._rows = self._clean_rows(tested)
         rest = self._spectrum(self._rows, self._rest()) if self._rows else None
@@ -31,52 +31,52 @@ class BlockResponse:
         if train := self._train(self._rows):
             self.test = driving.driving_test(train, self._axis_hz, self._mains_hz, rest)
         else:
-            obstacles = (window.states[self._sites.index(site)].obstacle for site in tested)
-            too_short = f"the train lasted {window.block.duration_s:.1f} s; the test needs 3 s"
+            obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in tested)
+            too_short = f"the train lasted {excerpt.block.duration_s:.1f} s; the test needs 3 s"
             self.test = DrivingTest(None, (), too_short if self._rows else next(filter(None, obstacles)))
         self.driven = None if self.test.p_value is None else self.test.p_value < ALPHA
         self.tested_channels = tuple(self._sites[row] for row in self._rows) if self.test.orders else ()
 
     def _clean_rows(self, sites: Sequence[str]) -> list[int]:
         """The usable channels, less the dirtiest where their faults together leave too little train."""
-        window = self._window
-        rows = [row for row in map(self._sites.index, sites) if window.states[row].obstacle is None]
-        left_out = np.isnan(window.raw[:, window.train])
+        excerpt = self._excerpt
+        rows = [row for row in map(self._sites.index, sites) if excerpt.states[row].obstacle is None]
+        left_out = np.isnan(excerpt.raw[:, excerpt.train])
         while len(rows) > 1 and left_out[rows].any(axis=0).mean() > MAX_UNUSABLE_SHARE:
             rows.remove(max(rows, key=lambda row: left_out[row].sum()))
         return rows
 
     def _rest(self) -> slice:
-        block = self._window.block
-        return self._window.raw_slice(max(block.span[0], block.onset_s - 20), block.onset_s)
+        block = self._excerpt.block
+        return self._excerpt.raw_slice(max(block.span[0], block.onset_s - 20), block.onset_s)
 
     def _spectrum(self, rows: list[int], stretch: slice) -> LineSpectrum | None:
-        samples = self._window.raw[rows, stretch]
-        if np.isfinite(samples).all(axis=0).sum() < _MIN_REST_S * self._window.raw_rate_hz:
+        samples = self._excerpt.raw[rows, stretch]
+        if np.isfinite(samples).all(axis=0).sum() < _MIN_REST_S * self._excerpt.raw_rate_hz:
             return None
-        return LineSpectrum(samples, self._window.raw_rate_hz)
+        return LineSpectrum(samples, self._excerpt.raw_rate_hz)
 
     def _train(self, rows: list[int]) -> LineSpectrum | None:
         if (key := tuple(rows)) not in self._trains:
-            self._trains[key] = self._spectrum(rows, self._window.train) if rows else None
+            self._trains[key] = self._spectrum(rows, self._excerpt.train) if rows else None
         return self._trains[key]
 
     def harmonics(self, row: int) -> tuple[Harmonic, ...]:
-        window = self._window
-        train = None if window.states[row].obstacle else self._train([row])
-        flashes_s = np.array(window.block.flashes_s) - window.start_s
-        locking = harmonics.phase_locking(window.raw[row], window.raw_rate_hz, flashes_s, _REPORTED_ORDERS)
+        excerpt = self._excerpt
+        train = None if excerpt.states[row].obstacle else self._train([row])
+        flashes_s = np.array(excerpt.block.flashes_s) - excerpt.start_s
+        locking = harmonics.phase_locking(excerpt.raw[row], excerpt.raw_rate_hz, flashes_s, _REPORTED_ORDERS)
         found = []
         for index, order in enumerate(_REPORTED_ORDERS):
-            fields: dict[str, Any] = {"order": order, "frequency_hz": round(order * window.block.frequency_hz, 6)}
+            fields: dict[str, Any] = {"order": order, "frequency_hz": round(order * excerpt.block.frequency_hz, 6)}
             freq_hz = order * self._axis_hz
-            obstacle = window.states[row].obstacle or "the train is too short"
+            obstacle = excerpt.states[row].obstacle or "the train is too short"
             if train is None or (obstacle := driving.harmonic_obstacle(train, freq_hz, self._axis_hz, self._mains_hz)):
                 names = ("amplitude_uv", "noise_uv", "snr_db", "phase_locking")
                 found.append(Harmonic.of(**fields, **dict.fromkeys(names, Why(obstacle))))
                 continue
             (amplitude,), (noise,) = harmonics.amplitude_and_noise(train, freq_hz, self._axis_hz, self._mains_hz)
-            known = window.in_microvolts[row]
+            known = excerpt.in_microvolts[row]
             fields |= {"amplitude_uv": amplitude if known else NO_UNIT, "noise_uv": noise if known else NO_UNIT}
             fields["snr_db"] = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
             fields["phase_locking"] = Why("it needs three clean seconds") if locking is None else locking[index]
@@ -99,7 +99,7 @@ class BlockResponse:
         sizes, errors = measured
         sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         found: dict[str, Any] = {"driven": self.driven, "p_value": self.test.p_value}
-        known = all(self._window.in_microvolts[row] for row in rows)
+        known = all(self._excerpt.in_microvolts[row] for row in rows)
         found["response_uv"] = float(sizes.mean()) if known else NO_UNIT
         if not self.driven:
             found["asymmetry"] = Why("the block was not driven")
@@ -111,7 +111,7 @@ class BlockResponse:
             found["asymmetry"] = harmonics.asymmetry(*sizes[sides].tolist())
         train = self._train(self._rows)
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
-            found["off_rate_line_hz"] = round(line_hz * self._window.block.frequency_hz / self._axis_hz, 2)
+            found["off_rate_line_hz"] = round(line_hz * self._excerpt.block.frequency_hz / self._axis_hz, 2)
         return found | self._frontal(float(sizes.max()))
 
     def _frontal(self, occipital: float) -> dict[str, Any]:

@@ -64,7 +64,7 @@ def _setup(options: argparse.Namespace) -> "Setup":
     from ..live.devices import SourceChoice
     from ..live.rig import Setup
     from ..store import settings
-    from ..store.safe_writing import new_session_folder
+    from ..store.locations import new_session_folder
     from ..store.schema import Screening, Subject
 
     if options.seed < 0:

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...dsp.coefficients import GUARD_CYCLES
 from ..analysis.curves import BlockCurves
-from ..analysis.excerpt import BlockWindow, synchronised
+from ..analysis.excerpt import BlockExcerpt, synchronised
 from ..analysis.pipeline import OnProgress
+from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, Results
 from ..analysis.study import Study
-from ..report import text
 from .spreadsheet import write_csv
 
 _BLOCK = (
@@ -58,7 +58,7 @@ def _row(block: BlockResult, site: str) -> list[object]:
         *(channel.k_drive_interval or (None, None)),
         *(getattr(harmonic, name) for harmonic in channel.harmonics for name in _HARMONIC),
         *(getattr(getattr(channel, part), name, None) for part, names in _EXTRA.items() for name in names),
-        " ".join([*text.block_remarks(block), *remarks]),
+        " ".join([*block_remarks(block), *remarks]),
     ]
 
 
@@ -71,13 +71,13 @@ def _curve_rows(study: Study, progress: OnProgress) -> Iterator[tuple[object, ..
     for number, stored in enumerate(study.blocks, 1):
         progress(number - 1, len(study.blocks))
         block, _ = synchronised(study, stored)
-        window = BlockWindow(study, block, [study.sites[site] for site in study.main_sites])
-        curves = BlockCurves(study, window)
+        excerpt = BlockExcerpt(study, block, [study.sites[site] for site in study.main_sites])
+        curves = BlockCurves(study, excerpt)
         for row, site in enumerate(study.main_sites):
-            if block.status == "excluded" or curves.obstacle or window.states[row].obstacle:
+            if block.status == "excluded" or curves.obstacle or excerpt.states[row].obstacle:
                 continue
             found = curves.curves(row)
-            eeg = np.where(window.usable(row, GUARD_CYCLES / block.axis_hz), found.eeg, np.nan)
-            columns = np.stack([window.times_s, window.times_s - block.onset_s, eeg, found.light], axis=1)
-            for values in columns[window.between(*block.span)][::_CURVE_STEP].round(5).tolist():
+            eeg = np.where(excerpt.usable(row, GUARD_CYCLES / block.axis_hz), found.eeg, np.nan)
+            columns = np.stack([excerpt.times_s, excerpt.times_s - block.onset_s, eeg, found.light], axis=1)
+            for values in columns[excerpt.between(*block.span)][::_CURVE_STEP].round(5).tolist():
                 yield number, block.frequency_hz, site, *values

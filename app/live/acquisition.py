@@ -7,7 +7,7 @@ from ...drivers.eeg.source import Chunk, EegSource
 from ...drivers.errors import DeviceError
 from ...dsp.arrays import Floats, runs
 from ..store.recorder import Recorder
-from .sample_clock import Timeline
+from .sample_clock import SampleClock
 
 SILENCE_S = 1.0
 
@@ -16,7 +16,7 @@ class Acquisition:
     def __init__(self, source: EegSource, recorder: Recorder, clock: Clock) -> None:
         self.source: EegSource | None = source
         self.stream = source.info
-        self.timeline = Timeline(source.info)
+        self.sample_clock = SampleClock(source.info)
         self._recorder, self._clock = recorder, clock
         self._heard_s = clock.now()
         self._failure: str | None = None
@@ -37,12 +37,12 @@ class Acquisition:
     def take(self, chunk: Chunk) -> None:
         if np.isfinite(chunk.samples).any():
             self._heard_s = self._clock.now()
-        self._record(self.timeline.push(chunk))
+        self._record(self.sample_clock.push(chunk))
 
     def detach(self) -> EegSource | None:
         """Record what is still held, and hand over the source to be closed."""
         source, self.source = self.source, None
-        self._record(self.timeline.restart())
+        self._record(self.sample_clock.restart())
         return source
 
     def attach(self, source: EegSource) -> None:

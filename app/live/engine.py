@@ -206,7 +206,7 @@ class Engine:
         return self._recorder.n_samples / self._recorder.rate_hz
 
     def _time_s(self, host_s: float) -> float:
-        return round(max(0.0, self._acquisition.timeline.time_s(host_s)), 6)
+        return round(max(0.0, self._acquisition.sample_clock.time_s(host_s)), 6)
 
     def _conduct(self) -> None:
         now_s, sequencer = self._clock.now(), self._sequencer
@@ -281,7 +281,7 @@ class Engine:
         try:
             sequencer.lamp.close()
             self._acquisition.detach()
-            if abs(drift := self._acquisition.timeline.drift) > 0.005 and self._recorded_s > 20:
+            if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
                 rate_hz = self._recorder.rate_hz
                 text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."
                 self._log(self._clock.now(), "warning", text=text)

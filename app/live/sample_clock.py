@@ -15,7 +15,7 @@ _DISTRUST_S = 5.0
 _EXACT_S = 0.0003  # timestamps steadier than this come from the amplifier's own clock
 
 
-class Timeline:
+class SampleClock:
     """Samples that come late may follow a stall or a loss. They are held until either a later sample
     is on time again, which shows a stall, or the lateness persists, which shows a gap of that length."""
 

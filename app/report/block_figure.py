@@ -63,7 +63,7 @@ def _colour_bar(axes: Axes, image: object, label: str) -> None:
 
 
 def _raw(axes: Axes, study: Study, view: BlockView, unit: str) -> None:
-    block, sites, recording = view.window.block, study.main_sites, study.recording
+    block, sites, recording = view.excerpt.block, study.main_sites, study.recording
     start_s, samples = recording.read_span([study.sites[s] for s in sites], (block.onset_s - 1.5, block.onset_s + 3.5))
     axes.set_title("Unfiltered EEG at the train's onset, negative up", y=1)
     if samples.shape[1] < 2:
@@ -85,7 +85,7 @@ def _raw(axes: Axes, study: Study, view: BlockView, unit: str) -> None:
 
 def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
     assert not isinstance(view.scalogram, Why)
-    (times_s, freqs_hz, amplitude), block = view.scalogram, view.window.block
+    (times_s, freqs_hz, amplitude), block = view.scalogram, view.excerpt.block
     extent = (times_s[0] - block.onset_s, times_s[-1] - block.onset_s, freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
     image = axes.imshow(
         amplitude, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=float(np.quantile(amplitude, 0.998))
@@ -100,8 +100,8 @@ def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
 
 def _curves(axes: Axes, view: BlockView) -> None:
     assert not isinstance(view.curves, Why)
-    curves, block = view.curves, view.window.block
-    times_s = view.window.times_s - block.onset_s
+    curves, block = view.curves, view.excerpt.block
+    times_s = view.excerpt.times_s - block.onset_s
     axes.plot(times_s, curves.light, color=ORANGE, label="light")
     axes.plot(times_s, curves.eeg, color=BLUE, label="EEG")
     marks = curves.landmarks
@@ -136,7 +136,7 @@ def _spectra(axes: Axes, result: BlockResult, site: str) -> None:
 
 def _coherence(axes: Axes, view: BlockView) -> None:
     assert not isinstance(view.coherence, Why)
-    plot, block = view.coherence, view.window.block
+    plot, block = view.coherence, view.excerpt.block
     found = plot.map
     times_s, octaves = plot.start_s + found.times_s - block.onset_s, np.log2(found.freqs_hz)
     extent = (times_s[0], times_s[-1], octaves[0], octaves[-1])
@@ -160,15 +160,15 @@ def _coherence(axes: Axes, view: BlockView) -> None:
 def _recurrence(axes: Axes, view: BlockView) -> None:
     assert not isinstance(view.recurrence, Why)
     start_s, plot = view.recurrence
-    from_s = start_s - view.window.block.onset_s
+    from_s = start_s - view.excerpt.block.onset_s
     rows, columns = np.nonzero(plot)
     axes.plot(
-        from_s + columns / view.window.rate_hz,
-        from_s + rows / view.window.rate_hz,
+        from_s + columns / view.excerpt.rate_hz,
+        from_s + rows / view.excerpt.rate_hz,
         ".",
         color="black",
         markersize=0.7,
         markeredgewidth=0,
     )
-    limits = (from_s, from_s + len(plot) / view.window.rate_hz)
+    limits = (from_s, from_s + len(plot) / view.excerpt.rate_hz)
     axes.set(xlim=limits, ylim=limits, xlabel="Time in train (s)", ylabel="Time in train (s)")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult
 from . import text
 
@@ -24,7 +25,7 @@ def block_page(block: BlockResult) -> dict[str, Any]:
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
         "harmonics": table(("Site", *head), [_harmonic_row(*entry) for entry in channels]),
-        "remarks": [*text.block_remarks(block), *text.missing_values(block), *_absences(block)],
+        "remarks": [*block_remarks(block), *text.missing_values(block), *_absences(block)],
     }
 
 

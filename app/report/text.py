@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
 
@@ -73,16 +74,6 @@ def block_row(block: BlockResult, site: str | None = None) -> list[str]:
         verdict(block), p_value(block.p_value), number(block.response_uv, 1), site, number(channel.k_drive),
         *timing(channel),
     ]  # fmt: skip
-
-
-def block_remarks(block: BlockResult) -> list[str]:
-    """What a reader of the block's row must know."""
-    remarks = [f"{block.status.capitalize()}: {block.status_reason}"] if block.status_reason else []
-    if block.verdict == "not assessable":
-        remarks.append(f"Not assessable: {block.reasons['driven']}.")
-    if block.lamp_latency_ms is not None:
-        remarks.append(f"The sync channel shows the flashes {block.lamp_latency_ms:+.1f} ms from the lamp's times.")
-    return [*remarks, *block.notes]
 
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from ...protocols.errors import InputError
 from .event_log import Event, status_of
 from .folder import is_session, read_info, read_review
-from .safe_writing import sessions_folder
+from .locations import sessions_folder
 from .schema import EVENTS_FILE, Subject
 
 

@@ -13,7 +13,7 @@ from ..analysis.study import Study
 from ..analysis.summary import summarize
 from . import settings
 from .folder import Session, read_review, save_results
-from .safe_writing import new_session_folder
+from .locations import new_session_folder
 from .save_as import save_as
 from .schema import REPORT_FILE, Review
 

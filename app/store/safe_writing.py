@@ -1,43 +1,13 @@
-"""Where Photic keeps things, and how it replaces a file."""
+"""Writing files and folders whole or not at all, and never over a recording."""
 
 import contextlib
 import os
-import re
 import tempfile
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
-
-import platformdirs
 
 from ...protocols.errors import InputError
 from .schema import EEG_FILE, INFO_FILE
-
-
-def data_folder() -> Path:
-    """Holds the sessions, the user's protocols and the settings."""
-    return Path(os.environ.get("PHOTIC_HOME") or platformdirs.user_data_path("Photic", appauthor=False))
-
-
-def sessions_folder() -> Path:
-    return data_folder() / "sessions"
-
-
-def protocols_folder() -> Path:
-    return data_folder() / "protocols"
-
-
-def safe_name(text: str) -> str:
-    return re.sub(r"[^\w-]+", "_", text).strip("_-")[:40]
-
-
-def new_session_folder(label: str) -> Path:
-    stem = "_".join(filter(None, [f"{datetime.now():%Y-%m-%d_%H%M%S}", safe_name(label)]))
-    folder, copies = sessions_folder() / stem, 1
-    while folder.exists():
-        copies += 1
-        folder = sessions_folder() / f"{stem}_{copies}"
-    return folder
 
 
 def require_unused(path: Path) -> None:

@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from .safe_writing import data_folder, replace_text
+from .locations import data_folder
+from .safe_writing import replace_text
 
 
 class Remembered(BaseModel):

@@ -15,8 +15,8 @@ from ..analysis.results import Results
 from ..importing.recordings import Reading, import_file
 from ..store.catalogue import Entry, list_sessions
 from ..store.folder import Session, is_session, open_session
+from ..store.locations import sessions_folder
 from ..store.reviewer import Reviewer
-from ..store.safe_writing import sessions_folder
 from .review.comparison_dialog import ComparisonDialog
 from .review.page import ReviewPage
 from .review.recording_dialog import RecordingDialog

@@ -36,7 +36,7 @@ class BlockPlots(QTabWidget):
             plot.show_absence(reason)
 
     def show_block(self, view: BlockView, channel: ChannelResult, energy: BlockEnergy | Why) -> None:
-        self._view, block = view, view.window.block
+        self._view, block = view, view.excerpt.block
         self._span_s = (-block.baseline_s, block.duration_s + block.relaxation_s)
         spectra = channel.spectra or Why(channel.reasons["spectra"])
         contents = (view.scalogram, view.curves, spectra, energy, view.coherence, view.recurrence)
@@ -49,27 +49,27 @@ class BlockPlots(QTabWidget):
                 paint(content)
 
     def _mark_train(self, plot: Plot, heights: tuple[float, float]) -> None:
-        edges_s = np.repeat([0, self._view.window.block.duration_s], 2)
+        edges_s = np.repeat([0, self._view.excerpt.block.duration_s], 2)
         plot.line("w").setData(edges_s, np.tile(heights, 2), connect="pairs")
 
     def _scalogram(self, content: Any) -> None:
-        (times_s, freqs_hz, amplitude), window = content, self._view.window
-        block, band_hz = window.block, (freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
+        (times_s, freqs_hz, amplitude), excerpt = content, self._view.excerpt
+        block, band_hz = excerpt.block, (freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
         top = round_up(float(np.quantile(amplitude, 0.99)))
         self.scalogram.show_map(amplitude, (times_s[0] - block.onset_s, times_s[-1] - block.onset_s), band_hz, top)
-        self.scalogram.bar.getAxis("right").setLabel(f"Amplitude ({'µV' if window.in_microvolts[0] else 'a.u.'})")
+        self.scalogram.bar.getAxis("right").setLabel(f"Amplitude ({'µV' if excerpt.in_microvolts[0] else 'a.u.'})")
         self.scalogram.limits(self._span_s, band_hz)
         self._mark_train(self.scalogram, band_hz)
         self.scalogram.line("w", dashed=True).setData([0, block.duration_s], [block.frequency_hz] * 2)
         self.scalogram.set_title("Scalogram", {f"- - train at {block.frequency_hz:g} Hz": "white"})
 
     def _curves(self, curves: Any) -> None:
-        window = self._view.window
+        excerpt = self._view.excerpt
         for values, colour in ((curves.light, theme.ORANGE), (curves.eeg, theme.BLUE)):
-            self.curves.line(colour).setData(window.times_s - window.block.onset_s, values)
+            self.curves.line(colour).setData(excerpt.times_s - excerpt.block.onset_s, values)
         for name, symbol in _LANDMARKS.items():
             if point := getattr(curves.landmarks, name):
-                place = ([point[0] - window.block.onset_s], [point[1]])
+                place = ([point[0] - excerpt.block.onset_s], [point[1]])
                 self.curves.item.addItem(pg.ScatterPlotItem(*place, symbol=symbol, size=8, brush="w", pen=None))
         self.curves.limits(self._span_s, (0, 1.08))
         key = {"EEG": theme.BLUE, "light": theme.ORANGE, "● t1 ■ half-way ▲ peak ◆ k_hold": "white"}
@@ -80,7 +80,7 @@ class BlockPlots(QTabWidget):
         for name, energy in drawn.items():
             self.spectra.line(_PHASES[name]).setData(np.array(spectra.frequencies_hz), np.array(energy))
         top = 1.1 * max(map(max, drawn.values()), default=1.0)
-        self.spectra.line(theme.ORANGE, dashed=True).setData([self._view.window.block.frequency_hz] * 2, [0, top])
+        self.spectra.line(theme.ORANGE, dashed=True).setData([self._view.excerpt.block.frequency_hz] * 2, [0, top])
         self.spectra.limits((0, spectra.frequencies_hz[-1]), (0, top))
         key = {name: _PHASES[name] for name in drawn} | {"flash rate": theme.ORANGE}
         self.spectra.set_title("Global wavelet spectra", key)
@@ -96,7 +96,7 @@ class BlockPlots(QTabWidget):
 
     def _coherence(self, plot: Any) -> None:
         found = plot.map
-        times_s, octaves = plot.start_s + found.times_s - self._view.window.block.onset_s, np.log2(found.freqs_hz)
+        times_s, octaves = plot.start_s + found.times_s - self._view.excerpt.block.onset_s, np.log2(found.freqs_hz)
         across, up = (times_s[0], times_s[-1]), (octaves[0], octaves[-1])
         self.coherence.show_map(found.coherence, across, up, 1.0)
         self.coherence.item.getAxis("left").setTicks([[(octave, str(2**octave)) for octave in range(7)]])
@@ -110,9 +110,9 @@ class BlockPlots(QTabWidget):
         self.coherence.set_title("Coherence with the light", key)
 
     def _recurrence(self, content: Any) -> None:
-        (start_s, recurrent), window = content, self._view.window
-        from_s = start_s - window.block.onset_s
-        rows_s, columns_s = from_s + np.array(np.nonzero(recurrent)) / window.rate_hz
+        (start_s, recurrent), excerpt = content, self._view.excerpt
+        from_s = start_s - excerpt.block.onset_s
+        rows_s, columns_s = from_s + np.array(np.nonzero(recurrent)) / excerpt.rate_hz
         self.recurrence.item.addItem(pg.ScatterPlotItem(columns_s, rows_s, size=2, brush=theme.BLUE, pen=None))
-        limits = (from_s, from_s + len(recurrent) / window.rate_hz)
+        limits = (from_s, from_s + len(recurrent) / excerpt.rate_hz)
         self.recurrence.limits(limits, limits)

@@ -7,8 +7,8 @@ from PyQt5.QtCore import QUrl
 from PyQt5.QtGui import QDesktopServices
 
 from ...analysis.pipeline import OnProgress
+from ...store.locations import safe_name
 from ...store.reviewer import Reviewer
-from ...store.safe_writing import safe_name
 from ..widgets.builders import message
 from ..widgets.file_dialogs import ask_to_save
 from ..widgets.jobs import Jobs

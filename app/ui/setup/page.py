@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollAr
 from ...live.devices import is_simulated
 from ...live.rig import Setup
 from ...store import settings
-from ...store.safe_writing import new_session_folder
+from ...store.locations import new_session_folder
 from ...store.schema import Subject
 from ..widgets.builders import STRETCH, button, column, holding, label, row
 from ..widgets.jobs import Jobs

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from photic.app.analysis.block import analyze_block
-from photic.app.analysis.excerpt import BlockWindow
+from photic.app.analysis.excerpt import BlockExcerpt
 from photic.app.analysis.pipeline import analyze_study
 from photic.app.analysis.response import BlockResponse
 from photic.drivers.channels import POSTERIOR
@@ -15,7 +15,7 @@ from tests.support.resting import resting_studies, sham_blocks
 
 def p_value(study, block):
     sites = study.tested_sites
-    return BlockResponse(BlockWindow(study, block, [study.sites[s] for s in sites]), sites, sites).test.p_value
+    return BlockResponse(BlockExcerpt(study, block, [study.sites[s] for s in sites]), sites, sites).test.p_value
 
 
 def analysed(samples, frequency_hz, train_s=9, **options):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from photic.app.live.sample_clock import Timeline
+from photic.app.live.sample_clock import SampleClock
 from photic.drivers.channels import Channel
 from photic.drivers.eeg.source import Chunk, StreamInfo
 
@@ -15,7 +15,7 @@ RATE = 250
 def stream(kind, lost=(), drift=0.0, seed=0, burst=10, damaged=()):
     """The timeline after 40 s, and for each sample (the number given, the true one)."""
     random = np.random.default_rng(seed)
-    timeline = Timeline(
+    timeline = SampleClock(
         StreamInfo("made up", RATE, (Channel("O1"),), counter_period=256 if kind == "counter" else None)
     )
     numbers = np.array([n for n in range(40 * RATE) if not any(first <= n < first + count for first, count in lost)])

@@ -1,0 +1,13 @@
+"""What stands beside a block's numbers, wherever they are shown."""
+
+from .results import BlockResult
+
+
+def block_remarks(block: BlockResult) -> list[str]:
+    """What a reader of the block's row must know."""
+    remarks = [f"{block.status.capitalize()}: {block.status_reason}"] if block.status_reason else []
+    if block.verdict == "not assessable":
+        remarks.append(f"Not assessable: {block.reasons['driven']}.")
+    if block.lamp_latency_ms is not None:
+        remarks.append(f"The sync channel shows the flashes {block.lamp_latency_ms:+.1f} ms from the lamp's times.")
+    return [*remarks, *block.notes]
