@@ -40,10 +40,14 @@ class Measured(Value):
     @classmethod
     def of(cls, **fields: Any) -> Self:
         """Build from values among which a `Why` stands for one that cannot be computed."""
+        # Checked here, not with extra="forbid", so that a stored file with added fields still opens.
+        if unknown := fields.keys() - cls.model_fields.keys():
+            raise TypeError(f"{cls.__name__} has no field {', '.join(sorted(unknown))}")
         reasons = {name: value.reason for name, value in fields.items() if isinstance(value, Why)}
         return cls(**(fields | dict.fromkeys(reasons)), reasons=reasons)
 
     def updated(self, **fields: Any) -> Self:
+        """A copy with these fields replaced; as in `of`, a `Why` stands for an absent value."""
         current = {name: Why(self.reasons[name]) if name in self.reasons else value for name, value in self}
         del current["reasons"]
         return self.of(**(current | fields))
@@ -170,6 +174,12 @@ class BlockResult(Measured):
     notes: tuple[str, ...] = ()
     channels: dict[str, ChannelResult]
     band_energy: BlockEnergy | None
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the full analysis has been run, even if it could compute nothing."""
+        # Format 1 stores this only as the reason, so here is the one place that reads it.
+        return self.reasons.get("band_energy") != NEEDS_FULL.reason
 
 
 class ProfilePoint(Measured):
