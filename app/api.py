@@ -35,7 +35,13 @@ def open_session(
     Bad input raises a ValueError that names the cause and the remedy.
     """
     pairs = channels if isinstance(channels, str) else ",".join(f"{s}={label}" for s, label in (channels or {}).items())
-    reading = Reading(parse_channel_map(pairs), unit, rate_hz, read_events(Path(events)) if events else None, sync)
+    reading = Reading(
+        channels=parse_channel_map(pairs),
+        unit=unit,
+        rate_hz=rate_hz,
+        events=read_events(Path(events)) if events else None,
+        sync=sync,
+    )
     if not isinstance(source, str | os.PathLike):
         from ..drivers.files.through_mne import from_raw
 

@@ -1,4 +1,4 @@
-"""What the figures of one block show, for the report and the excerpt alike."""
+"""What the figures of one block show, for the report and the window alike."""
 
 import math
 from dataclasses import dataclass
@@ -24,19 +24,21 @@ class BlockView:
 
 
 def block_view(study: Study, number: int, site: str) -> BlockView:
+    """Of the block with that number, counted from 1."""
     block, _ = synchronised(study, study.blocks[number - 1])
     excerpt = BlockExcerpt(study, block, [study.sites[site]])
     if obstacle := excerpt.states[0].obstacle:
-        return BlockView(excerpt, *[Why(obstacle)] * 4)
+        absent = Why(obstacle)
+        return BlockView(excerpt=excerpt, scalogram=absent, curves=absent, coherence=absent, recurrence=absent)
     freqs_hz, shown = spectra.frequencies_hz(excerpt, 0.25), excerpt.between(*block.span)[:: spectra.STEP]
     amplitude = amplitude_of(spectra.scalogram(excerpt, 0, freqs_hz))
     curves, uncoupled = BlockCurves(study, excerpt), coupling.obstacle(excerpt, 0)
     return BlockView(
-        excerpt,
-        (excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
-        Why(curves.obstacle) if curves.obstacle else curves.curves(0),
-        Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
-        Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0),
+        excerpt=excerpt,
+        scalogram=(excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
+        curves=Why(curves.obstacle) if curves.obstacle else curves.curves(0),
+        coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
+        recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0),
     )
 
 

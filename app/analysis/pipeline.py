@@ -1,7 +1,7 @@
 """Analysing a whole study."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 from .block import analyze_block
@@ -20,11 +20,18 @@ def no_progress(done: int, total: int) -> None:
 
 
 def analyze_study(
-    study: Study, *, full: bool = False, threshold_rule: ThresholdRule = "rate", progress: OnProgress = no_progress
+    study: Study,
+    *,
+    full: bool = False,
+    threshold_rule: ThresholdRule = "rate",
+    progress: OnProgress = no_progress,
+    known: Mapping[int, BlockResult] | None = None,
 ) -> Results:
+    """`known` holds results, by block number, that are still true and need not be computed again."""
+
     def analyse(number: int) -> BlockResult:
-        result = analyze_block(study, number)
-        return with_full_analysis(study, result, threshold_rule) if full else result
+        result = (known or {}).get(number) or analyze_block(study, number)
+        return with_full_analysis(study, result, threshold_rule) if full and not result.is_full else result
 
     # The full analysis is mostly large array operations, which leave the interpreter to other threads.
     pool, results = ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1) if full else 1), []

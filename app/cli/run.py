@@ -72,19 +72,25 @@ def _setup(options: argparse.Namespace) -> "Setup":
     protocol, channels = load(options.protocol), options.channels
     if not channels and (channels := settings.load().channel_maps.get(options.source, "")):
         common.tell(f"Using the channel map remembered for this source: {channels}")
+    source = SourceChoice(
+        spec=options.source,
+        channels=parse_channel_map(channels),
+        unit=options.unit,
+        rate_hz=options.rate,
+        sync=options.sync,
+        seed=options.seed,
+    )
     return Setup(
-        protocol,
-        options.out or new_session_folder(options.subject or protocol.name),
-        SourceChoice(
-            options.source, parse_channel_map(channels), options.unit, options.rate, options.sync, options.seed
-        ),
-        options.lamp,
-        Subject(code=options.subject),
-        options.operator,
-        Screening(consent=True) if options.screened else None,
-        options.speed,
-        options.markers,
-        options.full,
+        protocol=protocol,
+        folder=options.out or new_session_folder(options.subject or protocol.name),
+        source=source,
+        lamp=options.lamp,
+        subject=Subject(code=options.subject),
+        operator=options.operator,
+        screening=Screening(consent=True) if options.screened else None,
+        speed=options.speed,
+        markers=options.markers,
+        full=options.full,
     )
 
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress, analyze_study, no_progress
 from ..analysis.results import Results
-from ..store.annotated import exported
 from ..store.folder import Session
 from ..store.safe_writing import filling, require_no_recording
 from ..store.schema import Subject
@@ -40,7 +39,7 @@ def export(
     from .bids import write_bids
     from .edf import write_signals
 
-    recording = exported(session, anonymize=anonymize)
+    recording = session.annotated(anonymize=anonymize)
     if kind != "bids":
         return write_signals(recording, subject, path, progress, bdf=kind == "bdf")
     with filling(path) as folder:

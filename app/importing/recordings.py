@@ -55,6 +55,7 @@ def import_file(path: Path, reading: Reading, stream: str | None = None) -> Sess
 
 
 def import_recording(recording: Recording, reading: Reading) -> Session:
+    """A session with no folder, which reads the samples from the recording as it needs them."""
     recording, sites = _prepared(recording, reading)
     annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
     recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
@@ -90,8 +91,18 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         and not own_annotations.is_structure(note.text)
     )
     course = Course(simulated=info.simulated, evidence=found.evidence, warnings=info.warnings)
-    study = Study(recording, sites, blocks, info.settings.analysis, tuple(eyes), bad, sync, course)
-    return Session(None, info, study, Review())
+    study = Study(
+        recording=recording,
+        sites=sites,
+        blocks=blocks,
+        settings=info.settings.analysis,
+        eyes=tuple(eyes),
+        excluded=bad,
+        sync_channel=sync,
+        course=course,
+    )
+    notes = tuple(a for a in annotations if interpret(a.text) is None and not own_annotations.is_structure(a.text))
+    return Session(folder=None, info=info, unreviewed=study, review=Review(), file_notes=notes)
 
 
 def _prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:

@@ -8,30 +8,29 @@ import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ...drivers.eeg.simulated import SimulatedSubject
+from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
-from ...drivers.lamp.driver import BUTTON
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
 from ..analysis.excerpt import needed_span
 from ..analysis.results import BlockResult, Results
-from ..analysis.study import Block, Study
+from ..analysis.study import Block, EyeState, Study
 from ..analysis.summary import summarize
-from ..store.event_log import Event, Kind
+from ..store import events
 from ..store.folder import save_results, study_of
 from .acquisition import Acquisition
 from .analyst import Analyst
 from .devices import open_lamp, open_source
+from .holds import OPERATOR_STOP, Cause, Hold
 from .progress import Progress, captions
 from .rig import Rig
 from .sequencer import Sequencer
 
 FROZEN_S = 1.0
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
-OPERATOR_STOP = "Stopped by the operator."
 _LAMP_REPLY_S = 1.0
 
 _log = logging.getLogger(__name__)
@@ -57,7 +56,7 @@ class Engine:
         self._markers = rig.markers
         self._commands: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         self._heartbeat_s = time.monotonic()
-        self._last_fault: str | None = None
+        self._last_fault: Hold | None = None
         self._end_at_s = math.inf
         self._reconnecting = threading.Lock()
         for chunk in rig.first_chunks:
@@ -90,17 +89,20 @@ class Engine:
             return bool(blocks) and self._recorded_s < needed_span(blocks[-1])[1]
         return now_s < self._end_at_s or sequencer.phase == "train"
 
-    def stop(self, reason: str = OPERATOR_STOP) -> None:
+    def stop(self, reason: str | None = None) -> None:
         """Darken the lamp at once, from the calling thread, and hold the protocol."""
+        self._stop(OPERATOR_STOP if reason is None else Hold(Cause.REQUEST, reason))
+
+    def _stop(self, hold: Hold) -> None:
         # Queued first: whatever re-arms the lamp after the next line finds this before it can light it.
-        self._commands.put(lambda now_s: self._halt(reason, now_s))
+        self._commands.put(lambda now_s: self._halt(hold, now_s))
         self._sequencer.lamp.stop()
 
     def fail(self, error: BaseException) -> None:
-        reason = describe_failure(error)
-        if reason != self._sequencer.hold and not isinstance(error, OSError):
-            _log.error("%s\n%s", reason, "".join(traceback.format_tb(error.__traceback__)))
-        self.stop(reason)
+        hold = Hold(Cause.ERROR, describe_failure(error))
+        if hold != self._sequencer.hold and not isinstance(error, OSError):
+            _log.error("%s\n%s", hold.message, "".join(traceback.format_tb(error.__traceback__)))
+        self._stop(hold)
 
     def end(self, reason: str, *, after_s: float = 0.0) -> None:
         """Stop, record for `after_s` more, and finish."""
@@ -120,7 +122,7 @@ class Engine:
         self._commands.put(conclude)
 
     def describe_ppr(self, number: int, details: str) -> None:
-        self._commands.put(lambda now_s: self._log(now_s, "ppr_details", index=number - 1, text=details))
+        self._commands.put(lambda now_s: self._log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
 
     def mark_ppr(self) -> None:
         self.stop("The operator marked a photoparoxysmal response (PPR).")
@@ -147,13 +149,16 @@ class Engine:
         if self._end_at_s == math.inf:
             self._commands.put(lambda now_s: self._sequencer.manual(frequency_hz, train_s, now_s))
 
-    def note(self, text: str, *, kind: Kind = "note", at_s: float | None = None) -> None:
+    def note(self, text: str, *, at_s: float | None = None) -> None:
         """`at_s` is a time of the recording, for a note that took a while to type."""
 
         def log(now_s: float) -> None:
-            self._recorder.log(Event(t=at_s or self._time_s(now_s), kind=kind, text=text))
+            self._recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text))
 
         self._commands.put(log)
+
+    def note_eyes(self, state: EyeState) -> None:
+        self._commands.put(lambda now_s: self._log(events.EyesChanged(t=now_s, text=state)))
 
     def heartbeat(self) -> None:
         """The window calls this as it draws."""
@@ -162,13 +167,13 @@ class Engine:
     def reconnect(self) -> None:
         """Open anew whichever device has failed. It takes seconds, so call it from a thread of its own."""
         with self._reconnecting:
-            if (lamp := self._sequencer.lamp).fault not in (None, BUTTON):
+            if (lamp := self._sequencer.lamp).has_failed:
                 lamp.close()
                 lamp = open_lamp(self.setup.lamp, self._clock)
                 lamp.stop()
                 self._commands.put(lambda _: setattr(self._sequencer, "lamp", lamp))
             if self._acquisition.fault:
-                detached: queue.SimpleQueue[Any] = queue.SimpleQueue()
+                detached: queue.SimpleQueue[EegSource | None] = queue.SimpleQueue()
                 self._commands.put(lambda _: detached.put(self._acquisition.detach()))
                 if old := detached.get(timeout=10):
                     old.close()
@@ -212,7 +217,7 @@ class Engine:
         now_s, sequencer = self._clock.now(), self._sequencer
         while not self._commands.empty():
             self._commands.get()(now_s)
-        fault = self._fault(now_s)
+        fault = Hold(Cause.FAULT, message) if (message := self._fault(now_s)) else None
         if fault and (fault != self._last_fault or sequencer.hold is None or sequencer.phase == "baseline"):
             self._halt(fault, now_s)
         self._last_fault = fault
@@ -226,23 +231,27 @@ class Engine:
                 while not self._commands.empty():  # a stop from another thread has the truer reason
                     self._commands.get()(now_s)
                 if not self.ledger.train_was_stopped:
-                    self._halt(event.reason, now_s)
-                    self._last_fault = event.reason
+                    self._last_fault = Hold(Cause.FAULT, event.reason)
+                    self._halt(self._last_fault, now_s)
             sequencer.on_train_end(event, now_s)
         sequencer.step(now_s)
-        current, upcoming = sequencer.current, sequencer.queue[0] if sequencer.queue else None
-        self.progress = Progress(
-            sequencer.phase,
-            current and current.plan,
-            current and current.index,
-            max(0.0, sequencer.until_s - now_s) if current else 0.0,
-            upcoming and upcoming.plan,
-            upcoming and upcoming.index,
-            sequencer.eyes,
-            sequencer.hold,
-            bool(self._acquisition.fault or sequencer.lamp.fault not in (None, BUTTON)),
-            sequencer.can_repeat,
+        self.progress = self._progress(now_s)
+
+    def _progress(self, now_s: float) -> Progress:
+        sequencer = self._sequencer
+        progress = Progress(
+            phase=sequencer.phase,
+            eyes=sequencer.eyes,
+            hold=sequencer.hold.message if sequencer.hold else None,
+            device_fault=bool(self._acquisition.fault) or sequencer.lamp.has_failed,
+            can_repeat=sequencer.can_repeat,
         )
+        if current := sequencer.current:
+            remaining_s = max(0.0, sequencer.until_s - now_s)
+            progress = replace(progress, plan=current.plan, index=current.index, remaining_s=remaining_s)
+        if sequencer.queue:
+            progress = replace(progress, upcoming=sequencer.queue[0].plan, upcoming_index=sequencer.queue[0].index)
+        return progress
 
     def _fault(self, now_s: float) -> str | None:
         frozen = self._attended and time.monotonic() - self._heartbeat_s > FROZEN_S
@@ -250,21 +259,21 @@ class Engine:
             return "The window froze for 1 s, so the traces could not be watched."
         return self._acquisition.fault or self._recorder.fault or self._sequencer.lamp.fault
 
-    def _halt(self, reason: str, now_s: float) -> None:
+    def _halt(self, hold: Hold, now_s: float) -> None:
         self._sequencer.lamp.stop()
-        if reason == OPERATOR_STOP and self._sequencer.hold and self._sequencer.phase in ("idle", "relaxation"):
+        if hold.cause is Cause.OPERATOR and self._sequencer.hold and self._sequencer.phase in ("idle", "relaxation"):
             return  # already held, for a reason that stays on show
-        if reason != self._sequencer.hold:
-            self._log(now_s, "stop", text=reason)
-        self._sequencer.halt(reason, now_s)
+        if hold != self._sequencer.hold:
+            self._log(events.Stopped(t=now_s, text=hold.message))
+        self._sequencer.halt(hold, now_s)
         if not self._attended:
             self._end_at_s = min(self._end_at_s, now_s + AFTER_STOP_S)
 
-    def _log(self, host_s: float, kind: Kind, **fields: Any) -> None:
-        event = Event(t=self._time_s(host_s), kind=kind, **fields)
-        self._recorder.log(event)
+    def _log(self, event: events.Event) -> None:
+        """Log an event that bears the host's time, at its time on the EEG's axis."""
+        self._recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
         if self._markers:
-            self._markers.publish(event, host_s)
+            self._markers.publish(event, event.t)
 
     def _analyse(self) -> None:
         ledger, recorded_s = self.ledger, self._recorded_s
@@ -284,7 +293,7 @@ class Engine:
             if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
                 rate_hz = self._recorder.rate_hz
                 text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."
-                self._log(self._clock.now(), "warning", text=text)
+                self._log(events.Warned(t=self._clock.now(), text=text))
         finally:
             try:
                 self._recorder.close("complete" if sequencer.is_done else "aborted")

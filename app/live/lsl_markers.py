@@ -2,9 +2,9 @@
 
 from ...drivers.clocks import Clock
 from ...drivers.eeg.lsl import MarkerOutlet
-from ..store.event_log import Event
+from ..store.events import BlockBegan, BlockEnded, Event, Flashed, PprMarked, Stopped, TrainEnded
 
-_WORDS = {"flash": "flash", "train_end": "relaxation", "block_end": "block end", "stop": "stop", "ppr": "PPR"}
+_WORDS = {Flashed: "flash", TrainEnded: "relaxation", BlockEnded: "block end", Stopped: "stop", PprMarked: "PPR"}
 
 
 class Markers:
@@ -15,11 +15,11 @@ class Markers:
         self._train: str | None = None
 
     def publish(self, event: Event, host_s: float) -> None:
-        if event.kind == "block" and event.plan:
+        if isinstance(event, BlockBegan):
             self._train = f"train {event.plan.frequency_hz:g} Hz"
             self._outlet.push("baseline", host_s)
-        elif event.kind == "flash" and self._train:
+        elif isinstance(event, Flashed) and self._train:
             self._outlet.push(self._train, host_s)
             self._train = None
-        if word := _WORDS.get(event.kind):
+        if word := _WORDS.get(type(event)):
             self._outlet.push(word, host_s)

@@ -8,7 +8,7 @@ from ..analysis.results import Moment, Ppr
 from .sequencer import Phase
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     phase: Phase = "idle"
     plan: PlannedBlock | None = None  # the block under way

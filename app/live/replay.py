@@ -70,15 +70,18 @@ class Replay:
         self._analyst.update(now_s, blocks[:index], lambda: block if block and block.end_s <= now_s else None)
         eyes = next((state for time_s, state in reversed(self._study.eyes) if time_s <= now_s), None)
         if block is None or now_s < block.span[0]:
-            self.progress = Progress(upcoming=block and self.plans[index], upcoming_index=block and index, eyes=eyes)
+            self.progress = self._with_upcoming(Progress(eyes=eyes), index)
             return
         phase, until_s = "relaxation", block.span[1]
         if now_s < block.end_s:
             phase, until_s = ("baseline", block.onset_s) if now_s < block.onset_s else ("train", block.end_s)
-        upcoming = self.plans[index + 1] if index + 1 < len(blocks) else None
-        self.progress = Progress(
-            phase, self.plans[index], index, until_s - now_s, upcoming, upcoming and index + 1, eyes
-        )
+        progress = Progress(phase=phase, plan=self.plans[index], index=index, remaining_s=until_s - now_s, eyes=eyes)
+        self.progress = self._with_upcoming(progress, index + 1)
+
+    def _with_upcoming(self, progress: Progress, index: int) -> Progress:
+        if index >= len(self.plans):
+            return progress
+        return replace(progress, upcoming=self.plans[index], upcoming_index=index)
 
     @property
     def sites(self) -> Mapping[str, int]:

@@ -114,7 +114,10 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             ),
         )
         channels = [_with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
-        rig = Rig(setup, clock, source, lamp, Recorder(setup.folder, info, channels, stream.rate_hz), chunks, markers)
+        recorder = Recorder(setup.folder, info, channels, stream.rate_hz)
+        rig = Rig(
+            setup=setup, clock=clock, source=source, lamp=lamp, recorder=recorder, first_chunks=chunks, markers=markers
+        )
         on_failure.pop_all()
         return rig
 

@@ -7,11 +7,15 @@ from typing import Literal
 
 from ...drivers.lamp.lamp import Flash, Lamp, TrainEnd
 from ...protocols.model import PlannedBlock, Protocol
-from ..analysis.study import baseline_within
+from ..analysis.study import EyeState, baseline_within
+from ..store import events
+from .holds import Cause, Hold
 
 Phase = Literal["idle", "baseline", "train", "relaxation"]
 _MANUAL_RELAXATION_S = 5.0
-_DOWN_SERIES = "The upward series is over. Resume to start the downward series."
+_DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over. Resume to start the downward series.")
+_MANUAL = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train. Resume to go on with the protocol.")
+Log = Callable[[events.Event], None]  # takes events whose time is still the host's
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,15 @@ class Entry:
 class Sequencer:
     """Times are the host's. While `hold` is set no block begins, and only the operator lifts it."""
 
-    def __init__(self, protocol: Protocol, lamp: Lamp, log: Callable[..., None], *, attended: bool) -> None:
+    def __init__(self, protocol: Protocol, lamp: Lamp, log: Log, *, attended: bool) -> None:
         self.lamp = lamp
         self.queue = deque(Entry(plan, index) for index, plan in enumerate(protocol.blocks))
         self.current: Entry | None = None
         self.last_lit: Entry | None = None
         self.phase: Phase = "idle"
-        self.hold: str | None = None
+        self.hold: Hold | None = None
         self.until_s = 0.0  # when the phase is due to end
-        self.eyes: str | None = None  # the instruction to the subject
+        self.eyes: EyeState | None = None  # the instruction to the subject
         self._light, self._log = protocol.light, log
         self._dark_since_s: float | None = None
         self._ended_series: set[str] = set()
@@ -72,20 +76,20 @@ class Sequencer:
         if self.current:
             self.last_lit = self.current
             self._dark_since_s = flash.host_s + 1 / self.current.plan.frequency_hz
-            self._log(flash.host_s, "flash")
+            self._log(events.Flashed(t=flash.host_s))
 
     def on_train_end(self, end: TrainEnd, now_s: float) -> None:
         if self.current is None or self.phase != "train":
             return
-        self._log(now_s, "train_end", text=end.reason)
+        self._log(events.TrainEnded(t=now_s, text=end.reason))
         if self.last_lit is self.current:
             self.phase, self.until_s = ("relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s)
         else:
             self._put_back(now_s)
 
-    def halt(self, reason: str, now_s: float) -> None:
+    def halt(self, hold: Hold, now_s: float) -> None:
         """The lamp has been stopped. A train's relaxation runs on; a baseline will begin again."""
-        self.hold = reason
+        self.hold = hold
         if self.phase == "baseline":
             self._put_back(now_s)
 
@@ -95,7 +99,7 @@ class Sequencer:
         if self.queue and self.queue[0].plan.series == "down":
             self._down_allowed = True
         self.hold = None
-        self._log(now_s, "resume")
+        self._log(events.Resumed(t=now_s))
         self.lamp.arm()
 
     def conclude(self) -> None:
@@ -111,7 +115,7 @@ class Sequencer:
         if self.phase == "baseline":
             self._put_back(now_s)
         if self.phase == "idle" and self.queue:
-            self._log(now_s, "skip", index=self.queue.popleft().index, text="Skipped by the operator.")
+            self._log(events.Skipped(t=now_s, index=self.queue.popleft().index, text="Skipped by the operator."))
 
     def repeat(self, now_s: float) -> None:
         if self.last_lit is None or not self.can_repeat:
@@ -124,20 +128,20 @@ class Sequencer:
         """One train at once, against the dark time before it. The protocol then waits for the operator."""
         if self.phase == "train":
             return
-        self.halt("Paused for a manual train. Resume to go on with the protocol.", now_s)
+        self.halt(_MANUAL, now_s)
         if self.phase == "relaxation":
             self._end_block(now_s)
         baseline_s = baseline_within(now_s - (self._dark_since_s or now_s))
         eyes = "open" if self.eyes == "open" else "closed"
         self.current = Entry(PlannedBlock(frequency_hz, baseline_s, train_s, _MANUAL_RELAXATION_S, eyes), None)
         self.phase, self.until_s = "baseline", now_s
-        self._log(now_s, "block", plan=self.current.plan)
+        self._log(events.BlockBegan(t=now_s, plan=self.current.plan))
         self.lamp.arm()
 
     def mark_ppr(self, now_s: float) -> None:
         """A PPR belongs to the last train given, and ends that train's series."""
         plan = self.last_lit.plan if self.last_lit else None
-        self._log(now_s, "ppr", plan=plan)
+        self._log(events.PprMarked(t=now_s, plan=plan))
         if plan and plan.series:
             self._ended_series.add(plan.series)
             self._drop_ended_series(now_s, f"Not given after the PPR at {plan.frequency_hz:g} Hz.")
@@ -145,17 +149,17 @@ class Sequencer:
     def _drop_ended_series(self, now_s: float, reason: str) -> None:
         for entry in [entry for entry in self.queue if entry.plan.series in self._ended_series]:
             self.queue.remove(entry)
-            self._log(now_s, "skip", index=entry.index, text=reason)
+            self._log(events.Skipped(t=now_s, index=entry.index, text=reason))
 
     def _begin(self, entry: Entry, now_s: float) -> None:
         self.current, self.phase, self.until_s = entry, "baseline", now_s + entry.plan.baseline_s
-        self._log(now_s, "block", index=entry.index, plan=entry.plan)
+        self._log(events.BlockBegan(t=now_s, index=entry.index, plan=entry.plan))
         self._instruct("closed" if entry.plan.eyes == "closed" else "open", now_s)
 
-    def _instruct(self, eyes: str, now_s: float) -> None:
+    def _instruct(self, eyes: EyeState, now_s: float) -> None:
         if eyes != self.eyes:
             self.eyes = eyes
-            self._log(now_s, "eyes", text=eyes)
+            self._log(events.EyesChanged(t=now_s, text=eyes))
 
     def _put_back(self, now_s: float) -> None:
         if self.current and self.current.index is not None:
@@ -164,5 +168,5 @@ class Sequencer:
         self._end_block(now_s)
 
     def _end_block(self, now_s: float) -> None:
-        self._log(now_s, "block_end")
+        self._log(events.BlockEnded(t=now_s))
         self.current, self.phase = None, "idle"

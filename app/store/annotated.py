@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,18 +10,18 @@ import numpy as np
 from ...drivers.channels import Channel, site_of
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats, bridge
-from ..importing.labels import interpret
+from ..analysis.study import Study
 from . import own_annotations
-from .folder import Session
 from .schema import FLASH_CHANNEL
 
 if TYPE_CHECKING:
     import mne
 
 
-def exported(session: Session, *, anonymize: bool = False) -> Recording:
+def annotated(
+    study: Study, file_notes: Sequence[Annotation], started: datetime | None, *, anonymize: bool
+) -> Recording:
     """Sites are labelled as such, so that the export reads without a channel map."""
-    study = session.study
     recording, sites = study.recording, {number: site for site, number in study.sites.items()}
     picks = [n for n, channel in enumerate(recording.channels) if channel.label.lower() != FLASH_CHANNEL.lower()]
     channels: list[Channel] = []
@@ -44,26 +45,26 @@ def exported(session: Session, *, anonymize: bool = False) -> Recording:
             out[list(wanted).index(len(picks)), lit[(lit >= start) & (lit < stop)] - start] = 1
         return out
 
+    notes = _annotations(study, file_notes, anonymize)
     return Recording(
-        recording.name,
-        recording.rate_hz,
-        recording.n_samples,
-        (*channels, Channel(FLASH_CHANNEL, "", auxiliary=True)),
-        fetch,
-        tuple(sorted(a for a in _annotations(session, anonymize) if 0 <= a.onset_s <= recording.duration_s)),
-        recording.gaps,
-        None if anonymize else session.info.started,
+        name=recording.name,
+        rate_hz=recording.rate_hz,
+        n_samples=recording.n_samples,
+        channels=(*channels, Channel(FLASH_CHANNEL, "", auxiliary=True)),
+        fetch=fetch,
+        annotations=tuple(sorted(note for note in notes if 0 <= note.onset_s <= recording.duration_s)),
+        gaps=recording.gaps,
+        started=None if anonymize else started,
     )
 
 
-def _annotations(session: Session, anonymize: bool) -> list[Annotation]:
-    study = session.study
+def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool) -> list[Annotation]:
     course = study.course
     found = (
         own_annotations.analysis(study.settings) + [Annotation(0.0, 0.0, own_annotations.SIMULATED)] * course.simulated
     )
     for block in study.blocks:
-        found += [own_annotations.baseline(block), own_annotations.train_start(block.onset_s, block.frequency_hz)]
+        found += own_annotations.opening(block)
         found += [own_annotations.train_end(block), own_annotations.relaxation(block)]
         prefix = {"stopped": own_annotations.STOP, "excluded": own_annotations.EXCLUDED_BLOCK}.get(block.status)
         if prefix:
@@ -72,24 +73,19 @@ def _annotations(session: Session, anonymize: bool) -> list[Annotation]:
     found += [own_annotations.eyes(time_s, state) for time_s, state in study.eyes]
     found += [Annotation(from_s, to_s - from_s, own_annotations.GAP) for from_s, to_s in study.recording.gaps]
     found += [Annotation(from_s, to_s - from_s, own_annotations.EXCLUDED) for from_s, to_s in study.excluded]
-    found += [Annotation(ppr.time_s, 0.0, "PPR") for ppr in course.pprs]
+    found += [Annotation(ppr.time_s, 0.0, own_annotations.PPR) for ppr in course.pprs]
     if anonymize:
         return found
     found += [Annotation(note.time_s, 0.0, own_annotations.NOTE + note.text) for note in course.notes]
     found += [Annotation(ppr.time_s, 0.0, own_annotations.NOTE + ppr.details) for ppr in course.pprs if ppr.details]
-    if session.info.protocol is None:  # whatever else the outside file said
-        texts = {note.text for note in found}
-        others = (note for note in study.recording.annotations if note.text not in texts)
-        found += [
-            note for note in others if interpret(note.text) is None and not own_annotations.is_structure(note.text)
-        ]
-    return found
+    texts = {note.text for note in found}
+    return found + [note for note in file_notes if note.text not in texts]
 
 
-def to_raw(session: Session) -> "mne.io.BaseRaw":
+def to_raw(recording: Recording) -> "mne.io.BaseRaw":
+    """An `annotated` recording in memory, in volts, with its gaps bridged."""
     import mne
 
-    recording = exported(session)
     in_volts = np.array([channel.uv_per_unit is not None for channel in recording.channels])
     kinds: Any = ["eeg" if known else "misc" for known in in_volts[:-1]] + ["stim"]
     info = mne.create_info([channel.label for channel in recording.channels], recording.rate_hz, kinds)

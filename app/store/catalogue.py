@@ -7,7 +7,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...protocols.errors import InputError
-from .event_log import Event, status_of
+from .event_log import status_of
+from .events import SessionEnded, parse_event
 from .folder import is_session, read_info, read_review
 from .locations import sessions_folder
 from .schema import EVENTS_FILE, Subject
@@ -42,20 +43,20 @@ def _entry(folder: Path) -> Entry:
         return Entry(folder, "damaged", test=folder.name)
     return Entry(
         folder,
-        status_of(info, end) + ", simulated" * info.simulated,
-        info.when,
-        review.subject or info.subject,
-        info.test_name,
-        info.operator,
+        status=status_of(info, end) + ", simulated" * info.simulated,
+        recorded=info.when,
+        subject=review.subject or info.subject,
+        test=info.test_name,
+        operator=info.operator,
     )
 
 
-def _end_of(log: Path) -> Event | None:
+def _end_of(log: Path) -> SessionEnded | None:
     with log.open("rb") as file:
         file.seek(max(0, file.seek(0, os.SEEK_END) - 500))
         last = file.read().rstrip().rpartition(b"\n")[2]
     try:
-        event = Event.model_validate_json(last)
+        event = parse_event(last)
     except ValidationError:
         return None
-    return event if event.kind == "end" else None
+    return event if isinstance(event, SessionEnded) else None

@@ -2,36 +2,19 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.results import Course, Moment, NotTested, Ppr, SensitiveRange, Why
 from ..analysis.study import Block, EyeState
+from . import events
+from .events import Event, SessionEnded, parse_event
 from .schema import SessionInfo
 
-Kind = Literal[
-    "block", "flash", "train_end", "block_end", "skip", "stop", "resume", "ppr", "ppr_details", "note", "eyes", "gap",
-    "warning", "imported_block", "end",
-]  # fmt: skip
 
-
-class Event(BaseModel, frozen=True):
-    t: float  # seconds on the EEG's time axis
-    kind: Kind
-    text: str | None = None
-    index: int | None = None  # from 0: of a block in the protocol, or of a PPR
-    duration_s: float | None = None
-    plan: PlannedBlock | None = None
-    block: Block | None = None
-
-    def line(self) -> bytes:
-        return self.model_dump_json(exclude_none=True).encode() + b"\n"
-
-
-def status_of(info: SessionInfo, end: Event | None) -> str:
+def status_of(info: SessionInfo, end: SessionEnded | None) -> str:
     if end is None:
         return "interrupted"
     return "imported" if info.protocol is None else "complete" if end.text == "complete" else "aborted"
@@ -47,6 +30,8 @@ class _OpenBlock:
 
 
 class Ledger:
+    """What the events so far add up to. One thread applies them; others may read the lists."""
+
     def __init__(self) -> None:
         self.blocks: list[Block] = []
         self.gaps: list[Span] = []
@@ -57,7 +42,7 @@ class Ledger:
         self.warnings: list[str] = []
         self.delivered: set[int] = set()
         self.skipped: dict[int, str] = {}
-        self.end: Event | None = None
+        self.end: SessionEnded | None = None
         self._open: _OpenBlock | None = None
 
     @classmethod
@@ -66,46 +51,46 @@ class Ledger:
         lines = path.read_bytes().split(b"\n")
         for number, line in enumerate(lines, 1):
             try:
-                ledger.apply(Event.model_validate_json(line))
+                ledger.apply(parse_event(line))
             except ValidationError:
                 if line.strip() and number < len(lines):  # a crash may cut the last line short
                     ledger.warnings.append(f"Line {number} of the event log is damaged and was passed over.")
         return ledger
 
     def apply(self, event: Event) -> None:
-        text, current = event.text or "", self._open
-        match event.kind:
-            case "block" if event.plan:
+        current = self._open
+        match event:
+            case events.BlockBegan():
                 self.close_block(event.t)
                 self._open = _OpenBlock(event.plan, event.index)
-            case "flash" if current:
+            case events.Flashed() if current:
                 current.flashes_s.append(event.t)
-            case "train_end" if current:
+            case events.TrainEnded() if current:
                 current.train_ended, current.stopped = True, current.stopped or event.text
-            case "block_end":
+            case events.BlockEnded():
                 self.close_block(event.t)
-            case "skip" if event.index is not None:
-                self.skipped[event.index] = text
-            case "stop":
-                self.stops.append(Moment(time_s=event.t, text=text))
+            case events.Skipped() if event.index is not None:
+                self.skipped[event.index] = event.text
+            case events.Stopped():
+                self.stops.append(Moment(time_s=event.t, text=event.text))
                 if current and not current.train_ended:
-                    current.stopped = current.stopped or text
-            case "ppr":
+                    current.stopped = current.stopped or event.text
+            case events.PprMarked():
                 rate_hz = event.plan.frequency_hz if event.plan else Why("no train had been given")
                 self.pprs.append(Ppr.of(time_s=event.t, frequency_hz=rate_hz, series=event.plan and event.plan.series))
-            case "ppr_details" if event.index is not None and event.index < len(self.pprs):
-                self.pprs[event.index] = self.pprs[event.index].updated(details=text)
-            case "note":
-                self.notes.append(Moment(time_s=event.t, text=text))
-            case "eyes":
-                self.eyes.append((event.t, "open" if text == "open" else "closed"))
-            case "gap":
-                self.gaps.append((event.t, event.t + (event.duration_s or 0.0)))
-            case "warning":
-                self.warnings.append(text)
-            case "imported_block" if event.block:
+            case events.PprDescribed() if event.index < len(self.pprs):
+                self.pprs[event.index] = self.pprs[event.index].updated(details=event.text)
+            case events.Noted():
+                self.notes.append(Moment(time_s=event.t, text=event.text))
+            case events.EyesChanged():
+                self.eyes.append((event.t, event.text))
+            case events.SamplesLost():
+                self.gaps.append((event.t, event.t + event.duration_s))
+            case events.Warned():
+                self.warnings.append(event.text)
+            case events.BlockImported():
                 self.blocks.append(event.block)
-            case "end":
+            case events.SessionEnded():
                 self.close_block(event.t)
                 self.end = event
 
@@ -135,15 +120,15 @@ class Ledger:
             status, reason = "interrupted", "The session was cut off during the train."
         dropped = plan.n_flashes - len(flashes_s) if status == "complete" else 0
         return Block(
-            plan.frequency_hz,
-            flashes_s[0],
-            duration_s,
-            flashes_s,
-            max(0.0, min(plan.baseline_s, flashes_s[0])),
-            max(0.0, min(plan.relaxation_s, now_s - flashes_s[0] - duration_s)),
-            status,
-            reason,
-            plan.series,
+            frequency_hz=plan.frequency_hz,
+            onset_s=flashes_s[0],
+            duration_s=duration_s,
+            flashes_s=flashes_s,
+            baseline_s=max(0.0, min(plan.baseline_s, flashes_s[0])),
+            relaxation_s=max(0.0, min(plan.relaxation_s, now_s - flashes_s[0] - duration_s)),
+            status=status,
+            status_reason=reason,
+            series=plan.series,
             end_known=status != "interrupted",
             notes=(f"{dropped} of {plan.n_flashes} flashes were dropped as late.",) if dropped else (),
         )

@@ -8,10 +8,11 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.files.appender import PADDING
 from ...drivers.files.edf import read_edf
-from ...drivers.files.recording import Recording
+from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.results import Results
 from ..analysis.study import Study
+from . import annotated, own_annotations
 from .event_log import Ledger
 from .safe_writing import replace_text, replacing
 from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, RESULTS_FILE, REVIEW_FILE, Review, SessionInfo, Subject
@@ -30,6 +31,7 @@ class Session:
     info: SessionInfo
     unreviewed: Study
     review: Review
+    file_notes: tuple[Annotation, ...] = ()  # what an outside file says besides its trains and the eyes
 
     @property
     def subject(self) -> Subject:
@@ -54,18 +56,19 @@ class Session:
             study, blocks=blocks, excluded=study.excluded + stretches, course=study.course.updated(pprs=pprs)
         )
 
-    def reviewed(self, **changes: object) -> "Session":
-        """The session with its review changed and saved. The recording and its log never change."""
-        review = Review.model_validate(dict(self.review) | changes)
+    def reviewed(self, review: Review) -> "Session":
+        """The session with this review, saved. The recording and its log never change."""
         if self.folder:
             save_review(self.folder, review)
         return replace(self, review=review)
 
+    def annotated(self, *, anonymize: bool = False) -> Recording:
+        """The recording as every export holds it."""
+        return annotated.annotated(self.study, self.file_notes, self.info.started, anonymize=anonymize)
+
     def to_raw(self) -> "mne.io.BaseRaw":
         """The recording, in memory, with its annotations and flash channel."""
-        from .annotated import to_raw
-
-        return to_raw(self)
+        return annotated.to_raw(self.annotated())
 
 
 def is_session(path: Path) -> bool:
@@ -95,16 +98,30 @@ def open_session(folder: str | Path) -> Session:
         gaps=tuple(ledger.gaps),
     )
     ledger.close_block(recording.duration_s)
-    return Session(folder, info, study_of(info, recording, ledger), read_review(folder))
+    return Session(
+        folder=folder,
+        info=info,
+        unreviewed=study_of(info, recording, ledger),
+        review=read_review(folder),
+        file_notes=() if info.protocol else _file_notes(recording),
+    )
+
+
+def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
+    return tuple(
+        note
+        for note in recording.annotations
+        if not own_annotations.is_structure(note.text) and not own_annotations.is_of_trains_or_eyes(note.text)
+    )
 
 
 def study_of(info: SessionInfo, recording: Recording, ledger: Ledger) -> Study:
     return Study(
-        recording,
-        info.settings.sites,
-        tuple(ledger.blocks),
-        info.settings.analysis,
-        tuple(sorted(ledger.eyes)),
+        recording=recording,
+        sites=info.settings.sites,
+        blocks=tuple(ledger.blocks),
+        settings=info.settings.analysis,
+        eyes=tuple(sorted(ledger.eyes)),
         sync_channel=info.settings.sync_channel,
         course=ledger.course(info),
     )

@@ -8,7 +8,7 @@ from ..analysis.study import Block
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
-ON, NOTE = "Photic On ", "Note: "
+ON, NOTE, PPR = "Photic On ", "Note: ", "PPR"
 CHANNEL_GAP = "BAD_missing@@"  # before a label: MNE's way to tie an annotation to one channel
 FLASH_MARK_S = 0.004
 
@@ -18,16 +18,21 @@ def is_structure(text: str) -> bool:
     return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith((ANALYSIS, CHANNEL_GAP))
 
 
+def is_of_trains_or_eyes(text: str) -> bool:
+    """Whether the annotation is one that Photic writes for a train or for the eyes."""
+    return text.startswith(ON) or text in (OFF, "Eyes open", "Eyes closed")
+
+
 def analysis(settings: Analysis) -> list[Annotation]:
     return [] if settings == Analysis() else [Annotation(0.0, 0.0, ANALYSIS + settings.model_dump_json())]
 
 
-def train_start(onset_s: float, frequency_hz: float) -> Annotation:
-    return Annotation(onset_s, 0.0, f"{ON}{frequency_hz:g} Hz")
-
-
-def baseline(block: Block) -> Annotation:
-    return Annotation(block.span[0], block.baseline_s, BASELINE)
+def opening(block: Block) -> list[Annotation]:
+    """The baseline and the train's start."""
+    return [
+        Annotation(block.span[0], block.baseline_s, BASELINE),
+        Annotation(block.onset_s, 0.0, f"{ON}{block.frequency_hz:g} Hz"),
+    ]
 
 
 def train_end(block: Block) -> Annotation:

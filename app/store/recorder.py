@@ -17,8 +17,9 @@ from ...drivers.files.appender import BdfAppender, bdf_header, open_private
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from . import own_annotations
-from .event_log import Event, Ledger
+from . import events, own_annotations
+from .event_log import Ledger
+from .events import Event, Outcome
 from .safe_writing import replace_text, require_unused, sync_folder
 from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, SessionInfo
 
@@ -116,6 +117,7 @@ class Recorder:
         )
 
     def add_samples(self, samples: Floats) -> None:
+        """(channels, n) in the channels' units, without the flash channel."""
         start, stop = self.n_samples, self.n_samples + samples.shape[1]
         flashes = np.zeros((1, stop - start))
         while self._flash_samples and self._flash_samples[0] < stop:
@@ -126,12 +128,13 @@ class Recorder:
 
     def add_gap(self, n: int) -> None:
         """Keep the time axis true. The last values are held, which other programs' filters bear best."""
-        self.log(Event(t=self.n_samples / self.rate_hz, kind="gap", duration_s=n / self.rate_hz))
+        self.log(events.SamplesLost(t=self.n_samples / self.rate_hz, duration_s=n / self.rate_hz))
         for start in range(0, n, 4096):
             self.add_samples(np.repeat(self._last, min(4096, n - start), axis=1))
             self.flush()
 
     def log(self, event: Event) -> None:
+        """Add it to the log, the ledger, and the annotations and flash channel of the EEG file."""
         n_blocks = len(self.ledger.blocks)
         self.ledger.apply(event)
         self._unlogged += event.line()
@@ -139,7 +142,7 @@ class Recorder:
             self.annotate(annotation)
         for block in self.ledger.blocks[n_blocks:]:
             self.annotate(own_annotations.relaxation(block))
-        for flash_s in event.block.flashes_s if event.block else [event.t] * (event.kind == "flash"):
+        for flash_s in _flashes_s(event):
             for sample in own_annotations.flash_samples(flash_s, self.rate_hz):
                 if sample < self.n_samples:
                     self._eeg.set_last_channel(sample, 1)
@@ -150,27 +153,27 @@ class Recorder:
         self._eeg.annotate(annotation)
 
     def _annotations(self, event: Event) -> list[Annotation]:
-        match event.kind:
-            case "flash" if self.ledger.n_open_flashes == 1 and (block := self.ledger.open_block(event.t)):
-                return [own_annotations.baseline(block), own_annotations.train_start(block.onset_s, block.frequency_hz)]
-            case "train_end" if block := self.ledger.open_block(event.t):
+        match event:
+            case events.Flashed() if self.ledger.n_open_flashes == 1 and (block := self.ledger.open_block(event.t)):
+                return own_annotations.opening(block)
+            case events.TrainEnded() if block := self.ledger.open_block(event.t):
                 return [own_annotations.train_end(block)]
-            case "imported_block" if block := event.block:
-                return [
-                    own_annotations.baseline(block),
-                    own_annotations.train_start(block.onset_s, block.frequency_hz),
-                    own_annotations.train_end(block),
-                ]
-            case "gap":
-                return [Annotation(event.t, event.duration_s or 0.0, own_annotations.GAP)]
-            case "eyes":
-                return [own_annotations.eyes(event.t, event.text or "")]
-            case "stop" | "note" | "ppr":
-                prefix = {"stop": own_annotations.STOP, "note": own_annotations.NOTE, "ppr": "PPR"}[event.kind]
-                return [Annotation(event.t, 0.0, prefix + (event.text or ""))]
+            case events.BlockImported():
+                return [*own_annotations.opening(event.block), own_annotations.train_end(event.block)]
+            case events.SamplesLost():
+                return [Annotation(event.t, event.duration_s, own_annotations.GAP)]
+            case events.EyesChanged():
+                return [own_annotations.eyes(event.t, event.text)]
+            case events.Stopped():
+                return [Annotation(event.t, 0.0, own_annotations.STOP + event.text)]
+            case events.Noted():
+                return [Annotation(event.t, 0.0, own_annotations.NOTE + event.text)]
+            case events.PprMarked():
+                return [Annotation(event.t, 0.0, own_annotations.PPR)]
         return []
 
     def flush(self) -> None:
+        """Write what is ready. It never raises: see `fault`."""
         try:
             self._write_log()
             self._eeg.flush(self.n_samples - round(_FLASH_REPORT_S * self.rate_hz))
@@ -178,23 +181,21 @@ class Recorder:
         except OSError as error:
             self._write_error = error
 
-    def close(self, outcome: str) -> None:
+    def close(self, outcome: Outcome) -> None:
         """Write all that is left. If the disk refuses, `fault` says so and the session reads as interrupted."""
         if self._closing.is_set():
             return
         end_s = self.n_samples / self.rate_hz
-        self.log(Event(t=end_s, kind="block_end"))
+        self.log(events.BlockEnded(t=end_s))
         if clipped := self._eeg.n_clipped:
-            self.log(
-                Event(t=end_s, kind="warning", text=f"{clipped} values lay beyond the file's range and were clipped.")
-            )
+            self.log(events.Warned(t=end_s, text=f"{clipped} values lay beyond the file's range and were clipped."))
         self._closing.set()
         self._syncer.join(_SYNC_STALL_S)
         self.flush()
         try:
             self._eeg.finish()
             self._eeg.sync()
-            self.log(Event(t=end_s, kind="end", text=outcome))
+            self.log(events.SessionEnded(t=end_s, text=outcome))
             self._write_log()
             os.fsync(self._log.fileno())
             self._write_error = None
@@ -218,3 +219,9 @@ class Recorder:
             except OSError as error:
                 self._sync_error = error
             self._sync_began_s = None
+
+
+def _flashes_s(event: Event) -> Sequence[float]:
+    if isinstance(event, events.BlockImported):
+        return event.block.flashes_s
+    return [event.t] if isinstance(event, events.Flashed) else []

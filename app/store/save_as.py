@@ -12,9 +12,7 @@ from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
 from ..analysis.pipeline import OnProgress, no_progress
-from ..importing.labels import interpret
-from . import own_annotations
-from .event_log import Event
+from .events import BlockImported, EyesChanged, SamplesLost
 from .folder import Session, open_session, save_review
 from .recorder import Recorder, require_space
 from .safe_writing import replacing, require_unused
@@ -24,6 +22,7 @@ _STRETCH_VALUES = 1_000_000
 
 
 def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) -> Session:
+    """Write the session into a new or empty folder, and return it as opened from there."""
     require_unused(folder)
     recording = session.unreviewed.recording
     require_space(folder, len(recording.channels), recording.rate_hz, recording.duration_s)
@@ -81,17 +80,13 @@ def _write(session: Session, recorder: Recorder, progress: OnProgress) -> None:
     study = session.unreviewed
     recording = study.recording
     for block in study.blocks:
-        recorder.log(Event(t=block.onset_s, kind="imported_block", block=block))
+        recorder.log(BlockImported(t=block.onset_s, block=block))
     for time_s, state in study.eyes:
-        recorder.log(Event(t=time_s, kind="eyes", text=state))
+        recorder.log(EyesChanged(t=time_s, text=state))
     for from_s, to_s in recording.gaps:
-        recorder.log(Event(t=from_s, kind="gap", duration_s=to_s - from_s))
-    for note in recording.annotations:
-        if (
-            interpret(note.text) is None
-            and not own_annotations.is_structure(note.text)
-            and 0 <= note.onset_s < recording.duration_s
-        ):
+        recorder.log(SamplesLost(t=from_s, duration_s=to_s - from_s))
+    for note in session.file_notes:
+        if 0 <= note.onset_s < recording.duration_s:
             recorder.annotate(note)
     for samples in stretches(recording):
         recorder.add_samples(samples)

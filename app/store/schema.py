@@ -1,7 +1,7 @@
 """`session.json`, which never changes, and `review.json`, which holds what was decided afterwards."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -90,3 +90,26 @@ class Review(_Stored):
     ppr_details: dict[int, str] = {}  # by the PPR's number, from 1
     conclusion: str = ""
     subject: Subject | None = None  # corrected, or given to an imported recording
+
+    def with_block_excluded(self, number: int, reason: str) -> Self:
+        return self.model_copy(update={"excluded_blocks": self.excluded_blocks | {number: reason}})
+
+    def with_block_restored(self, number: int) -> Self:
+        kept = {other: reason for other, reason in self.excluded_blocks.items() if other != number}
+        return self.model_copy(update={"excluded_blocks": kept})
+
+    def with_stretch_excluded(self, stretch: Exclusion) -> Self:
+        return self.model_copy(update={"excluded_stretches": (*self.excluded_stretches, stretch)})
+
+    def with_stretch_restored(self, stretch: Exclusion) -> Self:
+        kept = tuple(other for other in self.excluded_stretches if other != stretch)
+        return self.model_copy(update={"excluded_stretches": kept})
+
+    def with_ppr_details(self, number: int, details: str) -> Self:
+        return self.model_copy(update={"ppr_details": self.ppr_details | {number: details}})
+
+    def with_conclusion(self, text: str) -> Self:
+        return self.model_copy(update={"conclusion": text})
+
+    def with_subject(self, subject: Subject) -> Self:
+        return self.model_copy(update={"subject": subject})

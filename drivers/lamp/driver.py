@@ -61,6 +61,10 @@ class WireLamp:
     def fault(self) -> str | None:
         return self._failure or (BUTTON if self._button else None)
 
+    @property
+    def has_failed(self) -> bool:
+        return self._failure is not None
+
     def arm(self) -> None:
         with self._lock:
             self._latched = self._button = False

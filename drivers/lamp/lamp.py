@@ -64,6 +64,11 @@ class Lamp(Protocol):
     def fault(self) -> str | None:
         """Why the lamp cannot flash now, with the remedy."""
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether the fault is one that only opening the lamp anew can mend; a pressed button is not."""
+        ...
+
     def arm(self) -> None:
         """Lift the latch that `stop` or the lamp's button set."""
 

@@ -14,7 +14,7 @@ from photic.app import analyze, open_session
 from photic.app.importing.recordings import Reading, import_recording
 from photic.app.live.devices import SourceChoice
 from photic.app.store.save_as import save_as
-from photic.app.store.schema import Subject
+from photic.app.store.schema import Review, Subject
 from photic.drivers.files.recording import Annotation
 from tests.support import signals
 from tests.support.results import assert_same_numbers
@@ -32,7 +32,7 @@ def session(tmp_path_factory):
     )
     engine.note("Иванов asks for his wife", at_s=4.0)
     engine.run()
-    return open_session(folder).reviewed(excluded_blocks={3: '=HYPERLINK("tremor");=1+1'})
+    return open_session(folder).reviewed(Review(excluded_blocks={3: '=HYPERLINK("tremor");=1+1'}))
 
 
 def numbers(source, **options):

@@ -1,0 +1,104 @@
+"""What can happen in a session, each as one line of `events.jsonl`."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, TypeAdapter
+
+from ...protocols.model import PlannedBlock
+from ..analysis.study import Block, EyeState
+
+Outcome = Literal["complete", "aborted"]
+
+
+class _Event(BaseModel, frozen=True):
+    t: float  # seconds on the EEG's time axis
+
+    def line(self) -> bytes:
+        return self.model_dump_json(exclude_none=True).encode() + b"\n"
+
+
+class BlockBegan(_Event, frozen=True):
+    kind: Literal["block"] = "block"
+    index: int | None = None  # in the protocol, from 0; None for a manual train
+    plan: PlannedBlock
+
+
+class Flashed(_Event, frozen=True):
+    kind: Literal["flash"] = "flash"
+
+
+class TrainEnded(_Event, frozen=True):
+    kind: Literal["train_end"] = "train_end"
+    text: str | None = None  # why, if it did not run its course
+
+
+class BlockEnded(_Event, frozen=True):
+    kind: Literal["block_end"] = "block_end"
+
+
+class Skipped(_Event, frozen=True):
+    kind: Literal["skip"] = "skip"
+    text: str = ""
+    index: int | None = None
+
+
+class Stopped(_Event, frozen=True):
+    kind: Literal["stop"] = "stop"
+    text: str = ""
+
+
+class Resumed(_Event, frozen=True):
+    kind: Literal["resume"] = "resume"
+
+
+class PprMarked(_Event, frozen=True):
+    kind: Literal["ppr"] = "ppr"
+    plan: PlannedBlock | None = None  # of the last train given
+
+
+class PprDescribed(_Event, frozen=True):
+    kind: Literal["ppr_details"] = "ppr_details"
+    text: str = ""
+    index: int  # of the PPR, from 0
+
+
+class Noted(_Event, frozen=True):
+    kind: Literal["note"] = "note"
+    text: str = ""
+
+
+class EyesChanged(_Event, frozen=True):
+    kind: Literal["eyes"] = "eyes"
+    text: EyeState
+
+
+class SamplesLost(_Event, frozen=True):
+    kind: Literal["gap"] = "gap"
+    duration_s: float
+
+
+class Warned(_Event, frozen=True):
+    kind: Literal["warning"] = "warning"
+    text: str = ""
+
+
+class BlockImported(_Event, frozen=True):
+    kind: Literal["imported_block"] = "imported_block"
+    block: Block
+
+
+class SessionEnded(_Event, frozen=True):
+    kind: Literal["end"] = "end"
+    text: Outcome
+
+
+Event = (
+    BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
+    | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded
+)  # fmt: skip
+_READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
+
+
+def parse_event(line: bytes) -> Event:
+    """Raises pydantic's ValidationError for a damaged line."""
+    return _READER.validate_json(line)
