@@ -23,6 +23,7 @@ class ClockFit:
         self.drift = drift  # host seconds per device second, less 1
 
     def observe(self, device_s: float, host_s: float) -> None:
+        """Take in that a message stamped `device_s` arrived at `host_s`."""
         lag_s = host_s - device_s
         if not self._lags or device_s // _BUCKET_S != self._lags[-1][0] // _BUCKET_S:
             self._fit()
@@ -45,9 +46,11 @@ class ClockFit:
         self._lag_s = min(lag_s - self.drift * device_s for device_s, lag_s in hull)
 
     def host_s(self, device_s: float) -> float:
+        """The host's time at a device time. It needs one observation at least."""
         return device_s * (1 + self.drift) + self._lag_s
 
     def device_s(self, host_s: float) -> float:
+        """The inverse of `host_s`."""
         return (host_s - self._lag_s) / (1 + self.drift)
 
 

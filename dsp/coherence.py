@@ -39,7 +39,13 @@ def coherence(
     powered = (xx > _NO_POWER * xx.max()) & (yy > _NO_POWER * yy.max())
     squared = np.divide(real**2 + imaginary**2, xx * yy, out=np.full(xx.shape, np.nan), where=powered)
     trusted = _outside_cone(freqs_hz, times_s, len(x) / rate_hz)
-    return CoherenceMap(freqs_hz, times_s, np.minimum(squared, 1.0), real + 1j * imaginary, trusted)
+    return CoherenceMap(
+        freqs_hz=freqs_hz,
+        times_s=times_s,
+        coherence=np.minimum(squared, 1.0),
+        cross=real + 1j * imaginary,
+        trusted=trusted,
+    )
 
 
 def significance(x: Floats, y: Floats, rate_hz: float, freqs_hz: Floats, *, seed: int = 0) -> Floats:
@@ -49,6 +55,8 @@ def significance(x: Floats, y: Floats, rate_hz: float, freqs_hz: Floats, *, seed
 
 @lru_cache(maxsize=256)
 def ar1_thresholds(lags: tuple[float, float], n: int, rate_hz: float, grid_hz: tuple[float, ...], seed: int) -> Floats:
+    """The 95th percentile of squared coherence, (freqs,), between AR(1) noises of `n` samples with the
+    lag-1 correlations `lags`. NaN where all of a frequency lies in the cone of influence."""
     random, freqs_hz, duration_s = np.random.default_rng(seed), np.array(grid_hz), n / rate_hz
     times_s = (np.arange(_SURROGATE_TIMES) + 0.5) * duration_s / _SURROGATE_TIMES
     batch = max(1, min(N_SURROGATES, 200_000 // n))

@@ -20,6 +20,7 @@ _SETTLING_CYCLES = 4  # of the band's low edge
 
 @lru_cache
 def resampling_ratio(rate_hz: float) -> tuple[int, int]:
+    """(up, down): the factors that bring `rate_hz` nearest to the analysis rate."""
     return Fraction(ANALYSIS_RATE_HZ / rate_hz).limit_denominator(2000).as_integer_ratio()
 
 

@@ -21,6 +21,7 @@ def wavelet(u: Floats) -> Complexes:
 
 
 def checked_freqs(freqs_hz: ArrayLike, rate_hz: float) -> Floats:
+    """As (freqs,). Raises ValueError unless all are above 0 and at most half of `rate_hz`."""
     freqs = np.atleast_1d(np.asarray(freqs_hz, dtype=float))
     if freqs.ndim != 1 or not freqs.size or not np.all((freqs > 0) & (freqs <= rate_hz / 2)):
         raise ValueError(f"freqs_hz must be a list of frequencies above 0 and up to {rate_hz / 2:g} Hz")
@@ -28,6 +29,7 @@ def checked_freqs(freqs_hz: ArrayLike, rate_hz: float) -> Floats:
 
 
 def checked_samples(samples: ArrayLike) -> Floats:
+    """As (channels, n). Raises ValueError for another shape, NaN or infinity."""
     array = np.asarray(samples, dtype=float)
     if array.ndim != 2:
         raise ValueError(f"samples must have the shape (channels, n), not {array.shape}")

@@ -16,6 +16,8 @@ def estimated_rate_hz(times_s: Floats) -> float:
 
 
 def counted_numbers(counter: Ints, step: int, modulus: int = 256) -> Ints:
+    """Each sample's number from 0, by a counter that rises by `step` and wraps at `modulus`.
+    A single damaged count between two good ones is no loss."""
     steps = np.diff(counter) % modulus // step
     damaged = np.flatnonzero((steps[:-1] != 1) & ((steps[:-1] + steps[1:]) % (modulus // step) == 2))
     steps[damaged] = steps[damaged + 1] = 1

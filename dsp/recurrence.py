@@ -80,10 +80,10 @@ def joint_recurrence(x: Floats, y: Floats, thresholds: tuple[float, float], thei
     in_x, in_y, points, on_diagonals, diagonals, on_uprights = counts.tolist()
     pairs = (size - theiler) * (size - theiler + 1) if theiler else size**2
     return JointRecurrence(
-        in_x / pairs,
-        in_y / pairs,
-        points / pairs,
-        on_diagonals / points if points else None,
-        on_uprights / points if points else None,
-        on_diagonals / diagonals if diagonals else None,
+        x_rate=in_x / pairs,
+        y_rate=in_y / pairs,
+        joint_rate=points / pairs,
+        determinism=on_diagonals / points if points else None,
+        laminarity=on_uprights / points if points else None,
+        mean_line_length=on_diagonals / diagonals if diagonals else None,
     )

@@ -20,11 +20,13 @@ def _resampling(rate_hz: float) -> tuple[int, int, Any]:
 
 
 def resample(samples: Floats, rate_hz: float) -> Floats:
+    """(..., n) at `rate_hz` to the analysis rate."""
     up, down, taps = _resampling(rate_hz)
     return samples if up == down else signal.resample_poly(samples, up, down, axis=-1, window=taps)
 
 
 def band_pass(band_hz: tuple[float, float], rate_hz: float) -> Floats:
+    """A Butterworth filter as second-order sections, (sections, 6). The top edge is kept below half the rate."""
     return signal.butter(ORDER, [band_hz[0], min(band_hz[1], 0.49 * rate_hz)], "bandpass", fs=rate_hz, output="sos")
 
 
@@ -60,6 +62,7 @@ class StreamingResampler:
         self._given = 0  # outputs already returned, counted from the start of what is kept
 
     def push(self, chunk: Floats) -> Floats:
+        """(channels, n) in; out come the resampled columns that later input cannot change, perhaps none."""
         self._kept = np.concatenate([self._kept, chunk], axis=1)
         final = self._kept.shape[1] - self._reach
         ready = max(self._given, final * self._up // self._down)

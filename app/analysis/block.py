@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...drivers.channels import FRONTAL
-from .curves import FIELDS, BlockCurves, eye_condition
+from .curves import BlockCurves, eye_condition
 from .excerpt import BlockExcerpt, synchronised
 from .response import BlockResponse
 from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
@@ -32,9 +32,8 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
     response, curves = BlockResponse(excerpt, sites, study.tested_sites), BlockCurves(study, excerpt)
     channels = {}
     for row, site in enumerate(study.reported_sites):
-        coefficients = curves.coefficients(row)
         channels[site] = ChannelResult.of(
-            **{name: coefficients[name] for name in FIELDS},
+            **curves.coefficients(row),
             timing_meaningful=bool(response.driven),
             artefact_share=excerpt.states[row].artefact_share,
             harmonics=response.harmonics(row),
@@ -43,6 +42,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
             recurrence=NEEDS_FULL,
         )
     states = excerpt.states[: len(study.main_sites)]
+    findings = response.findings(study.main_sites)
     verdicts = {True: "driven", False: "not driven", None: "not assessable"}
     result = BlockResult.of(
         number=number,
@@ -67,7 +67,12 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         lamp_latency_ms=None if latency_s is None else 1000 * latency_s,
         channels=channels,
         band_energy=NEEDS_FULL,
-        **response.findings(study.main_sites),
+        driven=findings.driven,
+        p_value=findings.p_value,
+        response_uv=findings.response_uv,
+        asymmetry=findings.asymmetry,
+        off_rate_line_hz=findings.off_rate_line_hz,
+        frontal_exceeds_occipital=findings.frontal_exceeds_occipital,
     )
     return result.updated(notes=(*block.notes, *_notes(study, excerpt, result)))
 

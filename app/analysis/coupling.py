@@ -29,6 +29,7 @@ class CoherencePlot:
 
 
 def obstacle(excerpt: BlockExcerpt, row: int) -> str | None:
+    """Why this row can have no coherence or recurrence; None if it can."""
     block = excerpt.block
     if reason := excerpt.states[row].obstacle:
         return reason
@@ -49,6 +50,7 @@ def _signals(excerpt: BlockExcerpt, row: int, around_s: float) -> tuple[float, F
 
 
 def coherence_plot(excerpt: BlockExcerpt, row: int) -> CoherencePlot:
+    """Of EEG and light, over the train and 2 s on each side. Only for a row without an `obstacle`."""
     start_s, eeg, light = _signals(excerpt, row, _AROUND_S)
     flash_hz = excerpt.block.axis_hz
     low_hz, high_hz = (min(2.0, flash_hz / 1.3), min(max(excerpt.band_hz[1], 1.3 * flash_hz), 0.49 * excerpt.rate_hz))
@@ -87,6 +89,7 @@ def _thresholds(eeg: Floats, light: Floats, rule: ThresholdRule) -> tuple[float,
 
 
 def recurrence_measures(excerpt: BlockExcerpt, row: int, rule: ThresholdRule) -> Recurrence | Why:
+    """Of EEG and light over the train; `rule` chooses how near two states must be to recur."""
     if reason := obstacle(excerpt, row):
         return Why(reason)
     _, eeg, light = _signals(excerpt, row, 0.0)

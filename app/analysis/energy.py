@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ...dsp import bands, uncertainty
-from ...dsp.arrays import Floats
+from ...dsp.arrays import Bools, Floats
 from ...dsp.morlet import cwt, power
 from .excerpt import WIDE_BAND_HZ, BlockExcerpt
 from .response import NO_UNIT
@@ -21,6 +20,7 @@ _MIN_SECONDS = 4
 
 
 def band_energy(study: Study, block: Block, only: str | None = None) -> BlockEnergy | Why:
+    """Of every usable channel in a known unit, or `only` of the one with that site or label."""
     names = {number: name for number, name in _channel_names(study).items() if only in (None, name)}
     if not names:
         return NO_UNIT
@@ -71,24 +71,37 @@ def _channel(tfed: Floats, grid: bands.BandGrid, seconds: range, block: Block, w
     total = ted.sum(axis=0)
     clean, starts_s = total > 0, np.array(seconds)
     # The last second of rest is left out: the wavelet already sees the train from there.
-    phases = {"rest": clean & (starts_s < -1), "train": clean & (starts_s >= 0) & (starts_s + 0.99 < block.duration_s)}
-    found = {}
-    for name, series in zip(grid.bands_hz, ted, strict=True):
-        fields: dict[str, Any] = {"ted": _series(series), "share": _series(series / np.where(clean, total, np.nan))}
-        for phase, chosen in phases.items():
-            absent = Why(f"there is no clean second of {phase}")
-            fields[f"me_{phase}"] = float(series[chosen].mean()) if chosen.any() else absent
-            fields[f"share_{phase}"] = float(series[chosen].sum() / total[chosen].sum()) if chosen.any() else absent
-        if min(chosen.sum() for chosen in phases.values()) < _MIN_SECONDS:
-            fields |= dict.fromkeys(
-                ("t", "p_value"), Why(f"it needs {_MIN_SECONDS} clean seconds of rest and of train")
-            )
-        else:  # the paper's (E − mean)/(max − min) is a change of scale, which leaves t as it is
-            means = (uncertainty.mean_of(series[chosen], 1.0) for chosen in phases.values())
-            fields["t"], fields["p_value"] = uncertainty.difference_test(*means)
-        found[name] = BandEnergy.of(**fields)
+    rest, train = clean & (starts_s < -1), clean & (starts_s >= 0) & (starts_s + 0.99 < block.duration_s)
+    found = {name: _band(series, total, rest, train) for name, series in zip(grid.bands_hz, ted, strict=True)}
     rows = [rounded(second) if known else None for second, known in zip(tfed, clean, strict=True)]
     return ChannelEnergy(bands=found, tfed=tuple(rows) if with_tfed else None)
+
+
+def _band(series: Floats, total: Floats, rest: Bools, train: Bools) -> BandEnergy:
+    """All are (seconds,): the band's energy, that of all bands, and the clean seconds of each phase."""
+    me_rest, share_rest = _mean_and_share(series[rest], total[rest], "rest")
+    me_train, share_train = _mean_and_share(series[train], total[train], "train")
+    if min(rest.sum(), train.sum()) < _MIN_SECONDS:
+        t = p_value = Why(f"it needs {_MIN_SECONDS} clean seconds of rest and of train")
+    else:  # the paper's (E − mean)/(max − min) is a change of scale, which leaves t as it is
+        t, p_value = uncertainty.difference_test(*(uncertainty.mean_of(series[phase], 1.0) for phase in (rest, train)))
+    return BandEnergy.of(
+        ted=_series(series),
+        share=_series(series / np.where(total > 0, total, np.nan)),
+        me_rest=me_rest,
+        share_rest=share_rest,
+        me_train=me_train,
+        share_train=share_train,
+        t=t,
+        p_value=p_value,
+    )
+
+
+def _mean_and_share(series: Floats, total: Floats, phase: str) -> tuple[float | Why, float | Why]:
+    if not len(series):
+        absent = Why(f"there is no clean second of {phase}")
+        return absent, absent
+    return float(series.mean()), float(series.sum() / total.sum())
 
 
 def _series(values: Floats) -> list[float | None]:

@@ -28,6 +28,7 @@ def margin_s(frequency_hz: float) -> float:
 
 
 def needed_span(block: Block) -> Span:
+    """The seconds of the recording that a block's analysis reads: its span and a margin on each side."""
     start_s, end_s = block.span
     return start_s - margin_s(block.frequency_hz), end_s + margin_s(block.frequency_hz)
 
@@ -56,7 +57,10 @@ class BlockExcerpt:
         self.in_microvolts = [recording.channels[pick].uv_per_unit is not None for pick in picks]
         self.train = self.raw_slice(block.onset_s, block.end_s)
         if self.raw.shape[1] < recording.rate_hz or self.train.stop - self.train.start < 4:
-            self.states = [ChannelState(1.0, 0.0, (), "too little of the train was recorded")] * len(picks)
+            obstacle = "too little of the train was recorded"
+            self.states = [ChannelState(missing_share=1.0, artefact_share=0.0, faults=(), obstacle=obstacle)] * len(
+                picks
+            )
             return
         missing = np.isnan(self.raw)
         bridged = bridge(self.raw)
@@ -68,6 +72,7 @@ class BlockExcerpt:
         self.states = self._judge(missing)
 
     def raw_slice(self, from_s: float, to_s: float) -> slice:
+        """The columns of `raw` between two times of the recording, cut to what the excerpt holds."""
         start, stop = (round((time_s - self.start_s) * self.raw_rate_hz) for time_s in (from_s, to_s))
         return slice(*np.clip([start, stop], 0, self.raw.shape[1]).tolist())
 
@@ -95,7 +100,7 @@ class BlockExcerpt:
                 causes += ["missing samples"] * (lost > 0)
                 causes += ["excluded stretch"] * bool((left_out & ~missing)[row, self.train].any())
                 obstacle = f"{max(spoilt, artefact):.0%} of the train is unusable: {', '.join(causes)}"
-            states.append(ChannelState(lost, artefact, faults, obstacle))
+            states.append(ChannelState(missing_share=lost, artefact_share=artefact, faults=faults, obstacle=obstacle))
         return states
 
     @cached_property
@@ -105,9 +110,11 @@ class BlockExcerpt:
 
     @cached_property
     def times_s(self) -> Floats:
+        """The recording's time of each column of `eeg`."""
         return self.start_s + np.arange(self.eeg.shape[1]) / self.rate_hz
 
     def between(self, from_s: float, to_s: float) -> Bools:
+        """A mask over `times_s`, from `from_s` up to but not including `to_s`."""
         return (self.times_s >= from_s) & (self.times_s < to_s)
 
     def usable(self, row: int, reach_s: float) -> Bools:

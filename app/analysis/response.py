@@ -1,7 +1,7 @@
 """Whether a block was driven, how strongly, and what else might explain it."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,18 @@ NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)
 _MIN_REST_S = 2.0
 _MAX_ASYMMETRY_ERROR = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """The fields of `BlockResult` that describe the response. None stands for one that does not apply."""
+
+    driven: bool | Why
+    p_value: float | Why
+    response_uv: float | Why
+    asymmetry: float | Why
+    off_rate_line_hz: float | None = None
+    frontal_exceeds_occipital: bool | None = None
 
 
 class BlockResponse:
@@ -62,25 +74,32 @@ class BlockResponse:
         return self._trains[key]
 
     def harmonics(self, row: int) -> tuple[Harmonic, ...]:
+        """At one, two and three times the flash rate."""
         excerpt = self._excerpt
         train = None if excerpt.states[row].obstacle else self._train([row])
         flashes_s = np.array(excerpt.block.flashes_s) - excerpt.start_s
         locking = harmonics.phase_locking(excerpt.raw[row], excerpt.raw_rate_hz, flashes_s, _REPORTED_ORDERS)
         found = []
         for index, order in enumerate(_REPORTED_ORDERS):
-            fields: dict[str, Any] = {"order": order, "frequency_hz": round(order * excerpt.block.frequency_hz, 6)}
             freq_hz = order * self._axis_hz
             obstacle = excerpt.states[row].obstacle or "the train is too short"
             if train is None or (obstacle := driving.harmonic_obstacle(train, freq_hz, self._axis_hz, self._mains_hz)):
-                names = ("amplitude_uv", "noise_uv", "snr_db", "phase_locking")
-                found.append(Harmonic.of(**fields, **dict.fromkeys(names, Why(obstacle))))
-                continue
-            (amplitude,), (noise,) = harmonics.amplitude_and_noise(train, freq_hz, self._axis_hz, self._mains_hz)
-            known = excerpt.in_microvolts[row]
-            fields |= {"amplitude_uv": amplitude if known else NO_UNIT, "noise_uv": noise if known else NO_UNIT}
-            fields["snr_db"] = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
-            fields["phase_locking"] = Why("it needs three clean seconds") if locking is None else locking[index]
-            found.append(Harmonic.of(**fields))
+                amplitude_uv = noise_uv = snr_db = phase_locking = Why(obstacle)
+            else:
+                (amplitude,), (noise,) = harmonics.amplitude_and_noise(train, freq_hz, self._axis_hz, self._mains_hz)
+                amplitude_uv, noise_uv = (amplitude, noise) if excerpt.in_microvolts[row] else (NO_UNIT, NO_UNIT)
+                snr_db = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
+                phase_locking = Why("it needs three clean seconds") if locking is None else locking[index]
+            found.append(
+                Harmonic.of(
+                    order=order,
+                    frequency_hz=round(order * excerpt.block.frequency_hz, 6),
+                    amplitude_uv=amplitude_uv,
+                    noise_uv=noise_uv,
+                    snr_db=snr_db,
+                    phase_locking=phase_locking,
+                )
+            )
         return tuple(found)
 
     def _sizes(self, rows: list[int]) -> tuple[Floats, Floats] | None:
@@ -88,37 +107,46 @@ class BlockResponse:
             return None
         return harmonics.response_size(train, self.test.orders, self._axis_hz, self._mains_hz)
 
-    def findings(self, main_sites: Sequence[str]) -> dict[str, Any]:
-        """The block's fields that describe the response."""
+    def findings(self, main_sites: Sequence[str]) -> Findings:
+        """The size is taken at `main_sites`, or at all tested channels if none of those is usable."""
         if self.test.p_value is None:
             unknown = Why(self.test.reason or "")
-            return dict.fromkeys(("driven", "p_value", "response_uv", "asymmetry"), unknown)
+            return Findings(driven=unknown, p_value=unknown, response_uv=unknown, asymmetry=unknown)
         rows = [row for row in self._rows if self._sites[row] in main_sites] or self._rows
         measured = self._sizes(rows)
         assert measured is not None  # these rows were tested
         sizes, errors = measured
-        sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
-        found: dict[str, Any] = {"driven": self.driven, "p_value": self.test.p_value}
         known = all(self._excerpt.in_microvolts[row] for row in rows)
-        found["response_uv"] = float(sizes.mean()) if known else NO_UNIT
+        return Findings(
+            driven=bool(self.driven),
+            p_value=self.test.p_value,
+            response_uv=float(sizes.mean()) if known else NO_UNIT,
+            asymmetry=self._asymmetry(rows, sizes, errors),
+            off_rate_line_hz=self._off_rate_line_hz(),
+            frontal_exceeds_occipital=self._frontal_exceeds(float(sizes.max())),
+        )
+
+    def _asymmetry(self, rows: list[int], sizes: Floats, errors: Floats) -> float | Why:
+        sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         if not self.driven:
-            found["asymmetry"] = Why("the block was not driven")
-        elif len(sides) < 2:
-            found["asymmetry"] = Why("it needs both O1 and O2")
-        elif np.linalg.norm(errors[sides]) >= _MAX_ASYMMETRY_ERROR * sizes[sides].max():
-            found["asymmetry"] = Why("the response is too small against the background to compare the sides")
-        else:
-            found["asymmetry"] = harmonics.asymmetry(*sizes[sides].tolist())
+            return Why("the block was not driven")
+        if len(sides) < 2:
+            return Why("it needs both O1 and O2")
+        if np.linalg.norm(errors[sides]) >= _MAX_ASYMMETRY_ERROR * sizes[sides].max():
+            return Why("the response is too small against the background to compare the sides")
+        return harmonics.asymmetry(*sizes[sides].tolist())
+
+    def _off_rate_line_hz(self) -> float | None:
         train = self._train(self._rows)
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
-            found["off_rate_line_hz"] = round(line_hz * self._excerpt.block.frequency_hz / self._axis_hz, 2)
-        return found | self._frontal(float(sizes.max()))
+            return round(line_hz * self._excerpt.block.frequency_hz / self._axis_hz, 2)
+        return None
 
-    def _frontal(self, occipital: float) -> dict[str, Any]:
+    def _frontal_exceeds(self, occipital: float) -> bool | None:
         rows = self._clean_rows([site for site in self._sites if site in FRONTAL])
         measured, train = self._sizes(rows), self._train(rows)
         if measured is None or train is None:
-            return {}
+            return None
         p_value = driving.driving_test(train, self._axis_hz, self._mains_hz, None).p_value
         locked = p_value is not None and p_value < ALPHA / 10
-        return {"frontal_exceeds_occipital": bool(locked and measured[0].max() > occipital)}
+        return bool(locked and measured[0].max() > occipital)

@@ -39,6 +39,7 @@ class Block:
 
     @property
     def span(self) -> Span:
+        """From the baseline's start to the relaxation's end."""
         return self.onset_s - self.baseline_s, self.end_s + self.relaxation_s
 
     @property
@@ -60,6 +61,8 @@ def baseline_within(dark_s: float) -> float:
 
 @dataclass(frozen=True)
 class Study:
+    """All that the analysis needs, whether recorded or imported. Times are seconds of the recording."""
+
     recording: Recording
     sites: Mapping[str, int]  # site -> channel number
     blocks: tuple[Block, ...]
@@ -71,10 +74,12 @@ class Study:
 
     @property
     def tested_sites(self) -> list[str]:
+        """The posterior sites that the driving test uses, eight at most."""
         return [site for site in POSTERIOR if site in self.sites][:8]
 
     @property
     def main_sites(self) -> list[str]:
+        """The occipital sites, or the first three tested ones where there is none."""
         return [site for site in OCCIPITAL if site in self.sites] or self.tested_sites[:3]
 
     @property
@@ -85,4 +90,5 @@ class Study:
         return list(dict.fromkeys([*self.main_sites, *self.sites]))[: self.settings.channels]
 
     def in_microvolts(self, site: str) -> bool:
+        """Whether the site's unit is known, so that its samples are read as µV."""
         return self.recording.channels[self.sites[site]].uv_per_unit is not None

@@ -1,6 +1,7 @@
 """From the blocks' results to the session's."""
 
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..version import software_version
 from .results import BandSummary, BlockResult, ChannelResult, ProfilePoint, Results, Why
 from .study import Study
 
+CoefficientName = Literal["k_drive", "k_hold", "t_rise_s", "t_delay_s"]
 RATE_BANDS_HZ = {
     "delta": (0.0, 4.0),
     "theta": (4.0, 8.0),
@@ -21,6 +23,7 @@ _ALPHA_HZ = (7.0, 13.5)
 
 
 def band_of(frequency_hz: float) -> str:
+    """The key of `RATE_BANDS_HZ` that holds a flash rate."""
     return next(name for name, (low, high) in RATE_BANDS_HZ.items() if low <= nominal_hz(frequency_hz) < high)
 
 
@@ -30,16 +33,18 @@ def nominal_hz(frequency_hz: float) -> float:
 
 
 def main_channels(block: BlockResult) -> list[ChannelResult]:
+    """The occipital channels, or the first three where there is none."""
     occipital = [block.channels[site] for site in OCCIPITAL if site in block.channels]
     return occipital or list(block.channels.values())[:3]
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:
+    """Of the values that are known; None if none is."""
     known = [value for value in values if value is not None]
     return float(np.mean(known)) if known else None
 
 
-def coefficient(block: BlockResult, name: str) -> float | None:
+def coefficient(block: BlockResult, name: CoefficientName) -> float | None:
     """A coefficient's mean over the occipital channels; k_hold and the times only where they mean something."""
     if name != "k_drive" and not block.driven:
         return None
@@ -52,6 +57,7 @@ def _mean_or(values: Iterable[float | None], reason: str) -> float | Why:
 
 
 def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
+    """The session's results, with the blocks' p-values corrected across them by Holm's method."""
     tested = [block for block in blocks if block.p_value is not None]
     corrected = dict(zip((b.number for b in tested), holm([b.p_value or 0.0 for b in tested]), strict=True))
     return Results.of(
@@ -68,6 +74,7 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
 
 
 def resonance_profile(blocks: Sequence[BlockResult]) -> list[ProfilePoint]:
+    """A point for each nominal flash rate, ascending, from the blocks that could be tested."""
     tested = [block for block in blocks if block.p_value is not None]
     points = []
     for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in tested}):
@@ -90,12 +97,16 @@ def _bands(tested: Sequence[BlockResult]) -> list[BandSummary]:
     summaries = []
     for band in RATE_BANDS_HZ:
         if group := [block for block in tested if band_of(block.frequency_hz) == band]:
-            means = {
-                name: _mean_or((coefficient(block, name) for block in group), f"no {kind}block has one")
-                for name, kind in (("k_drive", ""), ("k_hold", "driven "), ("t_rise_s", "driven "))
-            }
-            n_driven = sum(bool(block.driven) for block in group)
-            summaries.append(BandSummary.of(band=band, n_blocks=len(group), n_driven=n_driven, **means))
+            summaries.append(
+                BandSummary.of(
+                    band=band,
+                    n_blocks=len(group),
+                    n_driven=sum(bool(block.driven) for block in group),
+                    k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
+                    k_hold=_mean_or((coefficient(block, "k_hold") for block in group), "no driven block has one"),
+                    t_rise_s=_mean_or((coefficient(block, "t_rise_s") for block in group), "no driven block has one"),
+                )
+            )
     return summaries
 
 

@@ -21,6 +21,8 @@ from .table import Listed
 
 
 class Outcome(BaseModel):
+    """What one recording gave, or the `problem` that keeps it out of the cohort."""
+
     subject: str = ""  # the session's own code
     blocks: list[BlockValues] = []
     simulated: bool = False
@@ -29,6 +31,7 @@ class Outcome(BaseModel):
 
 
 def analyse_all(listed: Sequence[Listed], cache: Path, progress: OnProgress) -> list[Outcome]:
+    """An outcome for each entry, in order. Works in other processes, and reuses what the folder `cache` holds."""
     files = [cache / f"{_fingerprint(entry)}.json" for entry in listed]
     outcomes = {index: kept for index, file in enumerate(files) if (kept := _kept(file))}
     workers = os.cpu_count() or 1

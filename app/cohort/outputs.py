@@ -13,6 +13,7 @@ _COLOURS, _MARKERS = (BLUE, RED, GREEN, PURPLE, ORANGE, GREY), "os^Dv"
 
 
 def write_cohort(cohort: Cohort, folder: Path, *, simulated: bool) -> None:
+    """Write summary.csv, tests.csv, people.csv and cohort.png."""
     key = ("by", "level", "measure")
     write_csv(
         folder / "summary.csv",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -13,10 +13,13 @@ from ...dsp.uncertainty import holm
 from ..analysis.results import Results
 from ..analysis.summary import RATE_BANDS_HZ, band_of, coefficient, nominal_hz
 
-MEASURES = ("k_drive", "k_hold", "t_rise_s", "t_delay_s", "response_uv", "driven_share")
+_COEFFICIENTS = ("k_drive", "k_hold", "t_rise_s", "t_delay_s")
+MEASURES = (*_COEFFICIENTS, "response_uv", "driven_share")
 
 
 class BlockValues(BaseModel):
+    """One block's known values, by their names in `MEASURES`."""
+
     frequency_hz: float
     values: dict[str, float]
 
@@ -32,6 +35,8 @@ class Member:
 
 @dataclass(frozen=True, order=True)
 class Cell:
+    """One measure at one flash rate or band of rates. `order` is that rate, or the band's lower edge, in Hz."""
+
     by: str  # "rate" or "band"
     order: float
     level: str
@@ -70,22 +75,24 @@ def block_values(results: Results) -> list[BlockValues]:
     found = []
     for block in results.blocks:
         if block.driven is not None and block.status == "complete":
-            values = {name: coefficient(block, name) for name in MEASURES[:4]}
-            values |= {"response_uv": block.response_uv, "driven_share": float(block.driven)}
+            values = {
+                **{name: coefficient(block, name) for name in _COEFFICIENTS},
+                "response_uv": block.response_uv,
+                "driven_share": float(block.driven),
+            }
             known = {name: value for name, value in values.items() if value is not None}
             found.append(BlockValues(frequency_hz=nominal_hz(block.frequency_hz), values=known))
     return found
 
 
 def compare(members: Iterable[Member]) -> Cohort:
+    """Each group's means, and a test of each pair of groups that have two people or more in a cell."""
     gathered: dict[tuple[Cell, str, str], list[float]] = defaultdict(list)
     for member in members:
         for block in member.blocks:
-            band = band_of(block.frequency_hz)
-            levels = (("rate", block.frequency_hz, f"{block.frequency_hz:g}"), ("band", RATE_BANDS_HZ[band][0], band))
-            for level in levels:
-                for measure, value in block.values.items():
-                    gathered[Cell(*level, measure), member.group, member.person].append(value)
+            for measure, value in block.values.items():
+                for cell in _cells(block.frequency_hz, measure):
+                    gathered[cell, member.group, member.person].append(value)
     people: dict[Cell, dict[str, dict[str, float]]] = {}
     for (cell, group, person), values in sorted(gathered.items()):
         people.setdefault(cell, {}).setdefault(group, {})[person] = float(np.mean(values))
@@ -93,25 +100,45 @@ def compare(members: Iterable[Member]) -> Cohort:
     return Cohort(people, means, _comparisons(people))
 
 
+def _cells(frequency_hz: float, measure: str) -> tuple[Cell, Cell]:
+    band = band_of(frequency_hz)
+    return (
+        Cell(by="rate", order=frequency_hz, level=f"{frequency_hz:g}", measure=measure),
+        Cell(by="band", order=RATE_BANDS_HZ[band][0], level=band, measure=measure),
+    )
+
+
 def _mean(cell: Cell, group: str, values: list[float]) -> GroupMean:
     error = float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
-    return GroupMean(cell, group, len(values), float(np.mean(values)), error)
+    return GroupMean(cell=cell, group=group, n=len(values), mean=float(np.mean(values)), standard_error=error)
 
 
 def _comparisons(people: dict[Cell, dict[str, dict[str, float]]]) -> list[Comparison]:
     """Holm's correction runs over each table: one measure, at all rates or all bands, in all pairs of groups."""
-    families = defaultdict(list)
+    families: dict[tuple[str, str], list[Comparison]] = defaultdict(list)
     for cell, groups in people.items():
         for pair in combinations(groups, 2):
             first, second = (list(groups[group].values()) for group in pair)
             if min(len(first), len(second)) > 1:
-                test = stats.mannwhitneyu(first, second)
-                u, all_equal = float(test.statistic), len({*first, *second}) == 1
-                effect = 2 * u / (len(first) * len(second)) - 1
-                fields = (cell, pair, (len(first), len(second)), u, effect, 1.0 if all_equal else float(test.pvalue))
-                families[cell.by, cell.measure].append(fields)
+                families[cell.by, cell.measure].append(_single_comparison(cell, pair, first, second))
     return [
-        Comparison(*fields, p_corrected=corrected)
+        replace(comparison, p_corrected=corrected)
         for family in families.values()
-        for fields, corrected in zip(family, holm([fields[-1] for fields in family]), strict=True)
+        for comparison, corrected in zip(family, holm([comparison.p_value for comparison in family]), strict=True)
     ]
+
+
+def _single_comparison(cell: Cell, groups: tuple[str, str], first: list[float], second: list[float]) -> Comparison:
+    """Mann-Whitney's test, as if it were the only one of its table."""
+    test = stats.mannwhitneyu(first, second)
+    u, all_equal = float(test.statistic), len({*first, *second}) == 1
+    p_value = 1.0 if all_equal else float(test.pvalue)
+    return Comparison(
+        cell=cell,
+        groups=groups,
+        sizes=(len(first), len(second)),
+        u=u,
+        effect_size=2 * u / (len(first) * len(second)) - 1,
+        p_value=p_value,
+        p_corrected=p_value,
+    )

@@ -22,6 +22,8 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Listed:
+    """One row of the table: a recording and its reading options. `origin` names the row in messages."""
+
     origin: str
     path: Path
     group: str
@@ -33,6 +35,7 @@ class Listed:
 
 
 def read_cohort_table(table: Path) -> list[Listed]:
+    """Groups that differ only in case, spacing or a final full stop take their first spelling."""
     rows = parse_table(read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"])
     if not 0 < len(rows) <= MAX_ROWS:
         raise InputError(f"{table.name} has {len(rows)} rows. Give 1 to {MAX_ROWS}, one for each recording.")
@@ -45,14 +48,14 @@ def read_cohort_table(table: Path) -> list[Listed]:
             raise InputError(f"{row.origin} lists the same recording as {listed[path].origin}. Remove one.")
         group = " ".join(unicodedata.normalize("NFC", row.text("group")).split())
         listed[path] = Listed(
-            row.origin,
-            path,
-            spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), group),
-            unicodedata.normalize("NFKC", row.text("subject")),
-            row.text("channels"),
-            row.text("unit") or None,
-            row.number("rate"),
-            _located(row.text("events"), table) if row.text("events") else None,
+            origin=row.origin,
+            path=path,
+            group=spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), group),
+            subject=unicodedata.normalize("NFKC", row.text("subject")),
+            channels=row.text("channels"),
+            unit=row.text("unit") or None,
+            rate_hz=row.number("rate"),
+            events=_located(row.text("events"), table) if row.text("events") else None,
         )
     return list(listed.values())
 

@@ -63,6 +63,7 @@ def _row(block: BlockResult, site: str) -> list[object]:
 
 
 def write_curves(study: Study, path: Path, progress: OnProgress) -> None:
+    """The driving curves of each block's main sites, 32 rows a second. Unusable blocks and sites have none."""
     head = ("block", "frequency_hz", "channel", "time_s", "from_onset_s", "eeg_curve", "light_curve")
     write_csv(path, head, _curve_rows(study, progress))
 

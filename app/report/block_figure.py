@@ -17,6 +17,7 @@ _FROM_ONSET = "Time from the first flash (s)"
 
 
 def draw_block(path: Path, study: Study, result: BlockResult, site: str) -> None:
+    """Write the figure of a block's page, for one site, as a PNG."""
     view = block_view(study, result.number, site)
     unit = "µV" if study.in_microvolts(site) else "file units"
     with drawing(path, 6.5) as figure:

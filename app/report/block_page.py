@@ -1,7 +1,7 @@
 """The words and tables of one block's page in the report."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult
@@ -11,12 +11,30 @@ _COEFFICIENTS = ("k_drive [95 %]", "Peak Hz", "Reproduced", "k_hold", "t_rise s"
 _COUPLING = ("Coherence", "Significant %", "Joint rec. / chance", "Determinism")
 
 
-def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, Any]:
+class Table(TypedDict):
     """As the template takes one."""
+
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+class BlockPage(TypedDict):
+    """`figure` names a file beside the template."""
+
+    title: str
+    facts: str
+    figure: str
+    coefficients: Table
+    harmonics: Table
+    remarks: list[str]
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
     return {"head": head, "rows": rows}
 
 
-def block_page(block: BlockResult) -> dict[str, Any]:
+def block_page(block: BlockResult) -> BlockPage:
+    """The tables show the first four channels."""
     channels = list(block.channels.items())[:4]
     head = [cell for h in channels[0][1].harmonics for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")]
     return {

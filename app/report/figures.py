@@ -38,6 +38,7 @@ _STYLE = {
 
 @contextlib.contextmanager
 def drawing(path: Path, height_in: float) -> Iterator[Figure]:
+    """A figure of the page's width, saved as a PNG on leaving. The style is global: one thread at a time."""
     installed = set(fontManager.get_font_names())
     style = _STYLE | {"font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]}
     with matplotlib.rc_context(style):  # pyright: ignore[reportArgumentType]
@@ -47,6 +48,7 @@ def drawing(path: Path, height_in: float) -> Iterator[Figure]:
 
 
 def explain_absence(axes: Axes, reason: str) -> None:
+    """Write the reason in place of a plot."""
     axes.set(xticks=[], yticks=[])
     axes.text(
         0.5,

@@ -1,7 +1,7 @@
 """The report's words and tables, as the plain data that its template prints."""
 
 from collections import Counter
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from ..analysis.results import BlockResult, Results
 from ..analysis.summary import mean_of
@@ -9,7 +9,7 @@ from ..durations import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
 from . import published, text
-from .block_page import block_page, table
+from .block_page import BlockPage, Table, block_page, table
 from .session_figures import flashed_band
 
 _FIRST_PAGE_LINES = 8
@@ -30,7 +30,39 @@ _METHOD = (
 )
 
 
-def report_data(session: Session, results: Results) -> dict[str, Any]:
+class EnergyTable(Table):
+    note: str
+
+
+class PublishedTable(Table):
+    title: str
+
+
+class ReportData(TypedDict):
+    """What report.typ reads as JSON. The last two are added when the PDF is written."""
+
+    simulated: bool
+    running: str  # the header of each page
+    notice: str
+    facts: list[tuple[str, str]]
+    trains: Table
+    legend: str
+    events: list[str]
+    quality: str
+    conclusion: str
+    blocks: list[BlockPage]
+    log: list[str]
+    bands: Table
+    energy: EnergyTable
+    published: list[PublishedTable]
+    caution: str
+    method: list[str]
+    scalp_map: NotRequired[bool]
+    paper: NotRequired[str]
+
+
+def report_data(session: Session, results: Results) -> ReportData:
+    """Events that do not fit on page one move to the log after the blocks."""
     review = session.review
     events, log = text.events(session, results), text.notes(results)
     # PPRs and the sensitive range always stand on page one.
@@ -60,7 +92,7 @@ def report_data(session: Session, results: Results) -> dict[str, Any]:
             ],
         ),
         "energy": _energy_table(results),
-        "published": [{"title": title, **table(head, rows)} for title, head, rows in published.TABLES],
+        "published": [PublishedTable(title=title, head=head, rows=rows) for title, head, rows in published.TABLES],
         "caution": published.CAUTION,
         "method": [*_METHOD, f"Analysed with Photic {results.software_version}. {results.notice}"],
     }
@@ -121,7 +153,7 @@ def _quality(results: Results) -> str:
     )
 
 
-def _energy_table(results: Results) -> dict[str, Any]:
+def _energy_table(results: Results) -> EnergyTable:
     rows, reasons = [], dict[str, None]()
     for block in results.blocks:
         site, name = text.leading_site(block), flashed_band(block)
@@ -143,4 +175,4 @@ def _energy_table(results: Results) -> dict[str, Any]:
             )
     note = f"{text.NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
     head = ("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p")
-    return table(head, rows) | {"note": note}
+    return EnergyTable(head=head, rows=rows, note=note)

@@ -11,6 +11,7 @@ MAP_NEEDS_SITES = 12
 
 
 def draw_profile(path: Path, results: Results) -> None:
+    """Write a PNG of the response and k_drive by flash rate; the response is SNR where the unit is not known."""
     points = results.resonance_profile
     in_microvolts = any(point.response_uv is not None for point in points)
     with drawing(path, 1.55) as figure:
@@ -63,6 +64,7 @@ def draw_profile(path: Path, results: Results) -> None:
 
 
 def draw_band_shares(path: Path, results: Results, site: str) -> None:
+    """Write a PNG of each band's share of one site's energy through the session."""
     with drawing(path, 2.3) as figure:
         axes = figure.add_axes((0.06, 0.17, 0.93, 0.72))
         axes.set_title(f"Band shares, {site} (5 s means)")
@@ -104,6 +106,7 @@ def share_changes(blocks: tuple[BlockResult, ...]) -> dict[str, dict[str, float]
 
 
 def flashed_band(block: BlockResult) -> str | None:
+    """The energy band that holds the flash rate; None if none does, or the block has no band energy."""
     bands_hz = block.band_energy.bands_hz if block.band_energy else {}
     return next((name for name, (low, high) in bands_hz.items() if low <= block.frequency_hz < high), None)
 
