@@ -28,6 +28,7 @@ class Channel:
 
     @property
     def uv_per_unit(self) -> float | None:
+        """Microvolts in one stored unit; None where that is no known voltage."""
         return uv_per_unit(self.unit)
 
 

@@ -6,7 +6,9 @@ from typing import Protocol
 
 
 class Clock(Protocol):
-    def now(self) -> float: ...
+    def now(self) -> float:
+        """Seconds from an arbitrary start, never going back."""
+        ...
 
     def tick(self) -> None:
         """Let one polling interval pass."""

@@ -7,6 +7,7 @@ from ..protocols.errors import InputError
 
 
 def split_options(text: str, allowed: Collection[str]) -> tuple[str, dict[str, str]]:
+    """The name, and {key: value} with the keys in lower case. A key outside `allowed` is refused."""
     name, *pairs = (part.strip() for part in text.split(","))
     options = {}
     for pair in pairs:
@@ -18,6 +19,7 @@ def split_options(text: str, allowed: Collection[str]) -> tuple[str, dict[str, s
 
 
 def number_option(options: dict[str, str], key: str, low: float, high: float) -> float | None:
+    """None where the option is not given. A value outside `low` to `high` is refused."""
     if key not in options:
         return None
     try:

@@ -19,6 +19,7 @@ def serial_ports() -> dict[str, str]:
 
 
 def open_port(port: str, baud: int) -> serial.Serial:
+    """For this process alone, with reads that never wait. Raises DeviceError."""
     try:
         return serial.Serial(port, baud, timeout=0, write_timeout=_WRITE_S, exclusive=True)
     except (OSError, ValueError) as error:

@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and the remedy."""
+
+
+class OptionNeededError(InputError):
+    """A file cannot be read as it is, but may be with a reading option, such as its rate or its stream."""

@@ -27,10 +27,12 @@ def built_in() -> dict[str, Path]:
 
 
 def load(name_or_path: str | Path) -> Protocol:
+    """A built-in protocol by its name, or a file by its path. Raises InputError."""
     return parse(source_text(name_or_path), origin=str(name_or_path))
 
 
 def source_text(name_or_path: str | Path) -> str:
+    """The protocol's TOML as written, unchecked."""
     path = built_in().get(str(name_or_path).lower(), Path(name_or_path))
     if not path.exists():
         raise InputError(f"{name_or_path}: no such protocol. Give a file's path or one of: {', '.join(built_in())}.")

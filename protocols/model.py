@@ -53,6 +53,8 @@ class Analysis(_Table):
 
 
 class Step(_Table):
+    """A block for each of its rates, all with the same timing."""
+
     frequencies_hz: tuple[_Rate, ...] = Field(
         min_length=1, description="a list of rates from 0.5 to 60 Hz, such as [4, 6, 8]"
     )
@@ -71,6 +73,8 @@ class Step(_Table):
 
 @dataclass(frozen=True)
 class PlannedBlock:
+    """One train, with the baseline before it and the relaxation after it."""
+
     frequency_hz: float
     baseline_s: float
     train_s: float
@@ -80,6 +84,7 @@ class PlannedBlock:
 
     @property
     def n_flashes(self) -> int:
+        """Rate times length, rounded, and at least one."""
         return max(1, int(self.frequency_hz * self.train_s + 0.5))
 
     @property
@@ -110,8 +115,16 @@ class Protocol(_Table):
 
     @property
     def blocks(self) -> tuple[PlannedBlock, ...]:
+        """Every step's blocks, in the order in which they run."""
         return tuple(
-            PlannedBlock(rate_hz, step.baseline_s, step.train_s, step.relaxation_s, step.eyes, step.series)
+            PlannedBlock(
+                frequency_hz=rate_hz,
+                baseline_s=step.baseline_s,
+                train_s=step.train_s,
+                relaxation_s=step.relaxation_s,
+                eyes=step.eyes,
+                series=step.series,
+            )
             for step in self.steps
             for rate_hz in step.frequencies_hz
         )

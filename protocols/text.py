@@ -37,11 +37,13 @@ def encoding_of(data: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
+    """Text with plain newlines and no byte-order mark. Bytes that fit no character are replaced."""
     text = data.decode(encoding_of(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def read_text(path: Path, *, limit_bytes: int) -> str:
+    """The file decoded. One that is unreadable or over the limit raises InputError."""
     try:
         with path.open("rb") as file:
             data = file.read(limit_bytes + 1)

@@ -93,9 +93,9 @@ class BrainFlowSource:
         self._counter_step = COUNTER_STEPS.get(layout_of)
         named = "eeg_names" in self._layout
         self.info = StreamInfo(
-            f"BrainFlow {name}",
-            rate_hz or float(self._layout["sampling_rate"]),
-            channels,
+            name=f"BrainFlow {name}",
+            rate_hz=rate_hz or float(self._layout["sampling_rate"]),
+            channels=channels,
             simulated=name in ("synthetic", "playback_file"),
             counter_period=256 // self._counter_step if self._counter_step else None,
             warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
@@ -158,5 +158,5 @@ def _channels(layout: dict[str, Any], board: str) -> tuple[list[int], tuple[Chan
     by_row = {row: Channel(names[index] or str(index + 1)) for index, row in enumerate(eeg)}
     for kind, full_scale in (("accel", 2048.0), ("gyro", 8192.0), ("analog", None), ("other", None)):
         for number, row in enumerate(layout.get(f"{kind}_channels", []), 1):
-            by_row.setdefault(row, Channel(f"{kind.title()} {number}", "", True, full_scale=full_scale))
+            by_row.setdefault(row, Channel(f"{kind.title()} {number}", "", auxiliary=True, full_scale=full_scale))
     return list(by_row), tuple(by_row.values())

@@ -39,8 +39,8 @@ def lsl_channel(label: str, unit: str, kind: str) -> Channel:
     """A channel from the fields of a stream's description."""
     auxiliary = bool(_AUXILIARY.search(kind) or _AUXILIARY.match(label))
     if auxiliary and unit.strip() in _POWERS_OF_TEN:
-        return Channel(label, "", auxiliary)
-    return Channel(label, _POWERS_OF_TEN.get(unit.strip(), unit.strip()), auxiliary)
+        return Channel(label, "", auxiliary=auxiliary)
+    return Channel(label, _POWERS_OF_TEN.get(unit.strip(), unit.strip()), auxiliary=auxiliary)
 
 
 class LslSource:
@@ -63,9 +63,9 @@ class LslSource:
         self._host_lead_s = _host_lead_s(self._lsl, clock)
         self._rebase_s, self._latest_s = 0.0, None
         self.info = StreamInfo(
-            f"LSL stream {name}",
-            rate_hz or described.nominal_srate(),
-            tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in channels),
+            name=f"LSL stream {name}",
+            rate_hz=rate_hz or described.nominal_srate(),
+            channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in channels),
         )
         native = {self._lsl.cf_float32: "f4", self._lsl.cf_double64: "f8", self._lsl.cf_int8: "i1"}
         native |= {self._lsl.cf_int16: "i2", self._lsl.cf_int32: "i4", self._lsl.cf_int64: "i8"}
@@ -133,4 +133,5 @@ class MarkerOutlet:
         self._outlet = lsl.StreamOutlet(lsl.StreamInfo(self.NAME, "Markers", 1, 0.0, "string", "photic-markers"))
 
     def push(self, text: str, host_s: float) -> None:
+        """Publish a marker, stamped with this time on the host's clock."""
         self._outlet.push_sample([text], host_s - self._host_lead_s)

@@ -27,8 +27,8 @@ class Preset:
 PRESETS = {
     "typical": Preset("clear driving, largest near 11 Hz", 30.0),
     "none": Preset("no response", 0.0),
-    "alpha": Preset("weak alpha driving", 5.0, 10.0, 0.16, 2.0),
-    "theta": Preset("strong theta driving", 36.0, 5.5, 0.17, 2.5),
+    "alpha": Preset("weak alpha driving", evoked_uv=5.0, resonance_hz=10.0, ringing_s=0.16, build_up_s=2.0),
+    "theta": Preset("strong theta driving", evoked_uv=36.0, resonance_hz=5.5, ringing_s=0.17, build_up_s=2.5),
 }
 _LATENCY_S = 0.075
 _EVOKED_S = 1.5
@@ -48,9 +48,9 @@ class SimulatedSubject:
 
         labels = [*_DEPTHS, *(f"X{number}" for number in range(len(_DEPTHS), n_channels))][:n_channels]
         self.info = StreamInfo(
-            f"Simulated subject ({PRESETS[preset].description})",
-            float(rate_hz),
-            tuple(map(Channel, labels)),
+            name=f"Simulated subject ({PRESETS[preset].description})",
+            rate_hz=float(rate_hz),
+            channels=tuple(map(Channel, labels)),
             simulated=True,
         )
         self._filter, self._clock, self._preset, self._rate = lfilter, clock, PRESETS[preset], rate_hz
@@ -68,6 +68,7 @@ class SimulatedSubject:
         self._start_s = clock.now()
 
     def see_flash(self, host_s: float) -> None:
+        """Evoke a response to a flash at this time on the host's clock."""
         preset = self._preset
         pause_s, self._last_flash_s = host_s - self._last_flash_s, host_s
         if pause_s > 2.5:

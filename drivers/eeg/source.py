@@ -13,6 +13,8 @@ MAX_SAMPLES_PER_S = 128 * 2048
 
 @dataclass(frozen=True)
 class StreamInfo:
+    """What a source says of itself on opening. `rate_hz` is the nominal rate."""
+
     name: str
     rate_hz: float
     channels: tuple[Channel, ...]  # voltages are in µV
@@ -23,12 +25,16 @@ class StreamInfo:
 
 @dataclass(frozen=True)
 class Chunk:
+    """The samples of one read, with voltages in µV."""
+
     samples: Floats  # (channels, n)
     times_s: Floats  # (n,) on the host's clock; each may be late, and they may bunch
     counter: Ints | None = None  # (n,) counts samples modulo counter_period
 
 
 class EegSource(Protocol):
+    """An open amplifier or stream, polled by one thread at a time."""
+
     info: StreamInfo
 
     def read(self) -> Chunk | None:

@@ -66,10 +66,24 @@ def bdf_header(channels: Sequence[Channel], rate_hz: float, started: datetime | 
             scale = 2 ** max(4, min(23, math.ceil(math.log2(wanted))))
             physical, digital = (-scale, scale - 1), (-_LIMIT, _LIMIT - _LIMIT // scale)
         signals.append(
-            Signal(ascii_label(channel.label, 16), ascii_label(channel.unit, 8), physical, digital, per_record)
+            Signal(
+                label=ascii_label(channel.label, 16),
+                unit=ascii_label(channel.unit, 8),
+                physical=physical,
+                digital=digital,
+                per_record=per_record,
+            )
         )
-    signals.append(Signal("BDF Annotations", "", (-1, 1), (-_LIMIT, _LIMIT - 1), _ANNOTATION_BYTES // 3))
-    return Header(3, tuple(signals), record_s, 1, started, is_ours=True)
+    signals.append(
+        Signal(
+            label="BDF Annotations",
+            unit="",
+            physical=(-1, 1),
+            digital=(-_LIMIT, _LIMIT - 1),
+            per_record=_ANNOTATION_BYTES // 3,
+        )
+    )
+    return Header(width=3, signals=tuple(signals), record_s=record_s, stated_records=1, started=started, is_ours=True)
 
 
 def _field(value: float) -> str:
@@ -139,6 +153,7 @@ class BdfAppender:
             self._waiting[record - self._written][-1, at] = round(value / self._gains[-1, 0])
 
     def annotate(self, annotation: Annotation) -> None:
+        """Queue an annotation for the next record that has room."""
         self._annotations.append(_encode(annotation))
 
     def flush(self, up_to: int) -> None:
@@ -188,9 +203,11 @@ class BdfAppender:
         return np.concatenate(parts, axis=1)
 
     def sync(self) -> None:
+        """Wait until what was flushed is on the disk."""
         os.fsync(self._file.fileno())
 
     def close(self) -> None:
+        """Writes nothing: call `finish` first."""
         self._file.close()
 
     def reopen(self, path: Path) -> None:

@@ -21,6 +21,8 @@ _MISSING = ("", "nan", "n/a", "na", "#n/a", "null", "inf", "-inf")
 
 @dataclass(frozen=True)
 class Delimited:
+    """A text file of samples, with its numeric columns apart from the others."""
+
     preamble: str  # whatever stands above the headings
     headings: list[str] | None  # of the numeric columns
     columns: Floats  # (columns, rows)
@@ -57,7 +59,13 @@ def read_delimited(path: Path) -> Delimited:
     cells = [_cells(line, separator) for line in body] if others else []
     texts = {headings[at]: [row[at] if at < len(row) else "" for row in cells] for at in others if headings}
     preamble = "\n".join(lines[: first - bool(headings)])
-    return Delimited(preamble, headings and [headings[at] for at in numeric], columns, texts, warnings)
+    return Delimited(
+        preamble=preamble,
+        headings=headings and [headings[at] for at in numeric],
+        columns=columns,
+        texts=texts,
+        warnings=warnings,
+    )
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -94,18 +94,22 @@ class _EdfFile:
             signal = self._header.signals[index]
             unit = signal.unit if signal.is_calibrated else ""
             is_status = self._header.width == 3 and signal.label.lower() == "status"
-            channels.append(Channel(signal.label, unit, is_status, None if own_rate_hz == rate_hz else own_rate_hz))
+            channels.append(
+                Channel(
+                    signal.label, unit, auxiliary=is_status, rate_hz=None if own_rate_hz == rate_hz else own_rate_hz
+                )
+            )
         return Recording(
-            self._path.name,
-            rate_hz,
-            int(starts[-1]) + per_record,
-            tuple(channels),
-            lambda picks, start, stop: self._fetch(picks, start, stop, starts, per_record),
-            self._annotations,
-            tuple(gaps),
-            self._header.started,
-            tuple(self._warnings),
-            self.recording,
+            name=self._path.name,
+            rate_hz=rate_hz,
+            n_samples=int(starts[-1]) + per_record,
+            channels=tuple(channels),
+            fetch=lambda picks, start, stop: self._fetch(picks, start, stop, starts, per_record),
+            annotations=self._annotations,
+            gaps=tuple(gaps),
+            started=self._header.started,
+            warnings=tuple(self._warnings),
+            at_rate=self.recording,
         )
 
     def _place_records(self, per_record: int, rate_hz: float) -> tuple[Ints, list[Span]]:

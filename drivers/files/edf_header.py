@@ -18,6 +18,8 @@ EQUIPMENT = "Photic"  # in files with this equipment code, the digital minimum s
 
 @dataclass(frozen=True)
 class Signal:
+    """One signal's entry: its (minimum, maximum) in its unit and as stored, and its samples in a record."""
+
     label: str
     unit: str
     physical: tuple[float, float]
@@ -30,10 +32,12 @@ class Signal:
 
     @property
     def is_calibrated(self) -> bool:
+        """Whether both ranges have a width, so that a gain follows from them."""
         return self.physical[0] != self.physical[1] and self.digital[0] != self.digital[1]
 
     @property
     def gain_and_offset(self) -> tuple[float, float]:
+        """physical = gain * digital + offset. An uncalibrated signal is left as stored."""
         if not self.is_calibrated:
             return 1.0, 0.0
         gain = (self.physical[1] - self.physical[0]) / (self.digital[1] - self.digital[0])
@@ -42,6 +46,8 @@ class Signal:
 
 @dataclass(frozen=True)
 class Header:
+    """`stated_records` is the header's claim, -1 for unknown; the file may hold another number."""
+
     width: int  # bytes a sample
     signals: tuple[Signal, ...]
     record_s: float
@@ -52,6 +58,7 @@ class Header:
 
     @property
     def size(self) -> int:
+        """In bytes, and so the place of the first record."""
         return 256 * (1 + len(self.signals))
 
     @property
@@ -77,7 +84,15 @@ def read_header(path: Path) -> Header:
             raise InputError(f"{path.name} is not a whole EDF or BDF file: {error}. Copy or export it again.") from None
     width = 3 if fixed[:1] == b"\xff" else 2
     is_ours = fixed[88:168].split()[4:5] == [EQUIPMENT.encode()]
-    return Header(width, signals, record_s, stated, _start(fixed), fixed[195:197] == b"+D", is_ours)
+    return Header(
+        width=width,
+        signals=signals,
+        record_s=record_s,
+        stated_records=stated,
+        started=_start(fixed),
+        discontinuous=fixed[195:197] == b"+D",
+        is_ours=is_ours,
+    )
 
 
 def _number(field: bytes) -> float:
@@ -94,7 +109,13 @@ def _signal(label: bytes, _: bytes, unit: bytes, *rest: bytes) -> Signal:
     low, high, digital_low, digital_high = map(_number, rest[:4])
     unit = unit.replace(b"\x83\xca", b"u")  # µ in Shift JIS
     name, dimension = (decode(field.replace(b"\0", b" ")).strip() for field in (label, unit))
-    return Signal(name, dimension, (low, high), (digital_low, digital_high), int(_number(rest[5])))
+    return Signal(
+        label=name,
+        unit=dimension,
+        physical=(low, high),
+        digital=(digital_low, digital_high),
+        per_record=int(_number(rest[5])),
+    )
 
 
 def _start(fixed: bytes) -> datetime | None:

@@ -19,6 +19,8 @@ _LABELS = ("trial_type", "value", "label", "description", "annotation", "event",
 
 @dataclass(frozen=True)
 class ListedTrain:
+    """A train as a table's row states it; its onset counts from the recording's first sample."""
+
     onset_s: float
     duration_s: float
     frequency_hz: float
@@ -26,6 +28,8 @@ class ListedTrain:
 
 @dataclass(frozen=True)
 class EventsTable:
+    """Rows with a rate are trains; the labels of the other rows are annotations."""
+
     trains: tuple[ListedTrain, ...]
     annotations: tuple[Annotation, ...]
 
@@ -35,6 +39,7 @@ def read_events(path: Path) -> EventsTable:
 
 
 def parse_events(text: str, name: str) -> EventsTable:
+    """`name` is what error messages call the table."""
     rows = parse_table(text, name, _COLUMNS, ["onset"])
     trains, annotations = [], []
     for row in rows:

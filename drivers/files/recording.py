@@ -17,6 +17,8 @@ Fetch = Callable[[Sequence[int], int, int], Floats]
 
 @dataclass(frozen=True, order=True)
 class Annotation:
+    """Its onset counts from the recording's first sample."""
+
     onset_s: float
     duration_s: float
     text: str

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...dsp.arrays import Floats, Ints, bridge
 from ...dsp.numbering import counted_numbers, estimated_rate_hz, followed_numbers, outruns, timed_numbers
-from ...protocols.errors import InputError
+from ...protocols.errors import OptionNeededError
 from ..channels import Channel, uv_per_unit
 from .delimited import Delimited, read_delimited
 from .recording import Annotation, Recording, from_numbered
@@ -34,6 +34,7 @@ class _Layout:
 
 
 def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
+    """`rate_hz` serves a file that shows no rate."""
     table = read_delimited(path)
     layout = _openbci(table) or _brainflow(table) or _plain(table)
     times_s = layout.times_s
@@ -41,7 +42,7 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
     if not np.isfinite(measured_hz):
         times_s = None
     if (axis_hz := layout.rate_hz or (measured_hz if times_s is not None else rate_hz)) is None:
-        raise InputError(
+        raise OptionNeededError(
             f"{path.name} has no usable column of times, so its sampling rate is unknown. Give it with --rate HZ."
         )
     numbers, doubt = _numbers(path.name, table.columns.shape[1], times_s, layout.counter, axis_hz)
@@ -58,13 +59,13 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
     ]
     warnings = (*table.warnings, *filter(None, [layout.warning, doubt]))
     return Recording(
-        path.name,
-        axis_hz,
-        int(numbers[-1]) + 1,
-        tuple(layout.channels.values()),
-        fetch,
-        tuple(annotations),
-        gaps,
+        name=path.name,
+        rate_hz=axis_hz,
+        n_samples=int(numbers[-1]) + 1,
+        channels=tuple(layout.channels.values()),
+        fetch=fetch,
+        annotations=tuple(annotations),
+        gaps=gaps,
         warnings=warnings,
     )
 
@@ -80,7 +81,7 @@ def _numbers(
     if times_s is None:
         return np.arange(count) if counted is None else counted, None
     if (back_s := -np.diff(times_s).min()) > 1:
-        raise InputError(
+        raise OptionNeededError(
             f"The times in {name} go back by {back_s:.3g} s. "
             "Split the recordings, or remove that column and give --rate."
         )
@@ -105,9 +106,12 @@ def _openbci(table: Delimited) -> _Layout | None:
     names = table.headings or [str(at) for at in range(len(table.columns))]
     time_at = next((at for at, column in enumerate(table.columns) if at > count and column[0] > _UNIX_S[0]), None)
     channels = {at: Channel(names[at]) for at in range(1, count + 1)}
-    channels |= {at: Channel(names[at], "", True) for at in range(count + 1, len(names)) if at != time_at}
+    channels |= {at: Channel(names[at], "", auxiliary=True) for at in range(count + 1, len(names)) if at != time_at}
     return _Layout(
-        channels, float(rate[1]), None if time_at is None else _seconds(table.columns[time_at]), table.columns[0]
+        channels=channels,
+        rate_hz=float(rate[1]),
+        times_s=None if time_at is None else _seconds(table.columns[time_at]),
+        counter=table.columns[0],
     )
 
 
@@ -124,12 +128,18 @@ def _brainflow(table: Delimited) -> _Layout | None:
     name, layout = next(iter(matches.items()))
     channels = {row: Channel(str(number)) for number, row in enumerate(layout["eeg_channels"], 1)}
     channels |= {
-        row: Channel(f"Column {row + 1}", "", True)
+        row: Channel(f"Column {row + 1}", "", auxiliary=True)
         for row in range(1, len(table.columns))
         if row not in (*channels, stamped[0])
     }
     warning = f"Read as a BrainFlow file of a {name} board, with its EEG channels numbered from 1."
-    return _Layout(channels, float(layout["sampling_rate"]), times_s, table.columns[0], warning)
+    return _Layout(
+        channels=channels,
+        rate_hz=float(layout["sampling_rate"]),
+        times_s=times_s,
+        counter=table.columns[0],
+        warning=warning,
+    )
 
 
 def _plain(table: Delimited) -> _Layout:
@@ -155,6 +165,11 @@ def _plain(table: Delimited) -> _Layout:
                 (match[1], match[2] or match[3]) if match and uv_per_unit(match[2] or match[3]) else (heading, "")
             )
             auxiliary = bool(_AUXILIARY.match(label))
-            channels[at] = Channel(label, "uV" if is_muse and not auxiliary else unit, auxiliary)
+            channels[at] = Channel(label, "uV" if is_muse and not auxiliary else unit, auxiliary=auxiliary)
     stated = re.search(r"(?:rate|fs|sfreq)\D{0,12}(\d+(?:\.\d+)?)", table.preamble, re.IGNORECASE)
-    return _Layout(channels, float(stated[1]) or None if stated and times_s is None else None, times_s, warning=warning)
+    return _Layout(
+        channels=channels,
+        rate_hz=float(stated[1]) or None if stated and times_s is None else None,
+        times_s=times_s,
+        warning=warning,
+    )

@@ -86,13 +86,13 @@ def from_raw(raw: Any, name: str) -> Recording:
     ]
     warning = f"{name} is joined from {len(joins) + 1} segments; times count its samples, not the pauses between them."
     return Recording(
-        name,
-        float(raw.info["sfreq"]),
-        int(raw.n_times),
-        tuple(channels),
-        fetch,
-        tuple(sorted(annotations)),
-        tuple((note.onset_s - 0.05, note.onset_s + 0.05) for note in joins),  # the signal jumps there
-        started.replace(tzinfo=None) if started else None,
-        (warning,) if joins else (),
+        name=name,
+        rate_hz=float(raw.info["sfreq"]),
+        n_samples=int(raw.n_times),
+        channels=tuple(channels),
+        fetch=fetch,
+        annotations=tuple(sorted(annotations)),
+        gaps=tuple((note.onset_s - 0.05, note.onset_s + 0.05) for note in joins),  # the signal jumps there
+        started=started.replace(tzinfo=None) if started else None,
+        warnings=(warning,) if joins else (),
     )

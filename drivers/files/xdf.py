@@ -8,7 +8,7 @@ import numpy as np
 import pyxdf
 
 from ...dsp.numbering import estimated_rate_hz, timed_numbers
-from ...protocols.errors import InputError
+from ...protocols.errors import InputError, OptionNeededError
 from ..channels import POSTERIOR, Channel, site_of
 from ..eeg.lsl import lsl_channel
 from .recording import Annotation, Recording, from_numbered
@@ -17,6 +17,7 @@ LIMIT_BYTES = 2_000_000_000
 
 
 def read_xdf(path: Path, stream: str | None) -> Recording:
+    """`stream` is a stream's name or id. Without it, the one stream that looks like the EEG is read."""
     if path.stat().st_size > LIMIT_BYTES:
         raise InputError(f"{path.name} is over the limit of 2 GB for XDF. Export the photic test as EDF.")
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
@@ -43,13 +44,13 @@ def read_xdf(path: Path, stream: str | None) -> Recording:
         if len(values) and period_s > 0
     ]
     return Recording(
-        path.name,
-        rate_hz,
-        int(numbers[-1]) + 1,
-        _channels(eeg),
-        fetch,
-        tuple(sorted(annotations)),
-        gaps,
+        name=path.name,
+        rate_hz=rate_hz,
+        n_samples=int(numbers[-1]) + 1,
+        channels=_channels(eeg),
+        fetch=fetch,
+        annotations=tuple(sorted(annotations)),
+        gaps=gaps,
         warnings=warnings,
     )
 
@@ -81,7 +82,7 @@ def _chosen(name: str, streams: list[Any], wanted: str | None) -> Any:
     if len(best) == 1:
         return best[0]
     listed = ", ".join(f"{s['info']['stream_id']} ({_field(s['info'], 'name')})" for s in best or streams) or "none"
-    raise InputError(
+    raise OptionNeededError(
         f"{name} has {'several streams that may be' if best else 'no regular stream of samples that is'} the EEG. "
         f"Its streams are: {listed}. Choose one that holds EEG with --stream."
     )
