@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PyQt5 import sip
+from PyQt5.QtWidgets import QWidget
 
 from ...drivers.channels import Channel
 from ...drivers.files.readers import SUFFIXES, read_recording
-from ...protocols.errors import InputError
+from ...protocols.errors import InputError, OptionNeededError
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
 from ..importing.recordings import Reading, import_file
@@ -24,65 +25,88 @@ from .review.sessions_page import SessionsPage
 from .widgets.builders import button, choice, message
 from .widgets.file_dialogs import ask_for_folder, ask_to_open
 from .widgets.form_dialog import FormDialog
-from .widgets.jobs import explain
+from .widgets.jobs import Jobs, explain
 
-if TYPE_CHECKING:
-    from .main_window import MainWindow
+
+class ArchiveHost(Protocol):
+    """What the archive needs of the window."""
+
+    jobs: Jobs
+    reading: Jobs
+    drawing: Jobs
+
+    @property
+    def is_running(self) -> bool: ...
+
+    def new_session(self) -> None: ...
+
+    def show_page(self, page: QWidget) -> None: ...
+
+    def show_review(self, page: ReviewPage) -> None: ...
 
 
 class Archive:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
+    """Every method returns at once: files are read in the host's `reading` queue, and shown when that is done."""
+
+    def __init__(self, host: ArchiveHost, *, parent: QWidget) -> None:
+        """`parent` owns the dialogs."""
+        self._host, self._parent = host, parent
 
     def show_sessions(self) -> None:
         def show(entries: list[Entry]) -> None:
             others = [
-                button("New session", self._window.new_session),
+                button("New session", self._host.new_session),
                 button("Open recording…", lambda: self.choose_recording()),
             ]
-            self._window.show_page(
+            self._host.show_page(
                 SessionsPage(entries, lambda folder: self.review(lambda: open_session(folder)), others)
             )
 
-        self._window.reading.submit("Listing sessions", lambda _: list_sessions(), show)
+        self._host.reading.submit("Listing sessions", lambda _: list_sessions(), show)
 
     def review(self, session: Callable[[], Session], known: Results | None = None) -> None:
+        """`session` is called off the window's thread. `known` are its results, where they are at hand."""
+
         def analyse(progress: OnProgress) -> tuple[Reviewer, Results]:
             reviewer = Reviewer(session(), known)
             return reviewer, reviewer.analyse(progress, full=False)
 
         def show(found: tuple[Reviewer, Results]) -> None:
-            if not self._window.is_running:  # a dialog may have stayed open into a session
-                self._window.show_review(ReviewPage(*found, self._window.jobs, self._window.drawing))
+            if not self._host.is_running:  # a dialog may have stayed open into a session
+                self._host.show_review(ReviewPage(*found, self._host.jobs, self._host.drawing))
 
-        self._window.reading.submit("Analysing", analyse, show)
+        self._host.reading.submit("Analysing", analyse, show)
 
     def choose_session(self) -> None:
         ask_for_folder(
-            self._window, "Open a session's folder", sessions_folder(), lambda f: self.review(lambda: open_session(f))
+            self._parent, "Open a session's folder", sessions_folder(), lambda f: self.review(lambda: open_session(f))
         )
 
     def choose_recording(self, *, ask: bool = False) -> None:
+        """With `ask`, the reading options are offered even for a file that opens without them."""
         kinds = f"Recordings ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in SUFFIXES)})"
-        ask_to_open(
-            self._window, "Open a recording", Path.home(), kinds, lambda path: _Opening(self._window, path, ask)
-        )
+
+        def chosen(path: Path) -> None:
+            _Opening(path, ask=ask, parent=self._parent, queue=self._host.reading, review=self.review)
+
+        ask_to_open(self._parent, "Open a recording", Path.home(), kinds, chosen)
 
     def compare(self, page: ReviewPage) -> None:
+        """Offer the subject's other sessions, or everyone's where the subject has no other."""
         session, results = page.reviewer.session, page.results
 
         def analyse(folder: Path) -> None:
-            self._window.reading.submit(
+            self._host.reading.submit(
                 "Analysing",
                 lambda progress: (other := open_session(folder), analyze_study(other.study, progress=progress)),
-                lambda second: ComparisonDialog(self._window, (session, results), second),
+                lambda second: ComparisonDialog(self._parent, (session, results), second),
             )
 
         def ask(entries: list[Entry]) -> None:
             others = [entry for entry in entries if entry.folder != session.folder and entry.status != "damaged"]
             own = [entry for entry in others if entry.subject.code.casefold() == session.subject.code.casefold()]
             if not others:
-                message(self._window, "There is no other session to compare this one with.")
+                message(self._parent, "There is no other session to compare this one with.")
                 return
             names = {
                 f"{n}. {e.recorded} · {e.subject.code} · {e.test}"[:90]: e.folder
@@ -90,25 +114,33 @@ class Archive:
             }
             box, intro = choice(names, "Other session"), "" if own else "No other session has this subject's code."
             FormDialog(
-                self._window, "Compare with", {"Session": box}, "Compare", lambda: analyse(box.currentData()), intro
+                self._parent,
+                "Compare with",
+                {"Session": box},
+                verb="Compare",
+                submit=lambda: analyse(box.currentData()),
+                intro=intro,
             )
 
-        self._window.reading.submit("Listing sessions", lambda _: list_sessions(), ask)
+        self._host.reading.submit("Listing sessions", lambda _: list_sessions(), ask)
 
 
 class _Opening:
     """Tries a recording as it is, and asks for what is missing until it opens."""
 
-    def __init__(self, window: "MainWindow", path: Path, ask: bool) -> None:
-        self._window, self._path, self._ask = window, path, ask
+    def __init__(
+        self, path: Path, *, ask: bool, parent: QWidget, queue: Jobs, review: Callable[[Callable[[], Session]], None]
+    ) -> None:
+        self._path, self._ask = path, ask
+        self._parent, self._queue, self._review = parent, queue, review
         self._dialog: RecordingDialog | None = None
         if is_session(path.parent) and not ask:
-            self._window.archive.review(lambda: open_session(path.parent))
+            self._review(lambda: open_session(path.parent))
         else:
             self._attempt(Reading(), None)
 
     def _attempt(self, reading: Reading, stream: str | None) -> None:
-        self._window.reading.submit("Reading", lambda _: self._read(reading, stream), lambda found: self._go_on(*found))
+        self._queue.submit("Reading", lambda _: self._read(reading, stream), lambda found: self._go_on(*found))
 
     def _read(self, reading: Reading, stream: str | None) -> tuple[Session | None, str, tuple[Channel, ...]]:
         try:
@@ -116,7 +148,7 @@ class _Opening:
         except InputError as error:
             with contextlib.suppress(InputError):
                 return None, explain(error), read_recording(self._path, rate_hz=reading.rate_hz, stream=stream).channels
-            if "--" not in str(error):  # no option can mend it
+            if not isinstance(error, OptionNeededError):
                 raise
             return None, explain(error), ()
         study = session.study
@@ -130,8 +162,8 @@ class _Opening:
         if session and (self._dialog is not None or not (problem or self._ask)):
             if self._dialog is not None:
                 self._dialog.accept()
-            self._window.archive.review(lambda: session)
+            self._review(lambda: session)
             return
         if self._dialog is None:
-            self._dialog = RecordingDialog(self._window, self._path, lambda *options: self._attempt(*options))
+            self._dialog = RecordingDialog(self._parent, self._path, lambda *options: self._attempt(*options))
         self._dialog.ask(problem, channels)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def application() -> QApplication:
+    """The process's one QApplication, with the theme applied. Call it on the main thread."""
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
@@ -25,6 +26,7 @@ def application() -> QApplication:
 
 
 def launch(replay: "Session | None" = None, speed: float | None = None) -> int:
+    """Show the window until it closes. The exit status is 1 if a signal came and the last session ended early."""
     app = application()
     window = MainWindow(speed)
     if screen := app.primaryScreen():

@@ -32,6 +32,8 @@ _log = logging.getLogger(__name__)
 
 
 class MainWindow(QMainWindow):
+    """Everything here belongs to the window's thread, except `on_error`."""
+
     _failed = pyqtSignal(str)
 
     def __init__(self, speed: float | None = None) -> None:
@@ -61,7 +63,7 @@ class MainWindow(QMainWindow):
         self.jobs.told.connect(lambda text: self.status.showMessage(text, 20_000))
         self.status.setFixedHeight(28)
         self.setStatusBar(self.status)
-        self.menus = Menus(self)
+        self.menus = Menus(self, parent=self)
         self.setup_page.start_requested.connect(self._start)
         self.setup_page.sessions_requested.connect(lambda: self.archive.show_sessions())
         self.setup_page.recording_requested.connect(lambda: self.archive.choose_recording())
@@ -72,17 +74,19 @@ class MainWindow(QMainWindow):
 
     @property
     def is_running(self) -> bool:
+        """Whether a session is being recorded, or its devices are being connected."""
         return self.engine is not None or not self.setup_page.isEnabled()
 
     @property
     def is_busy(self) -> bool:
+        """Whether any queue has work, a running session or replay included."""
         return any(jobs.busy for jobs in self._queues)
 
     @property
     def archive(self) -> "Archive":
         from .archive import Archive  # it loads the analysis, which the window's start does not wait for
 
-        return Archive(self)
+        return Archive(self, parent=self)
 
     def show_page(self, page: QWidget) -> None:
         """Every page but the first is made for one showing."""
@@ -111,6 +115,7 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def new_session(self) -> None:
+        """Go back to the setup page."""
         self.show_page(self.setup_page)
 
     def start_replay(self, session: "Session") -> None:
@@ -139,6 +144,7 @@ class MainWindow(QMainWindow):
         return False
 
     def on_signal(self, reason: str) -> None:
+        """End any session for this reason, and close without asking."""
         from ..live.engine import AFTER_STOP_S
 
         self._closing = self.signalled = True
@@ -225,9 +231,10 @@ class MainWindow(QMainWindow):
             engine.finish()
 
     def _ended(self, outcome: Results | Exception) -> None:
+        from ..report.filing import save_report
         from ..store.folder import open_session
         from ..store.reviewer import Reviewer
-        from .review.outputs import REPORT_JOB
+        from .review.outputs import submit_report
 
         engine, self.engine = self.engine, None
         assert engine is not None
@@ -243,9 +250,9 @@ class MainWindow(QMainWindow):
             )
             self.live.header.tell(explain(outcome) if isinstance(outcome, Exception) else None)
         if results:
-            self.jobs.submit(
-                REPORT_JOB,
-                lambda progress: Reviewer(open_session(folder), results).save_report(progress),
+            submit_report(
+                self.jobs,
+                lambda progress: save_report(Reviewer(open_session(folder), results), progress),
                 lambda path: self.jobs.told.emit(f"Saved in {path.parent}"),
             )
 

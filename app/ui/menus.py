@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from PyQt5.QtWidgets import QAction, QActionGroup, QMenu, QMenuBar
+from PyQt5.QtWidgets import QAction, QActionGroup, QMainWindow, QMenu, QMenuBar
 
 from ..analysis.results import NOTICE
 from ..store import settings
@@ -12,7 +12,8 @@ from ..version import software_version
 from .widgets.builders import message, slot
 
 if TYPE_CHECKING:
-    from .main_window import MainWindow
+    from ..store.folder import Session
+    from .archive import Archive
     from .review.page import ReviewPage
 
 _EXPORTS = {"&EDF+…": "edf", "&BDF+…": "bdf", "B&IDS…": "bids", "&CSV tables…": "csv"}
@@ -28,26 +29,43 @@ O, C: eyes open, closed.  M: movement.  N: note
 In review: the arrows choose a block, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
 
 
+class MenuHost(Protocol):
+    """What the menus ask of the window, and tell it to do."""
+
+    review: "ReviewPage | None"
+
+    @property
+    def is_running(self) -> bool: ...
+
+    @property
+    def archive(self) -> "Archive": ...
+
+    def new_session(self) -> None: ...
+
+    def start_replay(self, session: "Session") -> None: ...
+
+
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._bar = window, QMenuBar()
-        window.setMenuBar(self._bar)
+    def __init__(self, host: MenuHost, *, parent: QMainWindow) -> None:
+        """`parent` gets the menu bar, and owns the messages."""
+        self._host, self._bar = host, QMenuBar()
+        parent.setMenuBar(self._bar)
         self._idle: list[QAction] = []  # possible while nothing is recorded
         self._reviewing: list[QAction] = []
         file, session, report, export, help_ = map(self._menu, ("&File", "&Session", "&Report", "&Export", "&Help"))
         self._idle += [
-            self._item(file, "&New session", window.new_session, "Ctrl+N"),
-            self._item(file, "&Sessions…", lambda: window.archive.show_sessions(), "Ctrl+L"),
-            self._item(file, "&Open recording…", lambda: window.archive.choose_recording(), "Ctrl+O"),
-            self._item(file, "Open recording &with options…", lambda: window.archive.choose_recording(ask=True)),
-            self._item(file, "Open session &folder…", lambda: window.archive.choose_session()),
+            self._item(file, "&New session", host.new_session, "Ctrl+N"),
+            self._item(file, "&Sessions…", lambda: host.archive.show_sessions(), "Ctrl+L"),
+            self._item(file, "&Open recording…", lambda: host.archive.choose_recording(), "Ctrl+O"),
+            self._item(file, "Open recording &with options…", lambda: host.archive.choose_recording(ask=True)),
+            self._item(file, "Open session &folder…", lambda: host.archive.choose_session()),
         ]
         file.addSeparator()
-        self._item(file, "&Quit", window.close, "Ctrl+Q")
+        self._item(file, "&Quit", parent.close, "Ctrl+Q")
         self._reviewing += [
             self._item(session, "&Subject…", lambda: self._page.edit_subject()),
-            self._item(session, "&Compare with…", lambda: window.archive.compare(self._page)),
-            self._item(session, "&Replay", lambda: window.start_replay(self._page.reviewer.session)),
+            self._item(session, "&Compare with…", lambda: host.archive.compare(self._page)),
+            self._item(session, "&Replay", lambda: host.start_replay(self._page.reviewer.session)),
             self._item(report, "&Open report", lambda: self._page.outputs.open_report(), "Ctrl+P"),
             self._item(report, "&Save report as…", lambda: self._page.outputs.save_report(), "Ctrl+S"),
             *(self._item(export, text, partial(self._export, kind)) for text, kind in _EXPORTS.items()),
@@ -62,22 +80,23 @@ class Menus:
         export.addSeparator()
         self._anonymize = self._item(export, "&Anonymize: no names, notes or dates", lambda: None)
         self._anonymize.setCheckable(True)
-        self._item(help_, "&Keys", lambda: message(window, _KEYS), "F1")
-        self._item(help_, "&About", lambda: message(window, f"Photic {software_version()}\n\n{NOTICE}"))
+        self._item(help_, "&Keys", lambda: message(parent, _KEYS), "F1")
+        self._item(help_, "&About", lambda: message(parent, f"Photic {software_version()}\n\n{NOTICE}"))
         self.refresh()
 
     def refresh(self) -> None:
+        """Enable what is possible. Call it whenever a page or a session begins or ends."""
         # An open menu would take the keys that stop the lamp.
-        self._bar.setEnabled(not self._window.is_running)
+        self._bar.setEnabled(not self._host.is_running)
         for action in self._idle:
-            action.setEnabled(not self._window.is_running)
+            action.setEnabled(not self._host.is_running)
         for action in self._reviewing:
-            action.setEnabled(self._window.review is not None)
+            action.setEnabled(self._host.review is not None)
 
     @property
     def _page(self) -> "ReviewPage":
-        assert self._window.review is not None  # or the item would be disabled
-        return self._window.review
+        assert self._host.review is not None  # or the item would be disabled
+        return self._host.review
 
     def _menu(self, title: str) -> QMenu:
         menu = QMenu(title, self._bar)

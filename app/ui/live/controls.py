@@ -24,8 +24,8 @@ class SessionControls(QWidget):
         self.reconnect = button("Reconnect", self._reconnect)
         self.end = button("End session", self._ask_end, key="E")
         notes = [
-            button("Eyes open", lambda: engine.note("open", kind="eyes"), key="O"),
-            button("Eyes closed", lambda: engine.note("closed", kind="eyes"), key="C"),
+            button("Eyes open", lambda: engine.note_eyes("open"), key="O"),
+            button("Eyes closed", lambda: engine.note_eyes("closed"), key="C"),
             button("Movement", lambda: engine.note("Movement"), key="M"),
             button("Note", self._ask_note, key="N"),
         ]
@@ -60,6 +60,7 @@ class SessionControls(QWidget):
         self.reconnect.setEnabled(progress.device_fault and not self._jobs.busy)
 
     def mark_ppr(self) -> None:
+        """Darken the lamp and mark a PPR first; only then ask for its details."""
         self._engine.mark_ppr()
         self._n_pprs += 1
         number = self._n_pprs
@@ -77,9 +78,9 @@ class SessionControls(QWidget):
             self,
             "Manual train",
             {"Rate": rate, "Length": length},
-            "Flash now",
-            lambda: self._engine.manual(rate.value(), length.value()),
-            intro,
+            verb="Flash now",
+            submit=lambda: self._engine.manual(rate.value(), length.value()),
+            intro=intro,
         )
 
     def _ask_note(self) -> None:
@@ -88,8 +89,8 @@ class SessionControls(QWidget):
             self,
             "Note",
             {f"At {at_s:.1f} s": text},
-            "Add",
-            lambda: text.text().strip() and self._engine.note(text.text().strip(), at_s=at_s),
+            verb="Add",
+            submit=lambda: text.text().strip() and self._engine.note(text.text().strip(), at_s=at_s),
         )
 
     def _reconnect(self) -> None:

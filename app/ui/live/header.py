@@ -49,6 +49,7 @@ class LiveHeader(QWidget):
         self.tell(None)
 
     def tell(self, text: str | None) -> None:
+        """Show the text in the banner; None hides the banner."""
         self.banner.setText(text or "")
         self.banner.setVisible(bool(text))
 

@@ -31,6 +31,8 @@ _TURNS = 4
 
 
 class LivePage(QWidget):
+    """Watches a session or a replay, by timers on the window's thread."""
+
     left = pyqtSignal()
 
     def __init__(self, run: Engine | Replay, info: SessionInfo, plans: Sequence[PlannedBlock], jobs: Jobs) -> None:
@@ -85,6 +87,7 @@ class LivePage(QWidget):
         return [block for block in self.run.blocks()[-12:] if block.end_s > now_s - HISTORY_S - 5]
 
     def draw_frame(self) -> None:
+        """Draw the traces and the header. A visible frame is the heartbeat that lets the lamp go on."""
         run, progress, recording = self.run, self.run.progress, self.run.recording()
         if not self._plot_timer.isActive():
             self._plot_timer.start(FRAME_MS // 3)
@@ -133,6 +136,7 @@ class LivePage(QWidget):
         )
 
     def freeze(self) -> None:
+        """Stop drawing, and with that the heartbeat."""
         for timer in (self._frame_timer, self._plot_timer, self._results_timer):
             timer.stop()
 

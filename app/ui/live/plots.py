@@ -20,7 +20,7 @@ class LivePlots(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scalogram = MapPlot("Scalogram", _TIME, "Frequency (Hz)", "Amplitude (µV)")
+        self.scalogram = MapPlot("Scalogram", bottom=_TIME, left="Frequency (Hz)", quantity="Amplitude (µV)")
         self.curves = Plot("Driving curves", _TIME, "Share of maximum")
         self._trains = self.scalogram.line("w")
         self._rates = self.scalogram.line("w", dashed=True)
@@ -38,6 +38,7 @@ class LivePlots(QWidget):
         self._top, self._scaled_s = 0.0, 0.0
 
     def draw_scalogram(self, transform: LiveTransform, row: int, site: str, blocks: Sequence[Block]) -> None:
+        """`row` is the site's place among the transform's channels."""
         amplitude, now_s = transform.amplitude(row), transform.now_s
         if now_s > self._scaled_s + 2 and (known := amplitude[::2, ::4][amplitude[::2, ::4] > 0]).size:
             self._scaled_s, strong = now_s, float(np.quantile(known, 0.99))
@@ -55,6 +56,7 @@ class LivePlots(QWidget):
     def draw_curves(
         self, transform: LiveTransform, row: int, site: str, frequency_hz: float, blocks: Sequence[Block]
     ) -> None:
+        """The EEG and the light at one flash rate; `row` is the site's place among the transform's channels."""
         flashes_s = [flash_s for block in blocks if block.frequency_hz == frequency_hz for flash_s in block.flashes_s]
         times_s, eeg, light = transform.curves(row, frequency_hz, flashes_s)
         self._eeg.setData(times_s, eeg)

@@ -20,11 +20,11 @@ _LANDMARKS = {"start": "o", "half_way": "s", "peak": "t1", "hold": "d"}
 class BlockPlots(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.scalogram = MapPlot("Scalogram", _FROM_ONSET, "Frequency (Hz)", "Amplitude (µV)")
+        self.scalogram = MapPlot("Scalogram", bottom=_FROM_ONSET, left="Frequency (Hz)", quantity="Amplitude (µV)")
         self.curves = Plot("Driving curves", _FROM_ONSET, "Share of maximum")
         self.spectra = Plot("Global wavelet spectra", "Frequency (Hz)", "E(f) (µV²)")
         self.shares = Plot("Band shares", _FROM_ONSET, "Share of energy (%)")
-        self.coherence = MapPlot("Coherence with the light", _FROM_ONSET, "Frequency (Hz)", "R²")
+        self.coherence = MapPlot("Coherence with the light", bottom=_FROM_ONSET, left="Frequency (Hz)", quantity="R²")
         self.recurrence = Plot("Joint recurrence", "Time in train (s)", "Time in train (s)")
         self.addTab(holding(row(self.scalogram, self.curves)), "Scalogram and &curves")
         self.addTab(holding(row(self.spectra, self.shares)), "Spectra and &bands")

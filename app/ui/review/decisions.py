@@ -1,18 +1,17 @@
 """The questions behind each decision of a review."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
 
-from PyQt5.QtWidgets import QLineEdit
+from PyQt5.QtWidgets import QLineEdit, QWidget
 
+from ....drivers.files.recording import Span
 from ....protocols.errors import InputError
-from ...analysis.results import BlockResult
+from ...analysis.results import BlockResult, Results
+from ...store.reviewer import Edit
 from ...store.schema import Exclusion, Subject
 from ..widgets.builders import choice
 from ..widgets.form_dialog import FormDialog, number_field
 from ..widgets.ppr_dialog import ask_about_ppr
-
-if TYPE_CHECKING:
-    from .page import ReviewPage
 
 _UNCHANGED = "The results and the report follow. The recording does not change, and this can be undone."
 
@@ -23,74 +22,87 @@ def _reason(field: QLineEdit) -> str:
     return field.text().strip()
 
 
-def exclude_block(page: "ReviewPage", block: BlockResult) -> None:
-    field = QLineEdit()
+class Decisions:
+    """Each method asks what it needs to know in a dialog, without blocking, and hands the edit to `change`."""
 
-    def submit() -> None:
-        entry = {block.number: _reason(field)}
-        page.change(lambda review: {"excluded_blocks": review.excluded_blocks | entry})
+    def __init__(self, parent: QWidget, change: Callable[[Edit], None]) -> None:
+        self._parent, self._change = parent, change
 
-    title = f"Exclude block {block.number} ({block.frequency_hz:g} Hz)"
-    FormDialog(page, title, {"Reason": field}, "Exclude", submit, _UNCHANGED)
+    def exclude_block(self, block: BlockResult) -> None:
+        field = QLineEdit()
 
+        def submit() -> None:
+            reason = _reason(field)
+            self._change(lambda review: review.with_block_excluded(block.number, reason))
 
-def restore_block(page: "ReviewPage", block: BlockResult) -> None:
-    page.change(
-        lambda review: {"excluded_blocks": {n: why for n, why in review.excluded_blocks.items() if n != block.number}}
-    )
+        title = f"Exclude block {block.number} ({block.frequency_hz:g} Hz)"
+        FormDialog(self._parent, title, {"Reason": field}, verb="Exclude", submit=submit, intro=_UNCHANGED)
 
+    def restore_block(self, block: BlockResult) -> None:
+        self._change(lambda review: review.with_block_restored(block.number))
 
-def exclude_stretch(page: "ReviewPage") -> None:
-    view, reason = page.browser.traces.view, QLineEdit()
-    start_s = view.page.start_s if view.page else 0.0
-    first, last = (
-        number_field(s, 0, page.results.duration_s, "s", 2) for s in view.selection or (start_s, start_s + 1)
-    )
+    def exclude_stretch(self, proposed: Span, duration_s: float) -> None:
+        """`proposed` fills in the times, and `duration_s`, the recording's, limits them."""
+        reason = QLineEdit()
+        first, last = (number_field(s, 0, duration_s, "s", 2) for s in proposed)
 
-    def submit() -> None:
-        if last.value() <= first.value():
-            raise InputError("The stretch must end after it begins.")
-        stretch = Exclusion(from_s=first.value(), to_s=last.value(), reason=_reason(reason))
-        page.change(lambda review: {"excluded_stretches": (*review.excluded_stretches, stretch)})
+        def submit() -> None:
+            if last.value() <= first.value():
+                raise InputError("The stretch must end after it begins.")
+            stretch = Exclusion(from_s=first.value(), to_s=last.value(), reason=_reason(reason))
+            self._change(lambda review: review.with_stretch_excluded(stretch))
 
-    intro = f"Drag across the traces first, or type the times. {_UNCHANGED}"
-    FormDialog(page, "Exclude a stretch", {"Reason": reason, "From": first, "To": last}, "Exclude", submit, intro)
+        intro = f"Drag across the traces first, or type the times. {_UNCHANGED}"
+        FormDialog(
+            self._parent,
+            "Exclude a stretch",
+            {"Reason": reason, "From": first, "To": last},
+            verb="Exclude",
+            submit=submit,
+            intro=intro,
+        )
 
+    def restore_stretch(self, stretches: Sequence[Exclusion]) -> None:
+        box = choice(
+            {f"{s.from_s:.2f} to {s.to_s:.2f} s: {s.reason[:60]}": n for n, s in enumerate(stretches)}, "Stretch"
+        )
 
-def restore_stretch(page: "ReviewPage") -> None:
-    stretches = page.reviewer.session.review.excluded_stretches
-    box = choice({f"{s.from_s:.2f} to {s.to_s:.2f} s: {s.reason[:60]}": n for n, s in enumerate(stretches)}, "Stretch")
+        def submit() -> None:
+            gone = stretches[box.currentData()]
+            self._change(lambda review: review.with_stretch_restored(gone))
 
-    def submit() -> None:
-        gone = stretches[box.currentData()]
-        page.change(lambda review: {"excluded_stretches": [s for s in review.excluded_stretches if s != gone]})
+        FormDialog(self._parent, "Restore a stretch", {"Stretch": box}, verb="Restore", submit=submit)
 
-    FormDialog(page, "Restore a stretch", {"Stretch": box}, "Restore", submit)
+    def describe_ppr(self, results: Results) -> None:
+        pprs = results.session.pprs
 
+        def ask(number: int) -> None:
+            def save(details: str) -> None:
+                self._change(lambda review: review.with_ppr_details(number, details))
 
-def describe_ppr(page: "ReviewPage") -> None:
-    pprs = page.results.session.pprs
+            ask_about_ppr(
+                self._parent, save, f"The PPR marked at {pprs[number - 1].time_s:.1f} s.", pprs[number - 1].details
+            )
 
-    def ask(number: int) -> None:
-        def save(details: str) -> None:
-            page.change(lambda review: {"ppr_details": review.ppr_details | {number: details}})
+        if len(pprs) == 1:
+            ask(1)
+            return
+        box = choice({f"{number}: at {ppr.time_s:.1f} s": number for number, ppr in enumerate(pprs, 1)}, "PPR")
+        FormDialog(self._parent, "Describe a PPR", {"PPR": box}, verb="Describe", submit=lambda: ask(box.currentData()))
 
-        ask_about_ppr(page, save, f"The PPR marked at {pprs[number - 1].time_s:.1f} s.", pprs[number - 1].details)
+    def edit_subject(self, current: Subject) -> None:
+        fields = {name: QLineEdit(value) for name, value in current}
+        for field in fields.values():
+            field.setMaxLength(120)
 
-    if len(pprs) == 1:
-        ask(1)
-        return
-    box = choice({f"{number}: at {ppr.time_s:.1f} s": number for number, ppr in enumerate(pprs, 1)}, "PPR")
-    FormDialog(page, "Describe a PPR", {"PPR": box}, "Describe", lambda: ask(box.currentData()))
+        def submit() -> None:
+            subject = Subject(**{name: field.text().strip() for name, field in fields.items()})
+            self._change(lambda review: review.with_subject(subject))
 
-
-def edit_subject(page: "ReviewPage") -> None:
-    fields = {name: QLineEdit(value) for name, value in page.reviewer.session.subject}
-    for field in fields.values():
-        field.setMaxLength(120)
-
-    def submit() -> None:
-        subject = Subject(**{name: field.text().strip() for name, field in fields.items()})
-        page.change(lambda _: {"subject": subject})
-
-    FormDialog(page, "Subject", {name.capitalize(): field for name, field in fields.items()}, "Save", submit)
+        FormDialog(
+            self._parent,
+            "Subject",
+            {name.capitalize(): field for name, field in fields.items()},
+            verb="Save",
+            submit=submit,
+        )

@@ -1,19 +1,26 @@
 """The report and the exports of the session under review."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import QUrl
 from PyQt5.QtGui import QDesktopServices
 
 from ...analysis.pipeline import OnProgress
+from ...report import filing
 from ...store.locations import safe_name
 from ...store.reviewer import Reviewer
 from ..widgets.builders import message
 from ..widgets.file_dialogs import ask_to_save
 from ..widgets.jobs import Jobs
 
-REPORT_JOB = "Writing the report"
+
+def submit_report(
+    jobs: Jobs, write: Callable[[OnProgress], Path], done: Callable[[Path], object] = lambda _: None
+) -> None:
+    """Queue the writing of a session's own report, which gives way to a decision or an export."""
+    jobs.submit("Writing the report", write, done, gives_way=True)
 
 
 class Outputs:
@@ -23,22 +30,28 @@ class Outputs:
         self._window = jobs.window() or jobs
 
     def open_report(self) -> None:
+        """Bring the session's report up to date, and open it in the system's viewer."""
+
         def show(path: Path) -> None:
             self._jobs.told.emit(f"Report: {path}")
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
                 message(self._window, f"No program is set to open PDF files. The report is {path}")
 
         self._flush()
-        self._jobs.submit(REPORT_JOB, self._reviewer.current_report, show)
+        submit_report(self._jobs, partial(filing.current_report, self._reviewer), show)
 
     def save_report(self) -> None:
+        """Ask for a place, and write the report there."""
+
         def write(progress: OnProgress, path: Path) -> list[str]:
-            self._reviewer.save_report(progress, path)
+            filing.save_report(self._reviewer, progress, path)
             return []
 
         self._save("Save the report", f"{self._stem}.pdf", write)
 
     def export(self, kind: str, *, anonymize: bool) -> None:
+        """Ask for a place, and export there. `kind` is edf, bdf, bids or csv."""
+
         def write(progress: OnProgress, path: Path) -> list[str]:
             from ...export.formats import export
 
@@ -67,10 +80,10 @@ class Outputs:
             if (suffix := Path(name).suffix) and path.suffix.lower() != suffix:
                 message(self._window, f"Nothing was saved. Choose a name that ends with {suffix}.")
             else:
-                report_waits = self._jobs.cancel(REPORT_JOB)  # what was asked for goes first
+                report_waits = self._jobs.make_way()  # what was asked for goes first
                 self._jobs.submit("Saving", lambda progress: write(progress, path), done)
                 if report_waits:
-                    self._jobs.submit(REPORT_JOB, self._reviewer.current_report)
+                    submit_report(self._jobs, partial(filing.current_report, self._reviewer))
 
         self._flush()
         ask_to_save(self._window, title, Path.home() / name, chosen)

@@ -1,21 +1,23 @@
 """A finished session or an outside recording, under review."""
 
+from functools import partial
+
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
 from ...analysis.energy import band_energy
 from ...analysis.figure_data import block_view
 from ...analysis.results import BlockResult, Results
-from ...report import text
+from ...report import filing, text
 from ...store.reviewer import Edit, Reviewer
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
 from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
-from . import decisions
 from .block_plots import BlockPlots
-from .outputs import REPORT_JOB, Outputs
+from .decisions import Decisions
+from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
 
 
@@ -36,19 +38,22 @@ class ReviewPage(QWidget):
         self.conclusion.setAccessibleName("Conclusion")
         self.conclusion.setTabChangesFocus(True)
         self._saved_conclusion, self._left = self.conclusion.toPlainText(), False
+        self._decisions = Decisions(self, self.change)
         self.block_button = button("Exclude block…", self._exclude_block)
-        self.stretch_button = button("Exclude stretch…", lambda: decisions.exclude_stretch(self))
-        self.restore_button = button("Restore stretch…", lambda: decisions.restore_stretch(self))
-        self.ppr_button = button("Describe PPR…", lambda: decisions.describe_ppr(self))
+        self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
+        self.restore_button = button("Restore stretch…", self._restore_stretch)
+        self.ppr_button = button("Describe PPR…", lambda: self._decisions.describe_ppr(self.results))
         self._lay_out(button("Open report", self.outputs.open_report))
         self.table.itemSelectionChanged.connect(self._jump)
         self.site.currentIndexChanged.connect(self._site_changed)
 
     def begin(self) -> None:
+        """Fill the page, once it is in the window."""
         self._show(self.results)
         self.table.selectRow(0)
 
     def leave(self) -> None:
+        """Save what was typed, and draw nothing more."""
         self.save_conclusion()
         self._left = True
 
@@ -70,22 +75,23 @@ class ReviewPage(QWidget):
 
     @property
     def block(self) -> BlockResult | None:
+        """The block chosen in the table."""
         return self.results.blocks[self.table.currentRow()] if self.table.currentRow() >= 0 else None
 
     def change(self, edit: Edit) -> None:
         """Save a decision, and let the results and the report follow."""
         reviewer = self.reviewer
-        self._jobs.cancel(REPORT_JOB)
+        self._jobs.make_way()
         self._jobs.submit("Saving", lambda progress: reviewer.change(progress, edit), self._show, cancellable=False)
-        self._jobs.submit(REPORT_JOB, reviewer.save_report)
+        submit_report(self._jobs, partial(filing.save_report, reviewer))
 
     def save_conclusion(self) -> None:
         if (words := self.conclusion.toPlainText()) != self._saved_conclusion:
             self._saved_conclusion = words
-            self.change(lambda _: {"conclusion": words.strip()})
+            self.change(lambda review: review.with_conclusion(words.strip()))
 
     def edit_subject(self) -> None:
-        decisions.edit_subject(self)
+        self._decisions.edit_subject(self.reviewer.session.subject)
 
     def _show(self, results: Results) -> None:
         if self._left:  # while a decision was being saved
@@ -141,6 +147,14 @@ class ReviewPage(QWidget):
 
     def _exclude_block(self) -> None:
         if (block := self.block) and block.number in self._excluded:
-            decisions.restore_block(self, block)
+            self._decisions.restore_block(block)
         elif block:
-            decisions.exclude_block(self, block)
+            self._decisions.exclude_block(block)
+
+    def _exclude_stretch(self) -> None:
+        view = self.browser.traces.view
+        start_s = view.page.start_s if view.page else 0.0
+        self._decisions.exclude_stretch(view.selection or (start_s, start_s + 1), self.results.duration_s)
+
+    def _restore_stretch(self) -> None:
+        self._decisions.restore_stretch(self.reviewer.session.review.excluded_stretches)

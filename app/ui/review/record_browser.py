@@ -3,9 +3,7 @@
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QScrollBar, QWidget
 
-from ...importing.labels import interpret
 from ...live.progress import captions
-from ...store import own_annotations
 from ...store.folder import Session
 from ..widgets.builders import column
 from ..widgets.trace_panel import TracePanel
@@ -31,13 +29,13 @@ class RecordBrowser(QWidget):
         notes += [(block.onset_s, f"{block.frequency_hz:g} Hz") for block in study.blocks]
         notes += [(stop.time_s, "stop") for stop in study.course.stops]
         if session.info.protocol is None:
-            others = (note for note in study.recording.annotations if not own_annotations.is_structure(note.text))
-            notes += [(note.onset_s, note.text) for note in others if interpret(note.text) is None]
+            notes += [(note.onset_s, note.text) for note in session.file_notes]
         self._notes = sorted(notes)
         self.traces.reset()
         self._draw()
 
     def go_to(self, time_s: float) -> None:
+        """Scroll until this time stands a fifth of the way across the page."""
         self.bar.setValue(round((time_s - 0.2 * self.traces.span_s) * _STEPS_PER_S))
 
     def _draw(self) -> None:

@@ -36,7 +36,9 @@ class RecordingDialog(FormDialog):
         fields = {"Channels": self.channels, "Unit": self.channels.unit, "Sampling rate": self.rate, "Trains": table}
         if path.suffix.lower().startswith(".xdf"):
             fields["Stream"] = self.stream
-        super().__init__(parent, f"Open {path.name}", fields, "Open", self._read, _INTRO, closes=False)
+        super().__init__(
+            parent, f"Open {path.name}", fields, verb="Open", submit=self._read, intro=_INTRO, closes=False
+        )
         self.setMinimumWidth(640)
 
     def ask(self, problem: str, channels: Sequence[Channel]) -> None:
@@ -54,7 +56,10 @@ class RecordingDialog(FormDialog):
         elif typed:
             events = parse_events(typed, "The trains")
         reading = Reading(
-            self.channels.mapping(), self.channels.unit.currentData() or None, self.rate.value() or None, events
+            channels=self.channels.mapping(),
+            unit=self.channels.unit.currentData() or None,
+            rate_hz=self.rate.value() or None,
+            events=events,
         )
         self._attempt(reading, self.stream.text().strip() or None)
 

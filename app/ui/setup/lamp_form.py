@@ -41,6 +41,7 @@ class LampForm(QGroupBox):
         return self.kind.currentData() != "sim"
 
     def spec(self) -> str:
+        """The lamp as `--lamp` names it."""
         if not self.is_real:
             return "sim"
         options = {"light": self.light.currentData(), "max_power_w": self.power.value()}
@@ -48,9 +49,11 @@ class LampForm(QGroupBox):
         return ",".join([f"{self.kind.currentData()}:{self.port.currentText().strip()}", *pairs])
 
     def missing(self) -> str | None:
+        """What the user has yet to fill in, as a sentence."""
         return "Choose the lamp's port." if self.is_real and not self.port.currentText().strip() else None
 
     def remember(self) -> None:
+        """Save the choice in the settings, for the next start."""
         settings.save(lamp=self.spec(), markers=self.markers.isChecked())
 
     def _recall(self) -> None:

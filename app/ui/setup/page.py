@@ -94,13 +94,13 @@ class SetupPage(QWidget):
         self.lamp.remember()
         settings.save(protocol=self.protocol.box.currentData(), operator=self.operator.text().strip())
         return Setup(
-            protocol,
-            new_session_folder(code or protocol.name),
-            replace(self.source.choice(), seed=secrets.randbelow(1_000_000)),
-            self.lamp.spec(),
-            Subject(code=code, name=self.name.text().strip(), born=self.born.text().strip()),
-            self.operator.text().strip(),
-            self.safety.screening(),
+            protocol=protocol,
+            folder=new_session_folder(code or protocol.name),
+            source=replace(self.source.choice(), seed=secrets.randbelow(1_000_000)),
+            lamp=self.lamp.spec(),
+            subject=Subject(code=code, name=self.name.text().strip(), born=self.born.text().strip()),
+            operator=self.operator.text().strip(),
+            screening=self.safety.screening(),
             markers=self.lamp.markers.isChecked(),
             full=True,
         )

@@ -31,6 +31,7 @@ class SafetyForm(QGroupBox):
         self.consent.setChecked(False)
 
     def missing(self) -> str | None:
+        """What still stands in the way of a real lamp, as a sentence."""
         if not all(box.currentData() for box in self.answers.values()):
             return "Answer the four safety questions."
         if not self.consent.isChecked():
@@ -40,6 +41,7 @@ class SafetyForm(QGroupBox):
         return None
 
     def screening(self) -> Screening | None:
+        """None where nothing was answered and no consent was given."""
         answers = {key: box.currentData() for key, box in self.answers.items() if box.currentData()}
         if not answers and not self.consent.isChecked():
             return None

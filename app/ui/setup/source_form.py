@@ -58,6 +58,7 @@ class SourceForm(QGroupBox):
         self._device_changed()
 
     def spec(self) -> str:
+        """The source as `--source` names it."""
         if (kind := self.kind.currentData()) != "brainflow":
             return f"{kind}:{self.preset.currentData() if kind == 'sim' else self.stream.currentText().strip()}"
         pairs = [f"{key}={text}" for key in self._needed() if (text := self.options[key].currentText().strip())]
@@ -76,6 +77,7 @@ class SourceForm(QGroupBox):
         )
 
     def missing(self) -> str | None:
+        """What the user has yet to fill in, as a sentence."""
         kind = self.kind.currentData()
         if kind != "sim" and not (self.stream if kind == "lsl" else self.board).currentText().strip():
             return "Choose the LSL stream." if kind == "lsl" else "Choose the BrainFlow board."
@@ -84,6 +86,7 @@ class SourceForm(QGroupBox):
         return None
 
     def remember(self) -> None:
+        """Save the choice in the settings, for the next start."""
         known, chosen = settings.load(), self.choice()
         settings.remember_channels(chosen.spec, ",".join(f"{site}={name}" for site, name in chosen.channels.items()))
         settings.save(

@@ -29,6 +29,7 @@ class ChannelFields(QWidget):
             offer(box, ["", *(channel.label for channel in channels)])
 
     def mapping(self) -> dict[str, str]:
+        """{site: channel label}, for the sites that are filled in."""
         return {site: text for site, box in self.sites.items() if (text := box.currentText().strip())}
 
     def set_mapping(self, mapping: Mapping[str, str]) -> None:

@@ -17,10 +17,10 @@ class FormDialog(QDialog):
         parent: QWidget,
         title: str,
         fields: dict[str, QWidget],
+        *,
         verb: str,
         submit: Callable[[], object],
         intro: str = "",
-        *,
         closes: bool = True,
     ) -> None:
         super().__init__(parent)
@@ -58,6 +58,7 @@ class FormDialog(QDialog):
 
 
 def number_field(value: float, low: float, high: float, unit: str, decimals: int = 1) -> QDoubleSpinBox:
+    """A field for a number from `low` to `high`, with its unit shown after it."""
     field = QDoubleSpinBox()
     field.setDecimals(decimals)
     field.setRange(low, high)

@@ -20,6 +20,8 @@ _Progress = Callable[[int, int], None]
 
 
 class CancelledError(Exception):
+    """Raised inside a cancelled job, by its progress callback."""
+
     pass
 
 
@@ -29,6 +31,7 @@ class _Job:
     done: Callable[[Any], object]
     failed: Callable[[Exception], object] | None
     cancellable: bool
+    gives_way: bool
     cancelled: threading.Event = field(default_factory=threading.Event)
 
 
@@ -55,6 +58,7 @@ class Jobs(QWidget):
 
     @property
     def busy(self) -> bool:
+        """Whether a job runs or waits; a cancelled one counts until it has ended."""
         return bool(self._jobs)
 
     def submit(
@@ -65,16 +69,27 @@ class Jobs(QWidget):
         *,
         failed: Callable[[Exception], object] | None = None,
         cancellable: bool = True,
+        gives_way: bool = False,
     ) -> None:
-        """Cancelling makes the progress callback raise. `failed` replaces the usual message."""
-        job = _Job(title, done, failed, cancellable)
+        """`work` runs on the queue's thread and must touch no widget; cancelling makes its progress callback raise.
+
+        `failed` replaces the usual message. A job that `gives_way` is cancelled by `make_way`.
+        """
+        job = _Job(title, done=done, failed=failed, cancellable=cancellable, gives_way=gives_way)
         self._jobs.append(job)
         self._pool.submit(self._run, job, work)
         self._refresh()
 
-    def cancel(self, title: str | None = None) -> bool:
-        """Whether there was anything to cancel."""
-        chosen = [job for job in self._jobs if job.cancellable and title in (None, job.title)]
+    def cancel(self) -> bool:
+        """Cancel every job that allows it, and say whether there was one."""
+        return self._cancel(self._jobs)
+
+    def make_way(self) -> bool:
+        """Cancel the jobs that give way, and say whether there was one."""
+        return self._cancel([job for job in self._jobs if job.gives_way])
+
+    def _cancel(self, jobs: list[_Job]) -> bool:
+        chosen = [job for job in jobs if job.cancellable]
         for job in chosen:
             job.cancelled.set()
         return bool(chosen)
@@ -118,6 +133,7 @@ class Jobs(QWidget):
 
 
 def explain(error: BaseException) -> str:
+    """The error in words for the window. Of an unexpected one only the type is shown."""
     if isinstance(error, OSError):
         return f"{error.filename or 'A file'}: {error.strerror or error}. Check the place and its free space."
     if isinstance(error, InputError | DeviceError):

@@ -46,6 +46,7 @@ class Plot(pg.PlotWidget):
             self.item.titleLabel.setMinimumWidth(0)
 
     def line(self, colour: str, *, dashed: bool = False) -> Any:
+        """Add an empty curve, to be filled with `setData`."""
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
         curve = pg.PlotCurveItem(pen=pg.mkPen(colour, style=style))
         self.item.addItem(curve)
@@ -61,13 +62,14 @@ class Plot(pg.PlotWidget):
         self.absence.show()
 
     def limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """Set each axis's range, in its own unit."""
         self.item.setRange(xRange=x, yRange=y, padding=0)
 
 
 class MapPlot(Plot):
     """An image in viridis with its colour bar."""
 
-    def __init__(self, title: str, bottom: str, left: str, quantity: str) -> None:
+    def __init__(self, title: str, *, bottom: str, left: str, quantity: str) -> None:
         super().__init__(title, bottom, left)
         colours = pg.colormap.get("viridis")
         assert colours is not None

@@ -29,4 +29,6 @@ def ask_about_ppr(parent: QWidget, save: Callable[[str], object], intro: str, ea
     def submit() -> None:
         save("; ".join(filter(None, [*(box.currentData() for box in lists.values()), signs.text().strip()])))
 
-    return FormDialog(parent, "Photoparoxysmal response", {**lists, "Clinical signs": signs}, "Save", submit, intro)
+    return FormDialog(
+        parent, "Photoparoxysmal response", {**lists, "Clinical signs": signs}, verb="Save", submit=submit, intro=intro
+    )

@@ -10,17 +10,21 @@ from ....drivers.files.recording import Recording
 from ....dsp.arrays import Floats
 from ....dsp.quality import assess
 from ....dsp.stream_filters import StreamingFilter
+from .trace_view import ElectrodeState
 
 _SETTLE_S = 3.0
 
 
 @dataclass(frozen=True)
 class DisplayFilters:
+    """`low_hz` is the high-pass and `high_hz` the low-pass. None or 0 turns the low-pass or the notch off."""
+
     low_hz: float = 0.5
     high_hz: float | None = 70.0
     notch_hz: float | None = None
 
     def sections(self, rate_hz: float) -> Floats:
+        """(n, 6) second-order sections, without the filters that this rate is too low for."""
         sections = [signal.butter(1, self.low_hz, "highpass", fs=rate_hz, output="sos")]
         if self.high_hz and self.high_hz < 0.49 * rate_hz:
             sections.append(signal.butter(2, self.high_hz, "lowpass", fs=rate_hz, output="sos"))
@@ -55,11 +59,11 @@ class TraceBuffer:
         return self._page
 
 
-def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -> list[str]:
+def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -> list[ElectrodeState]:
     """A word for each channel's last two seconds: its worst fault, or `good`."""
     samples = recording.read_span(picks, (end_s - 2, end_s))[1]
     if samples.shape[1] < recording.rate_hz:
-        return [""] * len(picks)
+        return [ElectrodeState()] * len(picks)
     faults = assess(samples, recording.rate_hz).faults
     states = []
     for row, pick in enumerate(picks):
@@ -67,7 +71,10 @@ def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -
         found = ["missing"] * bool(np.isnan(samples[row]).mean() > 0.5) + [
             name for name, at in faults.items() if at[row].any()
         ]
-        states.append(
-            "" if channel.auxiliary else "unit unknown" if channel.uv_per_unit is None else [*found, "good"][0]
-        )
+        if channel.auxiliary:
+            states.append(ElectrodeState())
+        elif channel.uv_per_unit is None:
+            states.append(ElectrodeState("unit unknown"))
+        else:
+            states.append(ElectrodeState(found[0]) if found else ElectrodeState("good", is_good=True))
     return states

@@ -10,7 +10,7 @@ from ....drivers.channels import FRONTAL, POSTERIOR
 from ....drivers.files.recording import Recording
 from ...store.schema import FLASH_CHANNEL
 from .builders import STRETCH, choice, column, row
-from .trace_view import Page, TraceView
+from .trace_view import ElectrodeState, Page, TraceView
 
 if TYPE_CHECKING:
     from .trace_filters import TraceBuffer
@@ -56,12 +56,13 @@ class TracePanel(QWidget):
 
     @property
     def span_s(self) -> float:
+        """The time that a page shows."""
         return self.time_base.currentData()
 
     def reset(self) -> None:
         """Forget the last recording."""
         self._buffer: TraceBuffer | None = None
-        self._judged: tuple[object, list[str]] = (None, [])
+        self._judged: tuple[object, list[ElectrodeState]] = (None, [])
         self.view.selection = None
         self.view.show_page(None)
 
@@ -76,33 +77,37 @@ class TracePanel(QWidget):
         notes: Sequence[tuple[float, str]] = (),
         judge: bool = True,
     ) -> None:
+        """Show the page that ends at `end_s`; all times count from the recording's first sample.
+
+        `sites` is {site: channel number}. `judge` puts each electrode's state beside its label.
+        """
         from . import trace_filters  # loads scipy.signal, which the window's start does not wait for
 
         self._buffer = self._buffer or trace_filters.TraceBuffer()
         picks, names = self._picks(recording, sites), {number: site for site, number in sites.items()}
         filters = trace_filters.DisplayFilters(
-            self.low.currentData(), self.high.currentData(), self.notch.currentData()
+            low_hz=self.low.currentData(), high_hz=self.high.currentData(), notch_hz=self.notch.currentData()
         )
         stop, length = round(end_s * recording.rate_hz), round(self.span_s * recording.rate_hz)
         traces = self._buffer.page(recording, picks, stop, length, filters)
         if self._judged[0] != (moment := (picks, int(end_s))):
             self._judged = (
                 moment,
-                trace_filters.electrode_states(recording, picks, end_s) if judge else [""] * len(picks),
+                trace_filters.electrode_states(recording, picks, end_s) if judge else [ElectrodeState()] * len(picks),
             )
         division = self.sensitivity.currentData()
         known = any(recording.channels[pick].uv_per_unit for pick in picks)
         self.view.show_page(
             Page(
-                end_s - self.span_s,
-                self.span_s,
-                traces * ((-1 if self.negative_up.isChecked() else 1) / division),
-                [names.get(pick, recording.channels[pick].label) for pick in picks],
-                self._judged[1],
-                f"{division} {'µV' if known else 'a.u.'}",
-                flashes_s,
-                [*((*gap, "gap") for gap in recording.gaps), *((*span, "excluded") for span in excluded)],
-                notes,
+                start_s=end_s - self.span_s,
+                span_s=self.span_s,
+                traces=traces * ((-1 if self.negative_up.isChecked() else 1) / division),
+                labels=[names.get(pick, recording.channels[pick].label) for pick in picks],
+                electrodes=self._judged[1],
+                scale=f"{division} {'µV' if known else 'a.u.'}",
+                flashes_s=flashes_s,
+                shaded=[*((*gap, "gap") for gap in recording.gaps), *((*span, "excluded") for span in excluded)],
+                notes=notes,
             )
         )
 

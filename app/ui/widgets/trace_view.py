@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
@@ -17,17 +18,31 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 128, 62, 16, 18
 _MIN_ROW = 12  # pixels a label needs
 
 
-@dataclass(frozen=True)
+class ElectrodeState(NamedTuple):
+    """The word beside a channel's label; empty where the channel is not judged."""
+
+    word: str = ""
+    is_good: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class Page:
+    """One screen of traces. Times count from the recording's first sample."""
+
     start_s: float
     span_s: float
     traces: Floats  # (channels, n), in divisions; up is positive
     labels: Sequence[str]
-    states: Sequence[str]
+    electrodes: Sequence[ElectrodeState]
     scale: str  # what a division is
     flashes_s: Sequence[float] = ()
     shaded: Sequence[tuple[float, float, str]] = ()
     notes: Sequence[tuple[float, str]] = ()
+
+    @property
+    def states(self) -> list[str]:
+        """The word for each channel's electrode."""
+        return [electrode.word for electrode in self.electrodes]
 
 
 class TraceView(QWidget):
@@ -127,13 +142,13 @@ class TraceView(QWidget):
         painter.setPen(QColor("#a87600"))
         painter.drawText(QPointF(6, 12), "flashes" if page.flashes_s else "")
         for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
-            y, state = _TOP + (row + 0.5) * row_px + 4, page.states[row].split(" amplitude")[0]
+            y, state = _TOP + (row + 0.5) * row_px + 4, page.electrodes[row].word.split(" amplitude")[0]
             painter.setPen(QColor(theme.TEXT))
             room = _LEFT - 16 - self.fontMetrics().horizontalAdvance(state)
             painter.drawText(
                 QPointF(6, y), self.fontMetrics().elidedText(page.labels[row], Qt.TextElideMode.ElideRight, room)
             )
-            painter.setPen(QColor(theme.GREEN if state == "good" else theme.RED))
+            painter.setPen(QColor(theme.GREEN if page.electrodes[row].is_good else theme.RED))
             painter.drawText(QPointF(room + 10, y), state)
         painter.setPen(QColor(theme.MUTED))
         x, y = self.width() - _RIGHT + 6, _TOP + (len(page.traces) // 2) * row_px
