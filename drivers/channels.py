@@ -101,6 +101,7 @@ def match_sites(channels: Sequence[Channel], mapping: Mapping[str, str]) -> dict
 
 
 def require_posterior(sites: Mapping[str, int], channels: Sequence[Channel], origin: str) -> None:
+    """Refuse a source with no posterior site. `origin` is what the message calls it."""
     if not any(site in sites for site in POSTERIOR):
         raise InputError(
             f"{origin} has no channel labelled O1, Oz or O2. Its channels are: {list_labels(channels)}. "

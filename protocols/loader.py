@@ -40,6 +40,7 @@ def source_text(name_or_path: str | Path) -> str:
 
 
 def parse(text: str, *, origin: str) -> Protocol:
+    """A checked protocol from TOML. `origin` is what an error message calls the text."""
     try:
         table = _lower_case(_parse_toml(_NUMBERS.sub(_decimal_points, text)))
         return Protocol.model_validate(table)

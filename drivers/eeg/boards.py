@@ -30,6 +30,7 @@ _NEEDS = {
 
 
 def load_brainflow() -> Any:
+    """BrainFlow's `board_shim` module. Raises DeviceError where its native library does not load."""
     try:
         from brainflow import board_shim
 
@@ -45,6 +46,7 @@ def load_brainflow() -> Any:
 
 
 def board_ids() -> dict[str, int]:
+    """{our name for a board: BrainFlow's number for it}."""
     boards = {board.name.lower().removesuffix("_board"): board.value for board in load_brainflow().BoardIds}
     return {name: number for name, number in sorted(boards.items()) if name != "no"}
 
@@ -67,6 +69,7 @@ def options_needed(board: str) -> tuple[str, ...]:
 
 
 def board_named(text: str) -> str:
+    """Our name for the board that the user gave by its name or its number."""
     ids = board_ids()
     name = text.strip().lower().replace("-", "_").removesuffix("_board")
     for known, number in ids.items():

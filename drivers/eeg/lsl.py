@@ -20,6 +20,7 @@ _FIND_S = 5.0
 
 
 def load_pylsl() -> Any:
+    """The `pylsl` module. Raises DeviceError where liblsl does not load."""
     try:
         import pylsl
     except (ImportError, RuntimeError, OSError) as error:

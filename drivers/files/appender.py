@@ -31,12 +31,14 @@ def open_private(path: Path, flags: int) -> FileIO:
 
 
 def write_fully(file: FileIO, data: bytes) -> None:
+    """An unbuffered write may take only a part; go on until all is written."""
     view = memoryview(data)
     while view:
         view = view[file.write(view) :]
 
 
 def ascii_label(text: str, width: int) -> str:
+    """The text as a header's field can hold it: printable ASCII, cut to `width`."""
     text = text.replace("µ", "u").replace("μ", "u")
     return "".join(c if " " <= c <= "~" else "_" for c in text)[:width].strip()
 
@@ -128,6 +130,7 @@ class BdfAppender:
 
     @property
     def waiting_bytes(self) -> int:
+        """The memory that the records not yet written take up."""
         return len(self._waiting) * len(self._gains) * self.per_record * 4
 
     def append(self, samples: Floats) -> None:

@@ -71,10 +71,12 @@ class Row:
     mark: str | None
 
     def text(self, column: str) -> str:
+        """Empty where the cell is absent or says n/a."""
         cell = self.cells.get(column, "")
         return "" if cell.lower() in ("n/a", "#n/a") else cell
 
     def number(self, column: str) -> float | None:
+        """None for a blank cell. An s or Hz after the number is allowed; other text raises InputError."""
         cell = self.cells.get(column, "")
         if cell.lower() in _BLANKS:
             return None

@@ -44,6 +44,7 @@ class ElectrodeCheck(QGroupBox):
         return preview.hand_over()
 
     def disconnect_source(self) -> None:
+        """End the preview; the source is closed off the window's thread."""
         if preview := self.preview:
             self._use(None)
             self._jobs.submit("Disconnecting", lambda _: preview.close(), cancellable=False)

@@ -38,6 +38,7 @@ def slot(action: Callable[[], object]) -> Callable[[], None]:
 
 
 def button(text: str, action: Callable[[], object], *, key: str = "", role: str = "") -> QPushButton:
+    """`key` is a shortcut, shown after the text; `role` chooses the theme's style."""
     widget = QPushButton(f"{text} ({key})" if key else text)
     widget.setProperty("role", role)
     widget.setAutoDefault(False)
@@ -58,12 +59,14 @@ def choice(items: Mapping[str, Any], name: str, current: Any = None) -> QComboBo
 
 
 def select(box: QComboBox, value: Any) -> None:
+    """Choose the item with this data; where there is none, nothing changes."""
     values = [box.itemData(index) for index in range(box.count())]
     if value in values:
         box.setCurrentIndex(values.index(value))
 
 
 def editable(placeholder: str) -> QComboBox:
+    """A list to choose from, which also takes typed text."""
     box = shrinkable(QComboBox())
     box.setEditable(True)
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -73,6 +76,7 @@ def editable(placeholder: str) -> QComboBox:
 
 
 def shrinkable(box: QComboBox) -> QComboBox:
+    """The same box, with a width that does not follow its longest item."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(4)
     return box
@@ -114,6 +118,7 @@ def _box(direction: QBoxLayout.Direction, parts: tuple[_Part, ...], margin: int)
 
 
 def holding(layout: QLayout) -> QWidget:
+    """A plain widget around the layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget

@@ -10,12 +10,14 @@ _Chosen = Callable[[Path], object]
 
 
 def ask_to_open(parent: QWidget, title: str, folder: Path, kinds: str, chosen: _Chosen) -> None:
+    """Returns at once; `chosen` is called unless the user cancels. `kinds` is a Qt name filter."""
     dialog = QFileDialog(parent, title, str(folder), f"{kinds};;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     _open(dialog, chosen)
 
 
 def ask_for_folder(parent: QWidget, title: str, folder: Path, chosen: _Chosen) -> None:
+    """Returns at once; `chosen` is called unless the user cancels."""
     dialog = QFileDialog(parent, title, str(folder))
     dialog.setFileMode(QFileDialog.FileMode.Directory)
     _open(dialog, chosen)

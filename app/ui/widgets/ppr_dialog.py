@@ -16,6 +16,7 @@ _WALTZ = (
 
 
 def ask_about_ppr(parent: QWidget, save: Callable[[str], object], intro: str, earlier: str = "") -> FormDialog:
+    """`save` gets the answers as one line. `earlier` fills the field for clinical signs."""
     lists = {
         name: choice({"not stated": "", **{option: option for option in options}}, name)
         for name, options in (

@@ -35,6 +35,7 @@ class Timeline(QWidget):
         self.update()
 
     def set_elapsed(self, seconds: float) -> None:
+        """Put the cursor this far into the planned protocol."""
         if (cursor_px := round(seconds * self._scale())) != self._cursor_px:
             self._cursor_px = cursor_px
             self.update()
