@@ -22,6 +22,7 @@ class Entry:
     subject: Subject = Subject()  # noqa: RUF009 - it is frozen
     test: str = ""
     operator: str = ""
+    is_damaged: bool = False
 
 
 def list_sessions() -> list[Entry]:
@@ -40,7 +41,7 @@ def _entry(folder: Path) -> Entry:
     try:
         info, review, end = read_info(folder), read_review(folder), _end_of(folder / EVENTS_FILE)
     except (InputError, OSError):
-        return Entry(folder, "damaged", test=folder.name)
+        return Entry(folder, "damaged", test=folder.name, is_damaged=True)
     return Entry(
         folder,
         status=status_of(info, end) + ", simulated" * info.simulated,

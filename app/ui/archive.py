@@ -103,7 +103,7 @@ class Archive:
             )
 
         def ask(entries: list[Entry]) -> None:
-            others = [entry for entry in entries if entry.folder != session.folder and entry.status != "damaged"]
+            others = [entry for entry in entries if entry.folder != session.folder and not entry.is_damaged]
             own = [entry for entry in others if entry.subject.code.casefold() == session.subject.code.casefold()]
             if not others:
                 message(self._parent, "There is no other session to compare this one with.")
