@@ -59,7 +59,7 @@ def test_the_output_falls_in_the_middle_of_a_pulse(firmware, cause, limit_s):
 
 HOST = """
 import sys
-from photic.app.session.devices import open_lamp
+from photic.app.live.devices import open_lamp
 from photic.drivers.clocks import RealClock
 from photic.protocols.model import Light
 clock = RealClock()
