@@ -33,6 +33,15 @@ class Quality:
         return mask
 
 
+def flat_and_railed(samples_uv: Floats) -> tuple[Bools, Bools]:
+    """Whether each stretch along the last axis holds no signal, and whether it lies at the amplifier's limit."""
+    low, high = samples_uv.min(axis=-1), samples_uv.max(axis=-1)
+    still = high - low < FLAT_UV
+    pinned = np.maximum(*((samples_uv == edge[..., None]).mean(axis=-1) for edge in (low, high)))
+    railed = np.where(still, np.abs(high) > 2000, (pinned > 0.1) & (high - low > 150))
+    return still & ~railed, railed
+
+
 def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     """Judge (channels, n) raw samples. A second that is mostly missing has no fault of its own."""
     n = samples_uv.shape[1]
@@ -41,10 +50,7 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     index = np.array(starts)[:, None] + np.arange(length)
     present = np.isfinite(samples_uv)[:, index].mean(axis=-1) > 0.5
     raw = bridge(samples_uv)[:, index]  # (channels, seconds, samples)
-    low, high = raw.min(axis=-1), raw.max(axis=-1)
-    flat = high - low < FLAT_UV
-    pinned = np.maximum((raw == low[..., None]).mean(axis=-1), (raw == high[..., None]).mean(axis=-1))
-    railed = np.where(flat, np.abs(high) > 2000, (pinned > 0.1) & (high - low > 150))
+    flat, railed = flat_and_railed(raw)
 
     centred = detrend(raw)
     freqs_hz = fft.rfftfreq(length, 1 / rate_hz)
@@ -56,9 +62,9 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     at_mains = (np.abs(freqs_hz - 50) < 2.5) | (np.abs(freqs_hz - 60) < 2.5)
     fast = (freqs_hz > 30) & (freqs_hz < min(70, 0.45 * rate_hz)) & ~at_mains
     # The lower quartile ignores the lines of a driving response; 1.08 turns it into a density.
-    density = 1.08 * np.quantile(amplitudes[..., fast], 0.25, axis=-1) if fast.any() else np.zeros_like(low)
+    density = 1.08 * np.quantile(amplitudes[..., fast], 0.25, axis=-1) if fast.any() else np.zeros(flat.shape)
     faults = {
-        "flat": flat & ~railed,
+        "flat": flat,
         "railed": railed,
         "excessive amplitude": excessive & ~railed,
         "muscle": (density > MUSCLE_UV) & ~railed & ~excessive,

@@ -210,11 +210,19 @@ class Ppr(Measured):
     frequency_hz: float | None
     series: str | None = None
     details: str = ""
+    candidates_hz: tuple[float, ...] | None = None  # where either of two trains may have provoked it
 
 
 class NotTested(Value):
     frequency_hz: float
     reason: str
+
+
+class PossiblyGiven(Value):
+    """A train that was ordered, of which the lamp reported no flash and no sure end."""
+
+    time_s: float
+    frequency_hz: float
 
 
 class SensitiveRange(Measured):
@@ -233,6 +241,7 @@ class Course(Measured):
     pprs: tuple[Ppr, ...] = ()
     sensitive_range: SensitiveRange | None = None
     not_tested: tuple[NotTested, ...] = ()
+    possibly_given: tuple[PossiblyGiven, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

@@ -7,9 +7,9 @@ from ...drivers.eeg.source import Chunk, EegSource
 from ...drivers.errors import DeviceError
 from ...dsp.arrays import Floats, runs
 from ..store.recorder import Recorder
+from .eeg_guard import EegGuard
+from .holds import Cause, Hold
 from .sample_clock import SampleClock
-
-SILENCE_S = 1.0
 
 
 class Acquisition:
@@ -18,14 +18,16 @@ class Acquisition:
         self.stream = source.info
         self.sample_clock = SampleClock(source.info)
         self._recorder, self._clock = recorder, clock
-        self._heard_s = clock.now()
+        self._guard = EegGuard(recorder.info.settings.sites, source.info.rate_hz, clock.now())
         self._failure: str | None = None
 
+    def troubles(self) -> list[Hold]:
+        return [Hold(Cause.NO_EEG, self._failure)] if self._failure else self._guard.troubles(self._clock.now())
+
     @property
-    def fault(self) -> str | None:
-        if self._failure is None and self._clock.now() - self._heard_s > SILENCE_S:
-            return "No EEG has arrived for 1 s. Check the amplifier and its cable, then reconnect or resume."
-        return self._failure
+    def has_failed(self) -> bool:
+        """Whether opening the source anew may help."""
+        return any(hold.cause in (Cause.NO_EEG, Cause.LATE_EEG) for hold in self.troubles())
 
     def poll(self) -> None:
         try:
@@ -35,8 +37,7 @@ class Acquisition:
             self._failure = str(error)
 
     def take(self, chunk: Chunk) -> None:
-        if np.isfinite(chunk.samples).any():
-            self._heard_s = self._clock.now()
+        self._guard.see(chunk, self._clock.now())
         self._record(self.sample_clock.push(chunk))
 
     def detach(self) -> EegSource | None:

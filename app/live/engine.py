@@ -6,7 +6,7 @@ import queue
 import threading
 import time
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ...drivers.eeg.simulated import SimulatedSubject
@@ -15,23 +15,28 @@ from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
+from ...protocols.model import PlannedBlock
 from ..analysis.excerpt import needed_span
-from ..analysis.results import BlockResult, Results
+from ..analysis.results import BlockResult, Ppr, Results
 from ..analysis.study import Block, EyeState, Study
 from ..analysis.summary import summarize
 from ..store import events
 from ..store.folder import save_results, study_of
+from . import gate, holds
 from .acquisition import Acquisition
 from .analyst import Analyst
 from .devices import open_lamp, open_source
-from .holds import OPERATOR_STOP, Cause, Hold
+from .holds import Cause, Hold
+from .interlocks import Interlocks
+from .lapses import LapseWatch
 from .progress import Progress, captions
 from .rig import Rig
 from .sequencer import Sequencer
 
-FROZEN_S = 1.0
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
 _LAMP_REPLY_S = 1.0
+_QUIET = (Cause.OPERATOR, Cause.NO_KEYBOARD, Cause.DIALOG)  # not worth a line in the report if all is dark and held
+_Command = Callable[[float], None]  # run by the engine's thread, with the host's time
 
 _log = logging.getLogger(__name__)
 
@@ -49,14 +54,18 @@ class Engine:
     def __init__(self, rig: Rig, *, attended: bool) -> None:
         self.setup, self.info, self.ledger = rig.setup, rig.recorder.info, rig.recorder.ledger
         self.progress = Progress()
-        self._clock, self._recorder, self._attended = rig.clock, rig.recorder, attended
+        self._clock, self.recorder, self._attended = rig.clock, rig.recorder, attended
         self._acquisition = Acquisition(rig.source, rig.recorder, rig.clock)
         self._sequencer = Sequencer(rig.setup.protocol, rig.lamp, self._log, attended=attended)
         self._analyst = Analyst(self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.fail)
         self._markers = rig.markers
-        self._commands: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
-        self._heartbeat_s = time.monotonic()
-        self._last_fault: Hold | None = None
+        self._holds = self._sequencer.holds
+        self._interlocks = Interlocks(self._acquisition, rig.recorder, self._sequencer, attended=attended)
+        self._lapses = LapseWatch(rig.clock, in_real_time=rig.setup.speed != math.inf)
+        self._commands: queue.SimpleQueue[_Command] = queue.SimpleQueue()
+        self._troubles: Sequence[Hold] = ()
+        self._n_stops = 0
+        self._is_over = False
         self._end_at_s = math.inf
         self._reconnecting = threading.Lock()
         for chunk in rig.first_chunks:
@@ -69,20 +78,20 @@ class Engine:
         finally:
             self._release()
         results = summarize(self.study(), self._analyst.finish())
-        if self._recorder.fault:
+        if self.recorder.fault:
             raise DeviceError(f"The disk refused the end of the recording. What it took is in {self.setup.folder}.")
         save_results(self.setup.folder, results)
         return results
 
     def step(self) -> bool:
         """One turn of the loop; False once the session is over. Recording outlives an error in the rest."""
-        for part in (self._acquisition.poll, self._conduct, self._recorder.flush, self._analyse):
+        for part in (self._acquisition.poll, self._conduct, self.recorder.flush, self._analyse):
             try:
                 part()
             except Exception as error:
                 self.fail(error)
         now_s, sequencer = self._clock.now(), self._sequencer
-        if self._recorder.is_overflowing or now_s >= self._end_at_s + _LAMP_REPLY_S:
+        if self.recorder.is_overflowing or now_s >= self._end_at_s + _LAMP_REPLY_S:
             return False
         if sequencer.is_done:
             blocks = self.ledger.blocks
@@ -91,18 +100,12 @@ class Engine:
 
     def stop(self, reason: str | None = None) -> None:
         """Darken the lamp at once, from the calling thread, and hold the protocol."""
-        self._stop(OPERATOR_STOP if reason is None else Hold(Cause.REQUEST, reason))
-
-    def _stop(self, hold: Hold) -> None:
-        # Queued first: whatever re-arms the lamp after the next line finds this before it can light it.
-        self._commands.put(lambda now_s: self._halt(hold, now_s))
-        self._sequencer.lamp.stop()
+        self._stop(holds.OPERATOR_STOP if reason is None else Hold(Cause.REQUEST, reason))
 
     def fail(self, error: BaseException) -> None:
         hold = Hold(Cause.ERROR, describe_failure(error))
-        if hold != self._sequencer.hold and not isinstance(error, OSError):
+        if self._stop(hold) and not isinstance(error, OSError):
             _log.error("%s\n%s", hold.message, "".join(traceback.format_tb(error.__traceback__)))
-        self._stop(hold)
 
     def end(self, reason: str, *, after_s: float = 0.0) -> None:
         """Stop, record for `after_s` more, and finish."""
@@ -121,48 +124,65 @@ class Engine:
         self.stop()
         self._commands.put(conclude)
 
-    def describe_ppr(self, number: int, details: str) -> None:
-        self._commands.put(lambda now_s: self._log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
-
     def mark_ppr(self) -> None:
-        self.stop("The operator marked a photoparoxysmal response (PPR).")
+        self._stop(holds.PPR)
         self._commands.put(self._sequencer.mark_ppr)
 
+    def describe_ppr(self, number: int, details: str) -> bool:
+        """`number` counts from 1. False if the session is over: then it belongs in the review."""
+        return self._offer(lambda now_s: self._log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
+
+    def attribute_ppr(self, number: int, frequency_hz: float) -> bool:
+        """Say which of a PPR's `candidates_hz` provoked it. False if the session is over."""
+        return self._offer(lambda now_s: self._sequencer.attribute_ppr(number - 1, frequency_hz, now_s))
+
+    def go_on_after_ppr(self) -> None:
+        """Lift the PPR's hold and no other. Only the operator's deliberate confirmation may call this."""
+        self._unless_stopped(lambda now_s: self._lift({Cause.PPR}, now_s))
+
     def resume(self) -> None:
-        self._commands.put(lambda now_s: self._sequencer.resume(now_s) if self._end_at_s == math.inf else None)
+        """Lift the holds whose causes have passed, except those that need an answer of their own."""
+        self._unless_stopped(self._resume)
 
     def skip(self) -> None:
         if self.progress.phase == "train":
             self.stop("Train cut short by the operator. Resume to go on with the next.")
         else:
-            self._commands.put(self._sequencer.skip)
+            self._unless_stopped(self._sequencer.skip)
 
     def repeat(self) -> None:
-        self._commands.put(self._sequencer.repeat)
+        self._unless_stopped(self._sequencer.repeat)
 
     def manual(self, frequency_hz: float, train_s: float) -> None:
-        if refusal := self._sequencer.lamp.info.refusal(self.setup.protocol.light, frequency_hz, train_s):
+        """Raises InputError if the train cannot be given. It lifts what Resume would, and pauses the protocol."""
+
+        def give(now_s: float) -> None:
+            if self._sequencer.phase != "train" and not self._manual_refusal(frequency_hz, train_s):
+                self._resume(now_s)
+                self._sequencer.manual(frequency_hz, train_s, now_s)
+
+        if refusal := self._manual_refusal(frequency_hz, train_s):
             raise InputError(refusal)
-        low_hz, high_hz = self.ledger.ppr_rate_hz("up"), self.ledger.ppr_rate_hz("down")
-        if (low_hz or high_hz) and (low_hz or 0) <= frequency_hz <= (high_hz or math.inf):
-            raise InputError(f"{frequency_hz:g} Hz may lie in the sensitive range, so it is not given.")
-        if self._end_at_s == math.inf:
-            self._commands.put(lambda now_s: self._sequencer.manual(frequency_hz, train_s, now_s))
+        self._unless_stopped(give)
 
-    def note(self, text: str, *, at_s: float | None = None) -> None:
-        """`at_s` is a time of the recording, for a note that took a while to type."""
-
-        def log(now_s: float) -> None:
-            self._recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text))
-
-        self._commands.put(log)
+    def note(self, text: str, *, at_s: float | None = None) -> bool:
+        """`at_s` is a time of the recording, for a note that took a while to type. False if the session is over."""
+        return self._offer(lambda now_s: self.recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text)))
 
     def note_eyes(self, state: EyeState) -> None:
         self._commands.put(lambda now_s: self._log(events.EyesChanged(t=now_s, text=state)))
 
     def heartbeat(self) -> None:
         """The window calls this as it draws."""
-        self._heartbeat_s = time.monotonic()
+        self._interlocks.heartbeat_s = time.monotonic()
+
+    def obstruct(self, obstructions: Collection[Hold]) -> None:
+        """The window says what now stands between the operator and the stop keys: NO_KEYBOARD, DIALOG or nothing."""
+        arisen = set(obstructions) - self._interlocks.obstructions
+        self._interlocks.obstructions = frozenset(obstructions)
+        if self._sequencer.has_trains_to_give:
+            for hold in arisen:
+                self._stop(hold)
 
     def reconnect(self) -> None:
         """Open anew whichever device has failed. It takes seconds, so call it from a thread of its own."""
@@ -172,7 +192,7 @@ class Engine:
                 lamp = open_lamp(self.setup.lamp, self._clock)
                 lamp.stop()
                 self._commands.put(lambda _: setattr(self._sequencer, "lamp", lamp))
-            if self._acquisition.fault:
+            if self._acquisition.has_failed:
                 detached: queue.SimpleQueue[EegSource | None] = queue.SimpleQueue()
                 self._commands.put(lambda _: detached.put(self._acquisition.detach()))
                 if old := detached.get(timeout=10):
@@ -194,11 +214,15 @@ class Engine:
         return self._analyst.results.copy()
 
     @property
+    def pprs(self) -> Sequence[Ppr]:
+        return tuple(self.ledger.pprs)
+
+    @property
     def notes(self) -> Sequence[tuple[float, str]]:
         return captions(self.ledger.notes, self.ledger.pprs, self.ledger.eyes)
 
     def recording(self) -> Recording:
-        return self._recorder.recording()
+        return self.recorder.recording()
 
     def blocks(self) -> Sequence[Block]:
         return [*self.ledger.blocks, *filter(None, [self.ledger.open_block(self._recorded_s)])]
@@ -208,42 +232,108 @@ class Engine:
 
     @property
     def _recorded_s(self) -> float:
-        return self._recorder.n_samples / self._recorder.rate_hz
+        return self.recorder.n_samples / self.recorder.rate_hz
 
     def _time_s(self, host_s: float) -> float:
         return round(max(0.0, self._acquisition.sample_clock.time_s(host_s)), 6)
 
-    def _conduct(self) -> None:
-        now_s, sequencer = self._clock.now(), self._sequencer
+    def _stop(self, hold: Hold) -> bool:
+        """Whether the hold is news."""
+        with self._holds.lock:
+            was_held = bool(self._holds.standing)
+            is_news = self._holds.place(hold)
+            self._n_stops += 1
+            self._commands.put(lambda now_s: self._halt(hold, now_s, is_news=is_news, was_held=was_held))
+            self._sequencer.lamp.stop()
+        return is_news
+
+    def _halt(self, hold: Hold, now_s: float, *, is_news: bool, was_held: bool) -> None:
+        is_quiet = hold.cause in _QUIET and was_held and self._sequencer.phase in ("idle", "relaxation")
+        if is_news and not is_quiet:
+            self._log(events.Stopped(t=now_s, text=hold.message))
+        self._sequencer.halt(now_s)
+        if not self._attended:
+            self._end_at_s = min(self._end_at_s, now_s + AFTER_STOP_S)
+
+    def _offer(self, command: _Command) -> bool:
+        with self._holds.lock:
+            if not self._is_over:
+                self._commands.put(command)
+            return not self._is_over
+
+    def _unless_stopped(self, command: _Command) -> None:
+        """Queue a command that leads towards light. Any stop that comes after it makes it void."""
+        n_stops = self._n_stops
+
+        def obey(now_s: float) -> None:
+            with self._holds.lock:
+                if n_stops == self._n_stops and self._end_at_s == math.inf:
+                    command(now_s)
+
+        self._commands.put(obey)
+
+    def _resume(self, now_s: float) -> None:
+        self._lift(set(Cause) - {hold.cause for hold in self._unliftable()}, now_s)
+
+    def _unliftable(self) -> list[Hold]:
+        # Only arming the lamp shows whether its button has been released.
+        lasting = [hold for hold in self._troubles if hold.cause is not Cause.LAMP or self._sequencer.lamp.has_failed]
+        return [hold for hold in self._holds.standing if hold.cause in holds.NEEDS_ANSWER] + lasting
+
+    def _lift(self, causes: Collection[Cause], now_s: float) -> None:
+        if self._sequencer.phase != "train" and self._holds.lift(causes):
+            self._log(events.Resumed(t=now_s))
+            self._sequencer.lamp.arm()
+
+    def _manual_refusal(self, frequency_hz: float, train_s: float) -> str | None:
+        plan = PlannedBlock(frequency_hz=frequency_hz, baseline_s=0, train_s=train_s, relaxation_s=0)
+        if limit := gate.forbidding(plan, self._sequencer.exposure.limits):
+            return (
+                f"{frequency_hz:g} Hz may lie in the sensitive range after the PPR at {limit.frequency_hz:g} Hz, "
+                "so it is not given."
+            )
+        if lasting := self._unliftable():
+            return f"No train is given while this stands: {lasting[0].message}"
+        return self._sequencer.lamp.info.refusal(self.setup.protocol.light, frequency_hz, train_s)
+
+    def _obey(self, now_s: float) -> None:
         while not self._commands.empty():
             self._commands.get()(now_s)
-        fault = Hold(Cause.FAULT, message) if (message := self._fault(now_s)) else None
-        if fault and (fault != self._last_fault or sequencer.hold is None or sequencer.phase == "baseline"):
-            self._halt(fault, now_s)
-        self._last_fault = fault
-        for event in sequencer.lamp.poll():
+
+    def _conduct(self) -> None:
+        self._obey(self._clock.now())
+        self._hear_lamp()
+        now_s = self._clock.now()
+        self._troubles = self._interlocks.troubles(now_s)
+        for hold in [*self._troubles, *[holds.LAPSE] * self._lapses.has_lapsed()]:
+            if hold not in self._holds.standing:
+                self._stop(hold)
+        self._obey(now_s)
+        self._sequencer.step(now_s)
+        self.progress = self._progress(now_s)
+
+    def _hear_lamp(self) -> None:
+        for event in self._sequencer.lamp.poll():
             if isinstance(event, Flash):
-                sequencer.on_flash(event)
+                self._sequencer.on_flash(event)
                 if isinstance(source := self._acquisition.source, SimulatedSubject):
                     source.see_flash(event.host_s)
                 continue
+            now_s = self._clock.now()
+            self._obey(now_s)  # a stop from another thread has the truer reason
             if event.reason and not self.ledger.train_was_stopped:
-                while not self._commands.empty():  # a stop from another thread has the truer reason
-                    self._commands.get()(now_s)
-                if not self.ledger.train_was_stopped:
-                    self._last_fault = Hold(Cause.FAULT, event.reason)
-                    self._halt(self._last_fault, now_s)
-            sequencer.on_train_end(event, now_s)
-        sequencer.step(now_s)
-        self.progress = self._progress(now_s)
+                self._stop(Hold(Cause.LAMP, event.reason))
+                self._obey(now_s)
+            self._sequencer.on_train_end(event, now_s)
 
     def _progress(self, now_s: float) -> Progress:
         sequencer = self._sequencer
         progress = Progress(
             phase=sequencer.phase,
             eyes=sequencer.eyes,
-            hold=sequencer.hold.message if sequencer.hold else None,
-            device_fault=bool(self._acquisition.fault) or sequencer.lamp.has_failed,
+            holds=self._holds.standing,
+            waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
+            device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
             can_repeat=sequencer.can_repeat,
         )
         if current := sequencer.current:
@@ -253,25 +343,9 @@ class Engine:
             progress = replace(progress, upcoming=sequencer.queue[0].plan, upcoming_index=sequencer.queue[0].index)
         return progress
 
-    def _fault(self, now_s: float) -> str | None:
-        frozen = self._attended and time.monotonic() - self._heartbeat_s > FROZEN_S
-        if frozen and self._sequencer.is_lighting(now_s):
-            return "The window froze for 1 s, so the traces could not be watched."
-        return self._acquisition.fault or self._recorder.fault or self._sequencer.lamp.fault
-
-    def _halt(self, hold: Hold, now_s: float) -> None:
-        self._sequencer.lamp.stop()
-        if hold.cause is Cause.OPERATOR and self._sequencer.hold and self._sequencer.phase in ("idle", "relaxation"):
-            return  # already held, for a reason that stays on show
-        if hold != self._sequencer.hold:
-            self._log(events.Stopped(t=now_s, text=hold.message))
-        self._sequencer.halt(hold, now_s)
-        if not self._attended:
-            self._end_at_s = min(self._end_at_s, now_s + AFTER_STOP_S)
-
     def _log(self, event: events.Event) -> None:
         """Log an event that bears the host's time, at its time on the EEG's axis."""
-        self._recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
+        self.recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
         if self._markers:
             self._markers.publish(event, event.t)
 
@@ -286,17 +360,20 @@ class Engine:
 
     def _release(self) -> None:
         """The lamp first, the recording second, the amplifier last; each whatever became of the others."""
-        sequencer, source = self._sequencer, self._acquisition.source
+        sequencer, source, is_done = self._sequencer, self._acquisition.source, self._sequencer.is_done
         try:
             sequencer.lamp.close()
+            with self._holds.lock:
+                self._is_over = True
+            self._obey(self._clock.now())  # a note or a PPR's details may have come in the last moment
             self._acquisition.detach()
             if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
-                rate_hz = self._recorder.rate_hz
+                rate_hz = self.recorder.rate_hz
                 text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."
                 self._log(events.Warned(t=self._clock.now(), text=text))
         finally:
             try:
-                self._recorder.close("complete" if sequencer.is_done else "aborted")
+                self.recorder.close("complete" if is_done else "aborted")
             finally:
                 if source:
                     source.close()

@@ -1,16 +1,29 @@
-"""Why the lamp is kept dark."""
+"""Why the lamp is kept dark. Each cause has a hold of its own, so that none hides or lifts another."""
 
+import threading
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 
 
 class Cause(Enum):
-    OPERATOR = auto()  # STOP itself
-    REQUEST = auto()  # a pause, a PPR, a signal: a stop that says more
+    """In the order in which the operator is told of them."""
+
+    DISK = auto()
+    PPR = auto()
+    LAMP = auto()
+    NO_EEG = auto()
+    LATE_EEG = auto()
+    UNUSABLE_EEG = auto()
+    ERROR = auto()
+    LAPSE = auto()
+    FROZEN = auto()
+    REQUEST = auto()  # a pause, a signal, a closing window: a stop that says why
+    OPERATOR = auto()
+    NO_KEYBOARD = auto()
+    DIALOG = auto()
     SERIES = auto()
     MANUAL_TRAIN = auto()
-    FAULT = auto()
-    ERROR = auto()
 
 
 @dataclass(frozen=True)
@@ -20,3 +33,45 @@ class Hold:
 
 
 OPERATOR_STOP = Hold(Cause.OPERATOR, "Stopped by the operator.")
+PPR = Hold(Cause.PPR, "The operator marked a photoparoxysmal response (PPR).")
+LAPSE = Hold(Cause.LAPSE, "The computer was asleep or held up for over 1 s. Check the patient, then resume.")
+FROZEN = Hold(Cause.FROZEN, "The window froze for 1 s, so the traces could not be watched.")
+NO_KEYBOARD = Hold(Cause.NO_KEYBOARD, "Photic lost the keyboard, so Esc could not stop the lamp. Click it and resume.")
+DIALOG = Hold(Cause.DIALOG, "A dialog was opened. Close it, then resume.")
+DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over. Resume to start the downward series.")
+MANUAL_TRAIN = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train. Resume to go on with the protocol.")
+
+NEEDS_ANSWER = frozenset({Cause.PPR})  # Resume does not lift these
+
+
+class Holds:
+    """The holds that stand. Any thread may place one.
+
+    Whoever lights the lamp or lifts a hold keeps `lock` while deciding, and so does a stop: neither can
+    come between the other's decision and its act.
+    """
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._by_cause: dict[Cause, Hold] = {}
+
+    def __contains__(self, cause: Cause) -> bool:
+        return cause in self._by_cause
+
+    @property
+    def standing(self) -> tuple[Hold, ...]:
+        """The gravest first."""
+        with self.lock:
+            return tuple(sorted(self._by_cause.values(), key=lambda hold: hold.cause.value))
+
+    def place(self, hold: Hold) -> bool:
+        """Whether it is news."""
+        with self.lock:
+            is_news = self._by_cause.get(hold.cause) != hold
+            self._by_cause[hold.cause] = hold
+            return is_news
+
+    def lift(self, causes: Collection[Cause]) -> bool:
+        """Whether any of them stood."""
+        with self.lock:
+            return bool([self._by_cause.pop(cause) for cause in causes if cause in self._by_cause])

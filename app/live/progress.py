@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...protocols.model import PlannedBlock
 from ..analysis.results import Moment, Ppr
+from .holds import Cause, Hold
 from .sequencer import Phase
 
 
@@ -17,9 +18,18 @@ class Progress:
     upcoming: PlannedBlock | None = None
     upcoming_index: int | None = None
     eyes: str | None = None
-    hold: str | None = None  # why the lamp is held dark
+    holds: tuple[Hold, ...] = ()  # why the lamp is held dark, the gravest first
+    waits_for_dark: bool = False  # the coming train waits because the last one is so recent
     device_fault: bool = False  # reconnecting may help
     can_repeat: bool = False
+
+    @property
+    def hold(self) -> str | None:
+        """All the reasons, in words."""
+        return " ".join(hold.message for hold in self.holds) or None
+
+    def is_held_for(self, cause: Cause) -> bool:
+        return any(hold.cause is cause for hold in self.holds)
 
 
 def captions(

@@ -11,6 +11,7 @@ from ..analysis.results import BlockResult, Results
 from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from .analyst import Analyst
+from .holds import Cause, Hold
 from .progress import Progress, captions
 
 _LEAD_S = 10.0  # a long recording's idle stretches are passed over, up to this long before a block
@@ -43,7 +44,7 @@ class Replay:
                 return None
             if not self._hold:
                 self._advance(blocks)
-            self.progress = replace(self.progress, hold=self._hold)
+            self.progress = replace(self.progress, holds=(Hold(Cause.REQUEST, self._hold),) if self._hold else ())
         results = self._analyst.finish()
         if self._errors:
             raise self._errors[0]

@@ -2,52 +2,54 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Literal
 
 from ...drivers.lamp.lamp import Flash, Lamp, TrainEnd
+from ...drivers.lamp.wire import KEEP_ALIVE_S
 from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.study import EyeState, baseline_within
 from ..store import events
-from .holds import Cause, Hold
+from . import gate, holds
+from .exposure import Exposure
+from .gate import Answer, Route, Train
+from .holds import Cause, Holds
 
 Phase = Literal["idle", "baseline", "train", "relaxation"]
-_MANUAL_RELAXATION_S = 5.0
-_DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over. Resume to start the downward series.")
-_MANUAL = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train. Resume to go on with the protocol.")
 Log = Callable[[events.Event], None]  # takes events whose time is still the host's
-
-
-@dataclass(frozen=True)
-class Entry:
-    plan: PlannedBlock
-    index: int | None  # in the protocol; None for a manual train
+_MANUAL_RELAXATION_S = 5.0
 
 
 class Sequencer:
-    """Times are the host's. While `hold` is set no block begins, and only the operator lifts it."""
+    """It belongs to the engine's thread, and its times are the host's. Only `_light` orders a train."""
 
     def __init__(self, protocol: Protocol, lamp: Lamp, log: Log, *, attended: bool) -> None:
-        self.lamp = lamp
-        self.queue = deque(Entry(plan, index) for index, plan in enumerate(protocol.blocks))
-        self.current: Entry | None = None
-        self.last_lit: Entry | None = None
+        self.lamp, self.holds, self.exposure = lamp, Holds(), Exposure()
+        self.queue = deque(Train(plan, index) for index, plan in enumerate(protocol.blocks))
+        self.current: Train | None = None
         self.phase: Phase = "idle"
-        self.hold: Hold | None = None
         self.until_s = 0.0  # when the phase is due to end
+        self.waits_for_dark = False  # the baseline lasts as long as it does only because the last train is so recent
         self.eyes: EyeState | None = None  # the instruction to the subject
-        self._light, self._log = protocol.light, log
-        self._dark_since_s: float | None = None
-        self._ended_series: set[str] = set()
-        self._down_allowed = not attended
+        self._light_setting, self._log = protocol.light, log
+        self._needed_dark_s = gate.needed_dark_s(protocol.blocks)
+        self._withheld: list[Train] = []
+        self._dark_since_s: float | None = None  # the end of the last train's last period, or the session's start
+        self._has_flashed = False  # the current train
+        self._pauses_before_down = attended
 
     @property
     def is_done(self) -> bool:
-        return self.phase == "idle" and not self.queue and self.hold is None
+        return self.phase == "idle" and not self.queue and not self.holds.standing
+
+    @property
+    def has_trains_to_give(self) -> bool:
+        return bool(self.queue) or self.phase in ("baseline", "train")
 
     @property
     def can_repeat(self) -> bool:
-        return self.last_lit is not None and self.last_lit.plan.series not in self._ended_series
+        given = self.exposure.given
+        return bool(given) and not gate.forbidding(given[-1].train.plan, self.exposure.limits)
 
     def is_lighting(self, now_s: float) -> bool:
         """Whether the lamp is lit, or would be by a step at this time."""
@@ -58,103 +60,146 @@ class Sequencer:
             self._dark_since_s = now_s
         if self.phase == "relaxation" and now_s >= self.until_s:
             self._end_block(now_s)
-        if self.phase == "idle" and self.queue and self.hold is None:
-            turning = self.queue[0].plan.series == "down" and self.last_lit and self.last_lit.plan.series != "down"
-            if turning and not self._down_allowed:
-                self.hold = _DOWN_SERIES
-            else:
+        if self.phase == "idle" and self.queue:
+            self._pause_before_downward_series()
+            if not self.holds.standing:
                 self._begin(self.queue.popleft(), now_s)
         elif self.current and self.phase == "baseline" and now_s >= self.until_s:
-            plan = self.current.plan
-            self.phase, self.until_s = "train", now_s + plan.train_s
-            self.lamp.start(self._light, plan.frequency_hz, plan.n_flashes)
+            self._light(self.current, now_s)
         elif self.current and self.phase == "train" and self.current.plan.eyes == "open then closed":
             if now_s >= self.until_s - self.current.plan.train_s / 2:
                 self._instruct("closed", now_s)
 
+    def _light(self, train: Train, now_s: float) -> None:
+        with self.holds.lock:
+            situation = gate.Situation(
+                holds=self.holds.standing,
+                limits=self.exposure.limits,
+                dark_s=now_s - self.exposure.last_flash_s,
+                needed_dark_s=self._needed_dark_s,
+            )
+            if (answer := gate.ask(train, situation)) is Answer.LIGHT:
+                self.phase, self.until_s, self._has_flashed = "train", now_s + train.plan.train_s, False
+                self.exposure.add(train, now_s)
+                self.lamp.start(self._light_setting, train.plan.frequency_hz, train.plan.n_flashes)
+        if answer is Answer.LIGHT:
+            self._log(events.TrainOrdered(t=now_s))
+        elif answer is not Answer.TOO_SOON:
+            self._put_back(now_s)
+
     def on_flash(self, flash: Flash) -> None:
         if self.current:
-            self.last_lit = self.current
+            self._has_flashed, self.exposure.last_flash_s = True, flash.host_s
             self._dark_since_s = flash.host_s + 1 / self.current.plan.frequency_hz
             self._log(events.Flashed(t=flash.host_s))
 
     def on_train_end(self, end: TrainEnd, now_s: float) -> None:
         if self.current is None or self.phase != "train":
             return
-        self._log(events.TrainEnded(t=now_s, text=end.reason))
-        if self.last_lit is self.current:
-            self.phase, self.until_s = ("relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s)
-        else:
+        self._log(events.TrainEnded(t=now_s, text=end.reason, unreported=end.unreported or None))
+        if not self._has_flashed and not end.unreported:
+            self.exposure.given.pop()
             self._put_back(now_s)
+            return
+        if end.unreported:
+            self._dark_since_s = self.exposure.last_flash_s = now_s + KEEP_ALIVE_S
+        given = self.exposure.given[-1]
+        given.is_whole, given.cut_short_s = end.reason is None, None if end.reason is None else now_s
+        self.phase, self.until_s = "relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s
 
-    def halt(self, hold: Hold, now_s: float) -> None:
-        """The lamp has been stopped. A train's relaxation runs on; a baseline will begin again."""
-        self.hold = hold
+    def halt(self, now_s: float) -> None:
+        """After a stop: a relaxation runs on, a baseline will begin again, and what the operator added is void."""
+        self.queue = deque(train for train in self.queue if train.route is Route.PROTOCOL)
         if self.phase == "baseline":
             self._put_back(now_s)
-
-    def resume(self, now_s: float) -> None:
-        if self.hold is None or self.phase == "train":
-            return
-        if self.queue and self.queue[0].plan.series == "down":
-            self._down_allowed = True
-        self.hold = None
-        self._log(events.Resumed(t=now_s))
-        self.lamp.arm()
 
     def conclude(self) -> None:
         """With nothing left to give, as after a screening's second PPR, ending the session completes it."""
         if self.phase == "idle" and not self.queue:
-            self.hold = None
+            self.holds.lift(tuple(Cause))
 
     def skip(self, now_s: float) -> None:
         """Leave out the block in its baseline, or else the next; in a relaxation, cut that short."""
-        if self.phase == "relaxation":
-            self._end_block(now_s)
-            return
-        if self.phase == "baseline":
-            self._put_back(now_s)
-        if self.phase == "idle" and self.queue:
-            self._log(events.Skipped(t=now_s, index=self.queue.popleft().index, text="Skipped by the operator."))
-
-    def repeat(self, now_s: float) -> None:
-        if self.last_lit is None or not self.can_repeat:
-            return
-        if self.phase == "baseline":
-            self._put_back(now_s)
-        self.queue.appendleft(Entry(self.last_lit.plan, self.last_lit.index))
-
-    def manual(self, frequency_hz: float, train_s: float, now_s: float) -> None:
-        """One train at once, against the dark time before it. The protocol then waits for the operator."""
         if self.phase == "train":
             return
-        self.halt(_MANUAL, now_s)
-        if self.phase == "relaxation":
+        train = self.current
+        if train is None and self.queue:
+            train = self.queue.popleft()
+        is_unlit = self.phase != "relaxation"
+        if self.current:
             self._end_block(now_s)
-        baseline_s = baseline_within(now_s - (self._dark_since_s or now_s))
-        eyes = "open" if self.eyes == "open" else "closed"
-        self.current = Entry(PlannedBlock(frequency_hz, baseline_s, train_s, _MANUAL_RELAXATION_S, eyes), None)
-        self.phase, self.until_s = "baseline", now_s
-        self._log(events.BlockBegan(t=now_s, plan=self.current.plan))
-        self.lamp.arm()
+        if train and is_unlit and train.route is Route.PROTOCOL:
+            self._log(events.Skipped(t=now_s, index=train.index, text="Skipped by the operator."))
+
+    def repeat(self, now_s: float) -> None:
+        if not self.can_repeat:
+            return
+        if self.phase == "baseline":
+            self._put_back(now_s)
+        self.queue.appendleft(replace(self.exposure.given[-1].train, route=Route.REPEAT))
+
+    def manual(self, frequency_hz: float, train_s: float, now_s: float) -> None:
+        """One train as soon as it has been dark long enough. The protocol then waits for the operator."""
+        self.holds.place(holds.MANUAL_TRAIN)
+        if self.phase == "baseline":
+            self._put_back(now_s)
+        elif self.phase == "relaxation":
+            self._end_block(now_s)
+        lit_at_s = max(now_s, self.exposure.last_flash_s + self._needed_dark_s)
+        plan = PlannedBlock(
+            frequency_hz=frequency_hz,
+            baseline_s=baseline_within(lit_at_s - (self._dark_since_s or now_s)),
+            train_s=train_s,
+            relaxation_s=_MANUAL_RELAXATION_S,
+            eyes="open" if self.eyes == "open" else "closed",
+        )
+        self._open_block(Train(plan, None, Route.MANUAL), now_s, now_s)
 
     def mark_ppr(self, now_s: float) -> None:
-        """A PPR belongs to the last train given, and ends that train's series."""
-        plan = self.last_lit.plan if self.last_lit else None
-        self._log(events.PprMarked(t=now_s, plan=plan))
-        if plan and plan.series:
-            self._ended_series.add(plan.series)
-            self._drop_ended_series(now_s, f"Not given after the PPR at {plan.frequency_hz:g} Hz.")
+        if self.exposure.is_repeated_mark(now_s):
+            return
+        plans = [train.plan for train in self.exposure.mark_ppr(now_s)]
+        earlier = plans[0] if len(plans) > 1 else None
+        self._log(events.PprMarked(t=now_s, plan=plans[-1] if plans else None, earlier=earlier))
+        self._withhold_forbidden(now_s)
 
-    def _drop_ended_series(self, now_s: float, reason: str) -> None:
-        for entry in [entry for entry in self.queue if entry.plan.series in self._ended_series]:
-            self.queue.remove(entry)
-            self._log(events.Skipped(t=now_s, index=entry.index, text=reason))
+    def attribute_ppr(self, index: int, frequency_hz: float, now_s: float) -> None:
+        """Blocks that only the other train ruled out come back, unless the session has gone on meanwhile."""
+        if not self.exposure.attribute(index, frequency_hz):
+            return
+        self._log(events.PprAttributed(t=now_s, index=index, frequency_hz=frequency_hz))
+        if Cause.PPR in self.holds:
+            for train in self._withheld:
+                self._log(events.Reinstated(t=now_s, index=train.index))
+            self.queue = deque(sorted([*self._withheld, *self.queue], key=lambda train: train.index or 0))
+            self._withheld = []
+            self._withhold_forbidden(now_s)
 
-    def _begin(self, entry: Entry, now_s: float) -> None:
-        self.current, self.phase, self.until_s = entry, "baseline", now_s + entry.plan.baseline_s
-        self._log(events.BlockBegan(t=now_s, index=entry.index, plan=entry.plan))
-        self._instruct("closed" if entry.plan.eyes == "closed" else "open", now_s)
+    def _withhold_forbidden(self, now_s: float) -> None:
+        for train in list(self.queue):
+            if limit := gate.forbidding(train.plan, self.exposure.limits):
+                self.queue.remove(train)
+                if train.route is Route.PROTOCOL:
+                    self._withheld.append(train)
+                    reason = f"Not given after the PPR at {limit.frequency_hz:g} Hz."
+                    self._log(events.Skipped(t=now_s, index=train.index, text=reason))
+
+    def _pause_before_downward_series(self) -> None:
+        if self._pauses_before_down and self.queue[0].plan.series == "down":
+            self._pauses_before_down = False
+            if any(given.train.route is Route.PROTOCOL for given in self.exposure.given):
+                self.holds.place(holds.DOWN_SERIES)
+
+    def _begin(self, train: Train, now_s: float) -> None:
+        self._withheld = []
+        self._open_block(train, now_s, now_s + train.plan.baseline_s)
+        self._instruct("closed" if train.plan.eyes == "closed" else "open", now_s)
+
+    def _open_block(self, train: Train, now_s: float, baseline_end_s: float) -> None:
+        dark_enough_s = self.exposure.last_flash_s + self._needed_dark_s
+        self.current, self.phase = train, "baseline"
+        self.until_s, self.waits_for_dark = max(baseline_end_s, dark_enough_s), dark_enough_s > baseline_end_s
+        self._log(events.BlockBegan(t=now_s, index=train.index, plan=train.plan))
 
     def _instruct(self, eyes: EyeState, now_s: float) -> None:
         if eyes != self.eyes:
@@ -162,9 +207,9 @@ class Sequencer:
             self._log(events.EyesChanged(t=now_s, text=eyes))
 
     def _put_back(self, now_s: float) -> None:
-        if self.current and self.current.index is not None:
+        if self.current and self.current.route is Route.PROTOCOL:
             self.queue.appendleft(self.current)
-            self._drop_ended_series(now_s, "Not given after the PPR.")
+            self._withhold_forbidden(now_s)
         self._end_block(now_s)
 
     def _end_block(self, now_s: float) -> None:

@@ -171,8 +171,13 @@ def course_lines(results: Results) -> list[str]:
     lines = [_STATUS[course.status]] if course.status in _STATUS else []
     lines += filter(None, [sensitive_range(course)])
     for ppr in course.pprs:
-        rate = f"with {ppr.frequency_hz:g} Hz" if ppr.frequency_hz else "before any train"
+        rates = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or filter(None, [ppr.frequency_hz]))
+        rate = f"with {rates} Hz" if rates else "before any train"
         lines.append(f"PPR marked at {ppr.time_s:.1f} s, {rate}. {ppr.details}".strip())
+    lines += [
+        f"Possibly given: {train.frequency_hz:g} Hz was ordered at {train.time_s:.1f} s, with no flash reported."
+        for train in course.possibly_given
+    ]
     # A stop's further sentences are advice for the moment.
     lines += [f"Stop at {stop.time_s:.1f} s: {stop.text.split('. ')[0].rstrip('.')}." for stop in course.stops]
     reasons = dict.fromkeys(entry.reason for entry in course.not_tested)

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
-from ..analysis.results import Course, Moment, NotTested, Ppr, SensitiveRange, Why
+from ..analysis.results import Course, Moment, NotTested, PossiblyGiven, Ppr, SensitiveRange, Why
 from ..analysis.study import Block, EyeState
 from . import events
 from .events import Event, SessionEnded, parse_event
@@ -25,7 +25,9 @@ class _OpenBlock:
     plan: PlannedBlock
     index: int | None
     flashes_s: list[float] = field(default_factory=list)
+    ordered_s: float | None = None
     train_ended: bool = False
+    unreported: bool = False
     stopped: str | None = None
 
 
@@ -39,11 +41,14 @@ class Ledger:
         self.stops: list[Moment] = []
         self.notes: list[Moment] = []
         self.pprs: list[Ppr] = []
+        self.possibly_given: list[PossiblyGiven] = []
         self.warnings: list[str] = []
         self.delivered: set[int] = set()
         self.skipped: dict[int, str] = {}
         self.end: SessionEnded | None = None
         self._open: _OpenBlock | None = None
+        self._suspects: list[list[PlannedBlock]] = []  # for each PPR, the trains that may have provoked it
+        self._ordered: set[int] = set()  # blocks that were possibly given
 
     @classmethod
     def read(cls, path: Path) -> "Ledger":
@@ -63,21 +68,30 @@ class Ledger:
             case events.BlockBegan():
                 self.close_block(event.t)
                 self._open = _OpenBlock(event.plan, event.index)
+            case events.TrainOrdered() if current:
+                current.ordered_s = event.t
             case events.Flashed() if current:
                 current.flashes_s.append(event.t)
             case events.TrainEnded() if current:
                 current.train_ended, current.stopped = True, current.stopped or event.text
+                current.unreported = bool(event.unreported)
             case events.BlockEnded():
                 self.close_block(event.t)
             case events.Skipped() if event.index is not None:
                 self.skipped[event.index] = event.text
+            case events.Reinstated() if event.index is not None:
+                self.skipped.pop(event.index, None)
             case events.Stopped():
                 self.stops.append(Moment(time_s=event.t, text=event.text))
                 if current and not current.train_ended:
                     current.stopped = current.stopped or event.text
             case events.PprMarked():
-                rate_hz = event.plan.frequency_hz if event.plan else Why("no train had been given")
-                self.pprs.append(Ppr.of(time_s=event.t, frequency_hz=rate_hz, series=event.plan and event.plan.series))
+                self._suspects.append([plan for plan in (event.earlier, event.plan) if plan])
+                self.pprs.append(_ppr(event.t, self._suspects[-1], ""))
+            case events.PprAttributed() if event.index < len(self.pprs):
+                ppr, suspects = self.pprs[event.index], self._suspects[event.index]
+                suspects[:] = [plan for plan in suspects if plan.frequency_hz == event.frequency_hz]
+                self.pprs[event.index] = _ppr(ppr.time_s, suspects, ppr.details)
             case events.PprDescribed() if event.index < len(self.pprs):
                 self.pprs[event.index] = self.pprs[event.index].updated(details=event.text)
             case events.Noted():
@@ -119,6 +133,8 @@ class Ledger:
         elif not current.train_ended:
             status, reason = "interrupted", "The session was cut off during the train."
         dropped = plan.n_flashes - len(flashes_s) if status == "complete" else 0
+        notes = [f"{dropped} of {plan.n_flashes} flashes were dropped as late."] * bool(dropped)
+        notes += ["The lamp's reports ceased, so it may have given more flashes than are listed."] * current.unreported
         return Block(
             frequency_hz=plan.frequency_hz,
             onset_s=flashes_s[0],
@@ -129,15 +145,21 @@ class Ledger:
             status=status,
             status_reason=reason,
             series=plan.series,
-            end_known=status != "interrupted",
-            notes=(f"{dropped} of {plan.n_flashes} flashes were dropped as late.",) if dropped else (),
+            end_known=status != "interrupted" and not current.unreported,
+            notes=tuple(notes),
         )
 
     def close_block(self, now_s: float) -> None:
-        if (block := self.open_block(now_s)) and self._open:
+        block, current = self.open_block(now_s), self._open
+        if current is None:
+            return
+        index = set() if current.index is None else {current.index}
+        if block:
             self.blocks.append(block)
-            if self._open.index is not None:
-                self.delivered.add(self._open.index)
+            self.delivered |= index
+        elif current.ordered_s is not None and (current.unreported or not current.train_ended):
+            self.possibly_given.append(PossiblyGiven(time_s=current.ordered_s, frequency_hz=current.plan.frequency_hz))
+            self._ordered |= index
         self._open = None
 
     def course(self, info: SessionInfo) -> Course:
@@ -152,22 +174,29 @@ class Ledger:
             not_tested=[
                 NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
                 for index, plan in enumerate(info.protocol.blocks if info.protocol else ())
-                if index not in self.delivered
+                if index not in self.delivered | self._ordered
             ],
+            possibly_given=self.possibly_given,
             warnings=(*info.warnings, *self.warnings),
         )
-
-    def ppr_rate_hz(self, series: str) -> float | None:
-        return next((ppr.frequency_hz for ppr in self.pprs if ppr.series == series), None)
 
     def _sensitive_range(self, protocol: Protocol | None) -> SensitiveRange | Why | None:
         if protocol is None or not any(plan.series for plan in protocol.blocks):
             return None
-        bounds = {}
-        for name, series in (("low_hz", "up"), ("high_hz", "down")):
+        bounds, provoking = {}, [plan for suspects in self._suspects for plan in suspects]
+        for name, series, outermost in (("low_hz", "up", min), ("high_hz", "down", max)):
             given = [index in self.delivered for index, plan in enumerate(protocol.blocks) if plan.series == series]
             reason = f"no PPR was marked in the {series}ward series"
             if not all(given) or not given:
                 reason = f"the {series}ward series was not {'completed' if any(given) else 'given'}"
-            bounds[name] = self.ppr_rate_hz(series) or Why(reason)
+            is_bounded = any((plan.series or "up") == series for plan in provoking)
+            bounds[name] = outermost(plan.frequency_hz for plan in provoking) if is_bounded else Why(reason)
         return SensitiveRange.of(**bounds)
+
+
+def _ppr(time_s: float, suspects: list[PlannedBlock], details: str) -> Ppr:
+    rates_hz = tuple(dict.fromkeys(plan.frequency_hz for plan in suspects))
+    if len(rates_hz) == 1:
+        return Ppr(time_s=time_s, frequency_hz=rates_hz[0], series=suspects[-1].series, details=details)
+    reason = "it was marked as one train followed another" if rates_hz else "no train had been given"
+    return Ppr.of(time_s=time_s, frequency_hz=Why(reason), details=details, candidates_hz=rates_hz or None)

@@ -23,6 +23,10 @@ class BlockBegan(_Event, frozen=True):
     plan: PlannedBlock
 
 
+class TrainOrdered(_Event, frozen=True):
+    kind: Literal["train"] = "train"
+
+
 class Flashed(_Event, frozen=True):
     kind: Literal["flash"] = "flash"
 
@@ -30,6 +34,7 @@ class Flashed(_Event, frozen=True):
 class TrainEnded(_Event, frozen=True):
     kind: Literal["train_end"] = "train_end"
     text: str | None = None  # why, if it did not run its course
+    unreported: bool | None = None  # the lamp may have given flashes that are not logged
 
 
 class BlockEnded(_Event, frozen=True):
@@ -39,6 +44,13 @@ class BlockEnded(_Event, frozen=True):
 class Skipped(_Event, frozen=True):
     kind: Literal["skip"] = "skip"
     text: str = ""
+    index: int | None = None
+
+
+class Reinstated(_Event, frozen=True):
+    """A block that was left out is to be given after all."""
+
+    kind: Literal["reinstated"] = "reinstated"
     index: int | None = None
 
 
@@ -54,6 +66,15 @@ class Resumed(_Event, frozen=True):
 class PprMarked(_Event, frozen=True):
     kind: Literal["ppr"] = "ppr"
     plan: PlannedBlock | None = None  # of the last train given
+    earlier: PlannedBlock | None = None  # of the one before it, where that may as well be the cause
+
+
+class PprAttributed(_Event, frozen=True):
+    """The operator's word on which of two trains provoked a PPR."""
+
+    kind: Literal["ppr_train"] = "ppr_train"
+    index: int  # of the PPR, from 0
+    frequency_hz: float
 
 
 class PprDescribed(_Event, frozen=True):
@@ -94,7 +115,7 @@ class SessionEnded(_Event, frozen=True):
 
 Event = (
     BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
-    | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded
+    | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded | TrainOrdered | Reinstated | PprAttributed
 )  # fmt: skip
 _READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 

@@ -17,6 +17,7 @@ _POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
 _AUXILIARY = re.compile(r"stim|trig|mark|acc|gyr|count|batt|valid|status", re.IGNORECASE)
 _LISTEN_S = 1.2  # the first answer comes sooner, but a second stream of the same name may not
 _FIND_S = 5.0
+_BUFFER_S = 60  # stamps up to this old may be true, and then the EEG is late
 
 
 def load_pylsl() -> Any:
@@ -48,7 +49,7 @@ class LslSource:
     def __init__(self, name: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
         self._lsl, self._clock = load_pylsl(), clock
         # Neither dejittering nor recovery: the first hides gaps, the second hides a dead outlet.
-        self._inlet = self._lsl.StreamInlet(self._resolve(name), max_buflen=60, recover=False)
+        self._inlet = self._lsl.StreamInlet(self._resolve(name), max_buflen=_BUFFER_S, recover=False)
         try:
             described = self._inlet.info(_FIND_S)
             self._correction_s = self._inlet.time_correction(_FIND_S)
@@ -97,7 +98,7 @@ class LslSource:
         now_s = self._clock.now()
         times_s = np.array(stamps) + (self._correction_s + self._host_lead_s + self._rebase_s)
         # Some outlets stamp with another clock, or one that gets set: tie such stamps to their arrival.
-        oldest_s = now_s - 5 if self._latest_s is None else self._latest_s - 1
+        oldest_s = now_s - _BUFFER_S if self._latest_s is None else self._latest_s - 1
         if not oldest_s < times_s[-1] < now_s + 2:
             self._rebase_s += now_s - times_s[-1]
             times_s = now_s - np.arange(len(stamps))[::-1] / self.info.rate_hz

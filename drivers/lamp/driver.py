@@ -223,7 +223,7 @@ class WireLamp:
             if state != "lit":
                 if train.last_flash_s is not None and train.flashes < flashes <= train.order[1]:
                     self._count_flashes(train, flashes, train.last_flash_s + (flashes - train.flashes) * train.period_s)
-                self._end_train(_ENDINGS.get(state, BUTTON))
+                self._end_train(_ENDINGS.get(state, BUTTON), unreported=train.flashes < flashes)
         elif train and train.sequence and sequence >= train.sequence and next_ticket != train.ticket:
             refused = BUTTON if self._button else f"The lamp refused the train ({result}). Check its limits."
             self._end_train(_ENDINGS["stopped"] if self._stopping else refused)
@@ -249,11 +249,11 @@ class WireLamp:
         device_s = self._device_s(time_us)
         return 2 * device_s - self._fit.host_s(device_s)
 
-    def _end_train(self, reason: str | None) -> None:
+    def _end_train(self, reason: str | None, *, unreported: bool = False) -> None:
         if self._train is not None:
             self._train = None
-            self._events.append(TrainEnd(reason))
+            self._events.append(TrainEnd(reason, unreported))
 
     def _fail(self, message: str) -> None:
         self._failure = self._failure or message
-        self._end_train(self._failure)
+        self._end_train(self._failure, unreported=self._train is not None and self._train.ticket is not None)

@@ -55,6 +55,7 @@ class Flash:
 @dataclass(frozen=True)
 class TrainEnd:
     reason: str | None  # None if it ran its course
+    unreported: bool = False  # it may have given flashes that it has not reported
 
 
 class Lamp(Protocol):

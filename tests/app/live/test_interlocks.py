@@ -8,9 +8,10 @@ import threading
 import pytest
 
 from photic.app import open_session
-from photic.app.live import analyst, engine
+from photic.app.live import analyst, interlocks
 from photic.app.live.process_guard import guarding
 from photic.drivers.files import appender
+from photic.protocols.errors import InputError
 from tests.support.sessions import Bench, protocol_file, short, start_photic, wait_for
 
 
@@ -82,7 +83,7 @@ def test_a_full_disk_and_nothing_is_lost_once_there_is_room(bench, monkeypatch):
 
 def test_a_frozen_window(bench, monkeypatch):
     bench.watching = False
-    bench.engine._heartbeat_s -= engine.FROZEN_S + 0.01
+    bench.engine._interlocks.heartbeat_s -= interlocks.FROZEN_S + 0.01
     assert_stopped(bench, monkeypatch, 0, "window froze")
 
 
@@ -128,16 +129,17 @@ def test_resuming_while_a_fault_stands_lights_nothing(bench, monkeypatch):
     monkeypatch.setattr(bench.rig.source, "read", lambda: None)
     bench.run(3)
     given = len(bench.flashes)
-    for command in (bench.engine.resume, lambda: bench.engine.manual(10, 5), bench.engine.resume):
-        command()
-        bench.run(6)
+    with pytest.raises(InputError, match="No EEG"):
+        bench.engine.manual(10, 5)
+    bench.engine.resume()
+    bench.run(18)
     assert len(bench.flashes) == given
     assert "No EEG" in bench.engine.progress.hold
 
 
 def test_a_stop_that_races_a_manual_train_wins(bench):
     bench.engine.stop()
-    bench.run(2)
+    bench.run(8)
     given = len(bench.flashes)
     bench.engine.manual(10, 5)
     bench.engine.stop()

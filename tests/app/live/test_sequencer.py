@@ -62,12 +62,14 @@ def test_screening_waits_before_the_downward_series_and_closes_the_eyes_half_way
 
 def test_no_rate_in_the_sensitive_range_is_given_again(tmp_path):
     bench = Bench(load("screening"), tmp_path / "s")
-    bench.until_lit(2)
+    bench.until_lit(2, flashes=6)
     bench.engine.mark_ppr()
     bench.run(1)
     bench.engine.repeat()
     with pytest.raises(InputError, match="sensitive range"):
         bench.engine.manual(10, 5)
+    bench.run(4)
+    bench.engine.go_on_after_ppr()
     bench.engine.resume()
     assert rates(bench.finish()) == [1, 2, 60, 50, 40, 30, 25]
 
