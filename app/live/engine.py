@@ -22,6 +22,7 @@ from ..analysis.study import Block, EyeState, Study
 from ..analysis.summary import summarize
 from ..store import events
 from ..store.folder import save_results, study_of
+from ..store.recorder import UnsavedError
 from . import gate, holds
 from .acquisition import Acquisition
 from .analyst import Analyst
@@ -78,8 +79,8 @@ class Engine:
         finally:
             self._release()
         results = summarize(self.study(), self._analyst.finish())
-        if self.recorder.fault:
-            raise DeviceError(f"The disk refused the end of the recording. What it took is in {self.setup.folder}.")
+        if self.recorder.unsaved_s:
+            raise UnsavedError(self.recorder.folder, self.recorder.unsaved_s)
         save_results(self.setup.folder, results)
         return results
 

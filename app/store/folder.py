@@ -10,7 +10,7 @@ from ...drivers.files.appender import PADDING
 from ...drivers.files.edf import read_edf
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
-from ..analysis.results import Results
+from ..analysis.results import Moment, Results
 from ..analysis.study import Study
 from . import annotated, own_annotations
 from .event_log import Ledger
@@ -39,7 +39,7 @@ class Session:
 
     @property
     def study(self) -> Study:
-        """With the reviewer's exclusions."""
+        """With the review's exclusions, PPR details and notes."""
         study, review = self.unreviewed, self.review
         blocks = tuple(
             replace(block, status="excluded", status_reason=review.excluded_blocks[number])
@@ -52,9 +52,10 @@ class Session:
             for number, ppr in enumerate(study.course.pprs, 1)
         ]
         stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
-        return replace(
-            study, blocks=blocks, excluded=study.excluded + stretches, course=study.course.updated(pprs=pprs)
-        )
+        # An export holds no annotation beyond its last sample.
+        late = [Moment(time_s=min(max(0.0, n.time_s), study.recording.duration_s), text=n.text) for n in review.notes]
+        course = study.course.updated(pprs=pprs, notes=sorted([*study.course.notes, *late], key=lambda n: n.time_s))
+        return replace(study, blocks=blocks, excluded=study.excluded + stretches, course=course)
 
     def reviewed(self, review: Review) -> "Session":
         """The session with this review, saved. The recording and its log never change."""

@@ -13,21 +13,32 @@ from pathlib import Path
 import numpy as np
 
 from ...drivers.channels import Channel
+from ...drivers.errors import DeviceError
 from ...drivers.files.appender import BdfAppender, bdf_header, open_private
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from . import events, own_annotations
 from .event_log import Ledger
+from .event_marks import annotations_of, flashes_of
 from .events import Event, Outcome
-from .safe_writing import replace_text, require_unused, sync_folder
-from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, SessionInfo
+from .safe_writing import filling, replace_text, replacing, require_unused, sync_folder
+from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, SessionInfo
 
 SPARE_BYTES = 50_000_000
 MAX_WAITING_BYTES = 256_000_000
 _FLASH_REPORT_S = 0.1  # a record waits this long for reports of the flashes within it
 _SYNC_EVERY_S = 0.2
 _SYNC_STALL_S = 3.0
+
+
+class UnsavedError(DeviceError):
+    """The end of a session is only in its Recorder's memory: see `retry` and `save_elsewhere`."""
+
+    def __init__(self, folder: Path, unsaved_s: float, cause: str | None = None) -> None:
+        what = f"The last {unsaved_s:.0f} s of EEG are" if unsaved_s >= 1 else "The end of the session is"
+        why = f" ({cause})" if cause else ""
+        super().__init__(f"{what} not saved: writing to {folder} failed{why}. Free some space or choose another place.")
 
 
 def require_space(folder: Path, n_channels: int, rate_hz: float, duration_s: float) -> None:
@@ -54,7 +65,9 @@ class Recorder:
             raise InputError(f"{folder} cannot be written ({error.strerror}). Choose another folder.") from error
         self._log = open_private(folder / EVENTS_FILE, os.O_WRONLY | os.O_APPEND)
         self.rate_hz = self._eeg.rate_hz
-        self._unlogged = b""
+        self._lines = bytearray()  # the whole log
+        self._n_logged = 0  # how many of its bytes the file has
+        self._outcome: Outcome | None = None
         self._flash_samples: deque[int] = deque()
         self._last = np.zeros((len(channels), 1))
         self._write_error: OSError | None = None
@@ -100,10 +113,16 @@ class Recorder:
     @property
     def fault(self) -> str | None:
         if error := self._write_error or self._sync_error:
-            return f"Writing to disk failed ({error.strerror}). Free some space; what is acquired meanwhile is kept."
+            return f"Writing to disk failed ({error.strerror}). Free some space; until then the EEG is only in memory."
         if (began_s := self._sync_began_s) and time.monotonic() - began_s > _SYNC_STALL_S:
             return "The disk has stopped answering. Wait for it, then resume."
         return None
+
+    @property
+    def unsaved_s(self) -> float:
+        """The EEG that is only in memory. It is 0 when all is on disk, and one sample's time if only the log waits."""
+        is_behind = self._n_logged < len(self._lines) or self._write_error is not None
+        return max(self._eeg.n_unwritten, is_behind) / self.rate_hz
 
     @property
     def is_overflowing(self) -> bool:
@@ -137,12 +156,12 @@ class Recorder:
         """Add it to the log, the ledger, and the annotations and flash channel of the EEG file."""
         n_blocks = len(self.ledger.blocks)
         self.ledger.apply(event)
-        self._unlogged += event.line()
-        for annotation in self._annotations(event):
+        self._lines += event.line()
+        for annotation in annotations_of(event, self.ledger):
             self.annotate(annotation)
         for block in self.ledger.blocks[n_blocks:]:
             self.annotate(own_annotations.relaxation(block))
-        for flash_s in _flashes_s(event):
+        for flash_s in flashes_of(event):
             for sample in own_annotations.flash_samples(flash_s, self.rate_hz):
                 if sample < self.n_samples:
                     self._eeg.set_last_channel(sample, 1)
@@ -151,26 +170,6 @@ class Recorder:
 
     def annotate(self, annotation: Annotation) -> None:
         self._eeg.annotate(annotation)
-
-    def _annotations(self, event: Event) -> list[Annotation]:
-        match event:
-            case events.Flashed() if self.ledger.n_open_flashes == 1 and (block := self.ledger.open_block(event.t)):
-                return own_annotations.opening(block)
-            case events.TrainEnded() if block := self.ledger.open_block(event.t):
-                return [own_annotations.train_end(block)]
-            case events.BlockImported():
-                return [*own_annotations.opening(event.block), own_annotations.train_end(event.block)]
-            case events.SamplesLost():
-                return [Annotation(event.t, event.duration_s, own_annotations.GAP)]
-            case events.EyesChanged():
-                return [own_annotations.eyes(event.t, event.text)]
-            case events.Stopped():
-                return [Annotation(event.t, 0.0, own_annotations.STOP + event.text)]
-            case events.Noted():
-                return [Annotation(event.t, 0.0, own_annotations.NOTE + event.text)]
-            case events.PprMarked():
-                return [Annotation(event.t, 0.0, own_annotations.PPR)]
-        return []
 
     def flush(self) -> None:
         """Write what is ready. It never raises: see `fault`."""
@@ -182,31 +181,81 @@ class Recorder:
             self._write_error = error
 
     def close(self, outcome: Outcome) -> None:
-        """Write all that is left. If the disk refuses, `fault` says so and the session reads as interrupted."""
+        """Write all that is left. If the disk refuses, `unsaved_s` says so and the folder reads as interrupted."""
         if self._closing.is_set():
             return
         end_s = self.n_samples / self.rate_hz
         self.log(events.BlockEnded(t=end_s))
         if clipped := self._eeg.n_clipped:
             self.log(events.Warned(t=end_s, text=f"{clipped} values lay beyond the file's range and were clipped."))
+        self._outcome = outcome
         self._closing.set()
         self._syncer.join(_SYNC_STALL_S)
         self.flush()
+        self._finish()
+
+    def retry(self) -> None:
+        """Write what waits into the session's folder. Raises UnsavedError if the disk still refuses."""
+        if self._outcome is None:
+            self.flush()
+        elif self.unsaved_s:
+            self._finish()
+        if error := self._write_error:
+            raise UnsavedError(self.folder, self.unsaved_s, error.strerror) from error
+
+    def save_elsewhere(self, folder: Path) -> Path:
+        """After `close`: write the whole session into a new or empty folder, which becomes `folder`.
+
+        The first folder is left as it is. After an InputError or UnsavedError nothing has changed; try again.
+        """
+        ending = self._ending()
+        lines = bytes(self._lines) + b"".join(event.line() for event in ending)
         try:
+            with filling(folder) as staging:
+                eeg = self._eeg.finished_copy(staging / EEG_FILE)
+                with replacing(staging / EVENTS_FILE) as temporary:
+                    temporary.write_bytes(lines)
+                replace_text(staging / INFO_FILE, self.info.model_dump_json(indent=1))
+                if (self.folder / REVIEW_FILE).is_file():
+                    shutil.copyfile(self.folder / REVIEW_FILE, staging / REVIEW_FILE)
+        except OSError as error:
+            raise UnsavedError(folder, self.unsaved_s, error.strerror) from error
+        eeg.path = folder / EEG_FILE
+        self.folder, self._eeg = folder, eeg
+        for event in ending:
+            self.log(event)
+        self._n_logged, self._write_error, self._sync_error = len(lines), None, None
+        return folder
+
+    def _ending(self) -> list[Event]:
+        """The log's last line, unless it has it. It may be written only once the EEG is whole."""
+        if self._outcome is None:
+            raise RuntimeError("The recorder is still open.")
+        return [] if self.ledger.end else [events.SessionEnded(t=self.n_samples / self.rate_hz, text=self._outcome)]
+
+    def _finish(self) -> None:
+        try:
+            if self._log.closed:
+                self._eeg.reopen(self.folder / EEG_FILE)
+                self._log = open_private(self.folder / EVENTS_FILE, os.O_WRONLY | os.O_APPEND)
             self._eeg.finish()
             self._eeg.sync()
-            self.log(events.SessionEnded(t=end_s, text=outcome))
+            for event in self._ending():
+                self.log(event)
             self._write_log()
             os.fsync(self._log.fileno())
-            self._write_error = None
+            self._write_error = self._sync_error = None
         except OSError as error:
             self._write_error = error
-        self._eeg.close()
-        self._log.close()
+        for file in (self._eeg, self._log):
+            try:
+                file.close()
+            except OSError as error:  # a network share may report a full disk only now
+                self._write_error = error
 
     def _write_log(self) -> None:
-        while self._unlogged:
-            self._unlogged = self._unlogged[self._log.write(self._unlogged) :]
+        while self._n_logged < len(self._lines):
+            self._n_logged += self._log.write(self._lines[self._n_logged :])
 
     def _keep_syncing(self) -> None:
         """Off the engine's thread, since a sync can take longer than the lamp waits for its keep-alive."""
@@ -219,9 +268,3 @@ class Recorder:
             except OSError as error:
                 self._sync_error = error
             self._sync_began_s = None
-
-
-def _flashes_s(event: Event) -> Sequence[float]:
-    if isinstance(event, events.BlockImported):
-        return event.block.flashes_s
-    return [event.t] if isinstance(event, events.Flashed) else []

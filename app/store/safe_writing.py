@@ -1,6 +1,7 @@
 """Writing files and folders whole or not at all, and never over a recording."""
 
 import contextlib
+import itertools
 import os
 import tempfile
 from collections.abc import Iterator
@@ -29,8 +30,13 @@ def filling(folder: Path) -> Iterator[Path]:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
         yield Path(name)
+        for path in (folder, *Path(name).rglob("*")):
+            with contextlib.suppress(PermissionError):  # not every file system has permissions
+                path.chmod(0o700 if path.is_dir() else 0o600)
         for path in list(Path(name).iterdir()):
             path.rename(folder / path.name)
+    sync_folder(folder)
+    sync_folder(folder.parent)
 
 
 @contextlib.contextmanager
@@ -52,6 +58,16 @@ def replacing(path: Path) -> Iterator[Path]:
 def replace_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+def keep_aside(path: Path) -> Path:
+    """Give a file that cannot be used a name that no other has, such as `settings.kept-1.json`."""
+    names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in itertools.count(1))
+    return path.rename(next(name for name in names if not os.path.lexists(name)))
+
+
+def kept_aside(path: Path) -> list[Path]:
+    return sorted(path.parent.glob(f"{path.stem}.kept-*{path.suffix}"))
 
 
 def sync_folder(folder: Path) -> None:

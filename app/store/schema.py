@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ...protocols.model import Analysis, Protocol
 
@@ -18,6 +18,11 @@ SAFETY_QUESTIONS = {
     "recent_seizure": "A recent seizure",
     "pregnancy": "Pregnancy",
 }
+
+
+def needs_newer_photic(error: ValidationError) -> bool:
+    """Whether a stored file was refused for a later format's number, and not for damage."""
+    return any(e["loc"] == ("format",) and isinstance(e["input"], int) and e["input"] > 1 for e in error.errors())
 
 
 class _Stored(BaseModel):
@@ -83,11 +88,17 @@ class Exclusion(_Stored):
     reason: str
 
 
+class Note(_Stored):
+    time_s: float
+    text: str
+
+
 class Review(_Stored):
     format: Literal[1] = 1
     excluded_blocks: dict[int, str] = {}  # block number -> reason
     excluded_stretches: tuple[Exclusion, ...] = ()
     ppr_details: dict[int, str] = {}  # by the PPR's number, from 1
+    notes: tuple[Note, ...] = ()  # saved after the session's end
     conclusion: str = ""
     subject: Subject | None = None  # corrected, or given to an imported recording
 
@@ -107,6 +118,9 @@ class Review(_Stored):
 
     def with_ppr_details(self, number: int, details: str) -> Self:
         return self.model_copy(update={"ppr_details": self.ppr_details | {number: details}})
+
+    def with_note(self, time_s: float, text: str) -> Self:
+        return self.model_copy(update={"notes": (*self.notes, Note(time_s=time_s, text=text))})
 
     def with_conclusion(self, text: str) -> Self:
         return self.model_copy(update={"conclusion": text})

@@ -1,12 +1,22 @@
 """What Photic remembers between runs. It holds nothing about any subject."""
 
 import contextlib
+import threading
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
 from .locations import data_folder
-from .safe_writing import replace_text
+from .safe_writing import keep_aside, replace_text
+from .schema import needs_newer_photic
+
+_DEFAULTS_APPLY = (
+    "Photic starts from its defaults, which are the simulated devices: check the source, lamp and channels."
+)
+_lock = threading.RLock()
+_notices: dict[Path, str] = {}  # by the settings file, until they are taken
+_unusable: set[Path] = set()  # files that are still in place and have had their notice
 
 
 class Remembered(BaseModel):
@@ -24,18 +34,52 @@ class Remembered(BaseModel):
 
 
 def load() -> Remembered:
-    """Settings are a convenience: damaged ones give the defaults."""
-    try:
-        return Remembered.model_validate_json((data_folder() / "settings.json").read_bytes())
-    except (OSError, ValidationError):
-        return Remembered()
+    """Settings that cannot be used give the defaults, and `take_notice` says so."""
+    return _read(_path()) or Remembered()
+
+
+def take_notice() -> str | None:
+    """What the user must be told about settings that could not be used. It is given once."""
+    load()
+    return _notices.pop(_path(), None)
 
 
 def save(**changes: object) -> None:
-    with contextlib.suppress(OSError):
-        data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        replace_text(data_folder() / "settings.json", load().model_copy(update=changes).model_dump_json(indent=1))
+    """Nothing is saved while a file that could not be read is in the way."""
+    with _lock, contextlib.suppress(OSError):
+        if known := _read(_path()):
+            data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+            replace_text(_path(), known.model_copy(update=changes).model_dump_json(indent=1))
 
 
 def remember_channels(source: str, channels: str) -> None:
     save(channel_maps=load().channel_maps | {source: channels})
+
+
+def _path() -> Path:
+    return data_folder() / "settings.json"
+
+
+def _read(path: Path) -> Remembered | None:
+    """None if the file cannot be used and is still in its place."""
+    with _lock:
+        try:
+            known = _read_or_keep_aside(path)
+        except OSError as error:
+            if path not in _unusable:
+                _unusable.add(path)
+                _notices[path] = f"{path} cannot be used ({error.strerror}) and is left as it is. {_DEFAULTS_APPLY}"
+            return None
+        _unusable.discard(path)
+        return known
+
+
+def _read_or_keep_aside(path: Path) -> Remembered:
+    try:
+        return Remembered.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
+    except (FileNotFoundError, NotADirectoryError):
+        return Remembered()
+    except ValidationError as error:
+        problem = "are from a newer Photic" if needs_newer_photic(error) else "are damaged"
+        _notices[path] = f"The settings {problem} and were kept as {keep_aside(path)}. {_DEFAULTS_APPLY}"
+        return Remembered()

@@ -1,8 +1,10 @@
 """Writing BDF+C as the samples come, so that a crash at any moment leaves a whole file."""
 
 import contextlib
+import copy
 import math
 import os
+import shutil
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -122,6 +124,7 @@ class BdfAppender:
         self._waiting: deque[Ints] = deque()  # records not yet written; the last may be part full
         self._annotations: deque[bytes] = deque()
         self._written = 0
+        self._n_padding = 0
         self._file = open_private(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL)
         # Readers refuse a file with no record, so an empty one stands in until the first is full.
         stand_in = self._record(self._blank(), 0, [_encode(Annotation(0, header.record_s, PADDING))])
@@ -132,6 +135,11 @@ class BdfAppender:
     def waiting_bytes(self) -> int:
         """The memory that the records not yet written take up."""
         return len(self._waiting) * len(self._gains) * self.per_record * 4
+
+    @property
+    def n_unwritten(self) -> int:
+        """The samples that are only in memory."""
+        return max(0, self.n_samples - self._written * self.per_record)
 
     def append(self, samples: Floats) -> None:
         """(channels, n) in the channels' units; NaN is stored as missing."""
@@ -175,9 +183,28 @@ class BdfAppender:
                 self._written += 1
 
     def finish(self) -> None:
-        """Fill the last record with its last values, marked as padding, and write everything."""
-        self.flush(self.n_samples - 1)
+        """Fill the last record with its last values, marked as padding, and write all. After an OSError, call again."""
         end = self.n_samples
+        self.n_samples += self._n_padding
+        try:
+            self._pad_and_write()
+        finally:
+            self._n_padding, self.n_samples = self.n_samples - end, end
+
+    def finished_copy(self, path: Path) -> "BdfAppender":
+        """A new, closed file with what was written and what waits. This one stays as it is, also after an OSError."""
+        twin = copy.copy(self)
+        twin._waiting, twin._annotations = self._waiting.copy(), self._annotations.copy()
+        open_private(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL).close()
+        shutil.copyfile(self.path, path)
+        twin.reopen(path)
+        with contextlib.closing(twin):
+            twin.finish()
+            twin.sync()
+        return twin
+
+    def _pad_and_write(self) -> None:
+        self.flush(self.n_samples - 1)
         while self._waiting or (self._annotations and self._written):
             last = self.fetch(range(len(self._gains)), self.n_samples - 1, self.n_samples)
             if fill := -self.n_samples % self.per_record if self._waiting else self.per_record:
@@ -187,7 +214,6 @@ class BdfAppender:
                 last[-1] = 0
                 self.append(np.repeat(last, fill, axis=1))
             self.flush(self.n_samples)
-        self.n_samples = end
 
     def fetch(self, picks: Sequence[int], start: int, stop: int) -> Floats:
         """What was appended, exactly as the file holds or will hold it. Any thread may call it."""
