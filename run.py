@@ -27,8 +27,8 @@ WINDOW_PACKAGES = (
     "libdbus-1-3 libfontconfig1 libgl1 libglib2.0-0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 "
     "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core"
 )
-TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev simavr"
-BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth xdotool xvfb"
+TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev openbox simavr xdotool xvfb"
+BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth"
 
 
 def is_installed(package: str) -> bool:
