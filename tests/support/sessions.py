@@ -94,3 +94,9 @@ def wait_for(condition, limit_s=40):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)
     return value
+
+
+def overlapping_screening():
+    """A clinic's own, whose downward series runs through the rates of the upward one."""
+    down = protocol_text([20, 16, 12, 8, 4], 2, 3, 1, 'series = "down"\n').partition('"short"\n')[2]
+    return short([4, 8, 12, 16], 2, 3, 1, f'series = "up"\n{down}')

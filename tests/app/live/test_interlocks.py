@@ -4,14 +4,23 @@ import errno
 import json
 import signal
 import threading
+import time
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from photic.app import open_session
+from photic.app import analyze, open_session
 from photic.app.live import analyst, interlocks
+from photic.app.live.devices import SourceChoice
+from photic.app.live.engine import Engine
 from photic.app.live.process_guard import guarding
+from photic.app.live.rig import Setup, prepare
+from photic.app.report.text import course_lines
 from photic.drivers.files import appender
 from photic.protocols.errors import InputError
+from tests.support import signals
+from tests.support.outlets import Outlet
 from tests.support.sessions import Bench, protocol_file, short, start_photic, wait_for
 
 
@@ -67,6 +76,70 @@ def test_eeg_that_is_all_nan(bench, monkeypatch):
     read = bench.rig.source.read
     monkeypatch.setattr(bench.rig.source, "read", lambda: (chunk := read(), chunk.samples.fill(float("nan")))[0])
     assert len(assert_stopped(bench, monkeypatch, 1.05, "No EEG").study.recording.gaps) == 1
+
+
+@pytest.mark.parametrize(("level_uv", "word"), [(0, "flat"), (187_500, "railed")])
+def test_no_usable_channel_for_2_s(bench, monkeypatch, level_uv, word):
+    read = bench.rig.source.read
+    monkeypatch.setattr(bench.rig.source, "read", lambda: (chunk := read(), chunk.samples.fill(level_uv))[0])
+    assert_stopped(bench, monkeypatch, 2.2, f"Every EEG channel has been {word}")
+
+
+def test_one_usable_channel_is_enough(bench, monkeypatch):
+    read = bench.rig.source.read
+    monkeypatch.setattr(bench.rig.source, "read", lambda: (chunk := read(), chunk.samples[1:].fill(0))[0])
+    bench.run(5)
+    assert bench.engine.progress.phase == "train"
+
+
+def test_eeg_that_falls_behind(bench, monkeypatch):
+    read = bench.rig.source.read
+    monkeypatch.setattr(bench.rig.source, "read", lambda: replace(chunk := read(), times_s=chunk.times_s - 1.2))
+    assert_stopped(bench, monkeypatch, 0.2, "over 1 s late")
+
+
+def test_an_lsl_stream_that_runs_9_s_behind_from_the_start(tmp_path):
+    with Outlet(signals.noise(10), 256, signals.SITES, stamp_offset_s=-9) as outlet:
+        setup = Setup(short([10], baseline_s=1), tmp_path / "s", SourceChoice(f"lsl:{outlet.name}"))
+        results = Engine(prepare(setup), attended=False).run()
+    assert not results.blocks and "over 1 s late" in results.session.stops[0].text
+
+
+def test_a_process_frozen_in_a_baseline_starts_no_train_on_waking(pty_lamp, tmp_path):
+    devices = ("--source", "sim", "--lamp", f"serial:{pty_lamp.port}", "--screened")
+    log = tmp_path / "s" / "events.jsonl"
+    with start_photic("run", protocol_file(tmp_path, [20], 2, 3), *devices, "--out", tmp_path / "s") as run:
+        wait_for(lambda: log.exists() and '"block"' in log.read_text())
+        run.send_signal(signal.SIGSTOP)
+        time.sleep(2.5)
+        run.send_signal(signal.SIGCONT)
+        errors = run.communicate()[1]
+    assert not pty_lamp.flashes
+    assert run.returncode == 1 and "asleep or held up" in errors
+
+
+def test_a_train_whose_reports_are_all_lost_counts_as_possibly_given(tmp_path, monkeypatch):
+    bench = Bench(short([20, 10]), tmp_path / "s")
+    bench.until(lambda: bench.engine.progress.phase == "train")
+    monkeypatch.setattr(bench.link, "read", lambda: b"")
+    bench.run(3)
+    bench.engine.mark_ppr()
+    bench.finish()
+    results = analyze(tmp_path / "s")
+    (train,) = results.session.possibly_given
+    assert train.frequency_hz == 20 and np.isclose(train.time_s, bench.flashes[0], atol=0.1)
+    assert [entry.frequency_hz for entry in results.session.not_tested] == [10]
+    assert results.session.pprs[0].frequency_hz == 20
+    assert any(line.startswith("Possibly given: 20 Hz") for line in course_lines(results))
+
+
+def test_a_note_in_the_last_moment_is_kept_and_a_later_one_is_handed_back(bench):
+    bench.engine.finish()
+    bench.run(2)
+    assert bench.engine.note("just in time")
+    bench.engine._release()
+    assert not bench.engine.note("too late")
+    assert [note.text for note in open_session(bench.rig.setup.folder).study.course.notes] == ["just in time"]
 
 
 def test_a_full_disk_and_nothing_is_lost_once_there_is_room(bench, monkeypatch):
