@@ -13,7 +13,7 @@ from ...drivers.lamp.trigger import open_trigger_box
 from ...drivers.options import number_option, split_options
 from ...protocols.errors import InputError
 
-_LAMP_OPTIONS = ("max_power_w", "max_hz", "light", "baud", "code")
+_LAMP_OPTIONS = ("max_power_w", "max_hz", "light", "baud", "code", "latch")
 
 
 @dataclass(frozen=True)

@@ -3,32 +3,47 @@
 The byte sequences come from manuals and third-party drivers; no physical box has been tried.
 """
 
+import json
 import struct
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
-LATCH_S = 0.008
+HIGH_S = 0.008  # how long a line stays high before Photic lowers it
 
 
 @dataclass(frozen=True)
 class Box:
     name: str
     baud: int
-    pulse: bytes = b"\x01"
-    release: bytes = b""  # for a box whose output stays high until it is told otherwise
-    greeting: tuple[bytes, bytes] | None = None  # a question, and how the answer begins
-    configuration: bytes = b""
+    latches: bool = False  # its lines stay high until it is told otherwise
+    low_s: float = 0.002  # from lowering the lines until it can raise them again
+    is_xid: bool = False  # it speaks Cedrus's XID commands
+
+    def command(self, code: int) -> bytes:
+        """What sets the lines to `code`; 0 lowers them all."""
+        return b"mh" + struct.pack("<H", code) if self.is_xid else bytes([code])
 
 
 MODELS = {
-    "mmbts": Box("NEUROSPEC MMBT-S", 9600),
+    "mmbts": Box("NEUROSPEC MMBT-S", 9600, low_s=0.008),
     "biosemi": Box("BioSemi USB trigger", 115200),
-    "triggerbox": Box("Brain Products TriggerBox", 2_000_000, release=b"\x00"),
-    "cedrus": Box(
-        "Cedrus XID",
-        115200,
-        b"mh" + struct.pack("<H", 1),
-        greeting=(b"_c1", b"_xid0"),
-        configuration=b"mp" + struct.pack("<I", 5),
-    ),
+    "triggerbox": Box("Brain Products TriggerBox", 2_000_000, latches=True),
+    "cedrus": Box("Cedrus XID", 115200, is_xid=True),
     "generic": Box("one byte per flash", 115200),
 }
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A box as the user has connected and set it."""
+
+    box: Box
+    port: str
+    code: int
+
+    def to_json(self) -> str:
+        return json.dumps([asdict(self.box), self.port, self.code])
+
+    @classmethod
+    def from_json(cls, text: str) -> "Wiring":
+        box, port, code = json.loads(text)
+        return cls(Box(**box), port, code)

@@ -14,31 +14,38 @@ from ...protocols.errors import InputError
 from ..clocks import Clock
 from ..errors import DeviceError
 from ..options import number_option
-from .boxes import MODELS
+from .box_lines import BoxLines
+from .boxes import MODELS, Wiring
 from .driver import WireLamp
 
 _START_S = 10.0
+_MIN_BAUD = 2400  # 1200 starts the bootloader of an MMBT-S
 
 
 def open_trigger_box(model_and_port: str, options: dict[str, str], clock: Clock) -> WireLamp:
     model, _, port = model_and_port.partition(":")
     if (model := model.lower()) not in MODELS:
         raise InputError(f"There is no trigger box {model!r}. Choose one of: {', '.join(MODELS)}.")
-    baud, code = number_option(options, "baud", 2400, 4_000_000), number_option(options, "code", 1, 255)
-    lamp = WireLamp(_ProcessLink(model, port, int(baud or MODELS[model].baud), int(code or 1)), clock, boot_s=_START_S)
-    lamp.info = replace(lamp.info, name=f"Trigger box, {MODELS[model].name}")
+    baud, code = number_option(options, "baud", _MIN_BAUD, 4_000_000), number_option(options, "code", 1, 255)
+    if (latch := options.get("latch", "no").lower()) not in ("yes", "no"):
+        raise InputError(f"latch={options['latch']} is not allowed. Use latch=yes or latch=no.")
+    box = MODELS[model]
+    box = replace(box, baud=int(baud or box.baud), latches=box.latches or latch == "yes")
+    lamp = WireLamp(_ProcessLink(Wiring(box, port, int(code or 1))), clock, boot_s=_START_S)
+    lamp.info = replace(lamp.info, name=f"Trigger box, {box.name}")
     return lamp
 
 
 class _ProcessLink:
-    def __init__(self, model: str, port: str, baud: int, code: int) -> None:
-        self.name = port
-        command = [sys.executable, "-P", "-m", f"{__package__}.trigger_process", model, port, str(baud), str(code)]
+    def __init__(self, wiring: Wiring) -> None:
+        self.name, self._wiring = wiring.port, wiring
+        command = [sys.executable, "-P", "-m", f"{__package__}.trigger_process", wiring.to_json()]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
         self._inbox: queue.SimpleQueue[bytes | DeviceError] = queue.SimpleQueue()
         self._gone: DeviceError | None = None
-        threading.Thread(target=self._keep_reading, name="trigger box", daemon=True).start()
+        self._reader = threading.Thread(target=self._keep_reading, name="trigger box", daemon=True)
+        self._reader.start()
 
     def read(self) -> bytes:
         data = b""
@@ -64,12 +71,18 @@ class _ProcessLink:
             self._process.wait(1)
         except subprocess.TimeoutExpired:
             self._process.kill()
+        self._reader.join(1)  # it may be lowering the lines
 
     def _keep_reading(self) -> None:
         output, errors = self._process.stdout, self._process.stderr
         assert output is not None and errors is not None
+        has_served = False
         with output, errors:
             while data := output.read(4096):
+                has_served = True
                 self._inbox.put(data)
             said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         self._inbox.put(DeviceError(said or "The process that times the trigger box has ended. Reconnect."))
+        if self._process.wait() != 0 and has_served:  # a process that was killed could not lower the lines
+            with contextlib.suppress(DeviceError):
+                BoxLines(self._wiring).close()

@@ -74,6 +74,38 @@ class PtyLamp(PtyDevice):
             self.send(output)
 
 
+class PtyBox(PtyDevice):
+    """A latching trigger box, found with its lines high. `rises` are the times of its rising edges.
+
+    With `xid`, a Cedrus device's (product, generation), it takes XID commands instead of plain bytes.
+    """
+
+    def __init__(self, xid=None):
+        super().__init__()
+        self.lines, self.rises = 255, []
+        self._xid, self._pending = xid, b""
+
+    @property
+    def bytes(self):
+        return b"".join(data for _, data in self.received)
+
+    def serve(self, data, now_s):
+        for code in self._xid_codes(data) if self._xid else data:
+            if code and not self.lines:
+                self.rises.append(now_s)
+            self.lines = code
+
+    def _xid_codes(self, data):
+        answers = {b"_c1": b"_xid0", b"_d2": self._xid[0], b"_d4": self._xid[1]}
+        self._pending += data
+        while len(self._pending) >= (size := {b"mh": 4, b"mp": 6}.get(self._pending[:2], 3)):
+            command, self._pending = self._pending[:size], self._pending[size:]
+            if command in answers:
+                self.send(answers[command])
+            elif command.startswith(b"mh"):
+                yield int.from_bytes(command[2:], "little")
+
+
 class PtyCyton(PtyDevice):
     """An OpenBCI Cyton that runs fast, sends in bursts, stalls, and loses the packets it is told to.
 

@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -8,20 +10,24 @@ import pytest
 from photic.app.live.devices import open_lamp
 from photic.drivers.clocks import RealClock
 from photic.drivers.errors import DeviceError
+from photic.drivers.lamp import wire
+from photic.drivers.lamp.box_lines import BoxLines
+from photic.drivers.lamp.boxes import MODELS, Wiring
 from photic.drivers.lamp.lamp import Flash, TrainEnd
+from photic.protocols.errors import InputError
 from photic.protocols.model import Light
-from tests.support.ptys import PtyDevice
+from tests.support.ptys import PtyBox, PtyDevice
 from tests.support.sessions import wait_for
 
+C_POD = (b"4", b"2")
 
-class Box(PtyDevice):
-    def serve(self, data, now_s):
-        if data == b"_c1":
-            self.send(b"_xid0")
 
-    @property
-    def bytes(self):
-        return b"".join(data for _, data in self.received)
+def box_for(model):
+    return PtyBox(xid=C_POD if model == "cedrus" else None)
+
+
+def soon(condition):
+    wait_for(condition, 3)
 
 
 def until_end(lamp):
@@ -31,44 +37,163 @@ def until_end(lamp):
 
 
 @pytest.mark.parametrize(
-    ("model", "opening", "pulse", "closing"),
+    ("model", "opening", "pulse", "after_train", "closing"),
     [
-        ("mmbts", b"", b"\x01", b""),
-        ("biosemi", b"", b"\x01", b""),
-        ("triggerbox", b"\x00", b"\x01\x00", b"\x00"),
-        ("cedrus", b"_c1mp\x05\x00\x00\x00", b"mh\x01\x00", b""),
-        ("generic,code=200", b"", b"\xc8", b""),
+        ("mmbts", b"\x00", b"\x01", b"\x00", b"\x00"),
+        ("biosemi", b"\x00", b"\x01", b"\x00", b"\x00"),
+        ("triggerbox", b"\x00", b"\x01\x00", b"", b"\x00"),
+        ("cedrus", b"_c1_d2_d4mp\x05\x00\x00\x00mh\x00\x00", b"mh\x01\x00", b"mh\x00\x00", b"mh\x00\x00"),
+        ("generic,code=200", b"\x00", b"\xc8", b"\x00", b"\x00"),
     ],
 )
-def test_each_model_gets_its_own_bytes_once_for_each_flash_reported(model, opening, pulse, closing):
+def test_each_model_gets_its_own_bytes_once_for_each_flash_reported(model, opening, pulse, after_train, closing):
     name, comma, options = model.partition(",")
-    with Box() as box:
+    with box_for(name) as box:
         lamp = open_lamp(f"trigger:{name}:{box.port}{comma}{options}", RealClock())
         lamp.start(Light(), 20, 10)
         flashes_s, reason = until_end(lamp)
-        wait_for(lambda: box.bytes == opening + pulse * len(flashes_s))
+        expected = opening + pulse * len(flashes_s) + after_train
+        soon(lambda: box.bytes == expected)
         lamp.close()
-        wait_for(lambda: box.bytes == opening + pulse * len(flashes_s) + closing)
+        soon(lambda: box.bytes == expected + closing)
     assert flashes_s and reason is None
 
 
+@pytest.mark.parametrize("model", ["mmbts", "generic"])
+def test_a_latching_box_gives_one_rising_edge_for_each_flash_reported(model):
+    with PtyBox() as box:
+        lamp = open_lamp(f"trigger:{model}:{box.port},latch=yes", RealClock())
+        lamp.start(Light(), 60, 60)
+        flashes_s, reason = until_end(lamp)
+        soon(lambda: len(box.rises) == len(flashes_s) and box.lines == 0)
+        lamp.close()
+    assert len(flashes_s) > 1 and reason is None
+
+
+def test_an_mmbts_is_sent_no_pulse_while_a_zero_takes_its_8_ms():
+    with PtyBox() as box:
+        lines = BoxLines(Wiring(MODELS["mmbts"], box.port, 1))
+        for wait_s in (0, 0.005) * 5:
+            lowered_s = time.perf_counter()
+            lines.lower()
+            fired_s = lines.fire(lowered_s + wait_s)
+            assert fired_s is None or fired_s >= lowered_s + 0.008
+        lines.close()
+
+
+@pytest.mark.parametrize("option", ["baud=1200", "latch=maybe"])
+def test_a_bad_option_is_refused_before_anything_is_sent(option):
+    with PtyBox() as box, pytest.raises(InputError, match=f"{option} is not allowed"):
+        open_lamp(f"trigger:mmbts:{box.port},{option}", RealClock())
+    assert not box.received
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_lines_are_low_on_opening_and_after_stop(model):
+    with box_for(model) as box:
+        lamp = open_lamp(f"trigger:{model}:{box.port}", RealClock())
+        soon(lambda: box.lines == 0)
+        lamp.start(Light(), 20, 2000)
+        soon(lambda: lamp.poll() and box.rises)
+        lamp.stop()
+        until_end(lamp)
+        soon(lambda: box.lines == 0)
+        lamp.close()
+
+
+def signalled(number):
+    return lambda lamp: os.kill(lamp._link._process.pid, number)
+
+
+EXITS = {
+    "starvation": lambda lamp: None,
+    "close": lambda lamp: lamp.close(),
+    "close while frozen": lambda lamp: (signalled(signal.SIGSTOP)(lamp), lamp.close()),
+    **{name: signalled(getattr(signal, name)) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL")},
+}
+
+
+@pytest.mark.parametrize("cause", EXITS)
+def test_the_lines_are_low_after_every_exit(cause):
+    with PtyBox() as box:  # it latches, and Photic was not told: the line is high for the whole train
+        lamp = open_lamp(f"trigger:generic:{box.port}", RealClock())
+        lamp.start(Light(), 20, 2000)
+        soon(lambda: lamp.poll() and box.lines == 1)
+        EXITS[cause](lamp)
+        soon(lambda: box.lines == 0)
+        lamp.close()
+
+
+HOST = """
+import sys
+from photic.app.live.devices import open_lamp
+from photic.drivers.clocks import RealClock
+from photic.protocols.model import Light
+clock = RealClock()
+lamp = open_lamp("trigger:generic:" + sys.argv[1], clock)
+lamp.start(Light(), 20, 2000)
+while True:
+    lamp.poll()
+    clock.tick()
+"""
+
+
+def test_the_lines_are_low_after_the_host_is_killed():
+    with PtyBox() as box, subprocess.Popen([sys.executable, "-c", HOST, box.port]) as host:
+        try:
+            wait_for(lambda: box.lines == 1)
+        finally:
+            host.kill()
+        soon(lambda: box.lines == 0)
+
+
+def test_the_lines_are_low_after_an_exception_in_the_trigger_process():
+    with PtyBox() as box:
+        wiring, pipe = Wiring(MODELS["generic"], box.port, 1), subprocess.PIPE
+        command = [sys.executable, "-m", "photic.drivers.lamp.trigger_process", wiring.to_json()]
+        with subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe) as process:
+            process.stdin.write(wire.frame("HELLO", 1))
+            _, state = process.stdout.readline(), process.stdout.readline().decode().split()
+            process.stdin.write(wire.frame("TRAIN", 2, state[2], 20_000, 2000, 5000, 100, 1))
+            soon(lambda: box.lines == 1)
+            process.stdout.close()  # its next report raises
+            assert b"BrokenPipeError" in process.stderr.read()
+        soon(lambda: box.lines == 0)
+
+
+@pytest.mark.parametrize("product", [b"0", b"1", b"2"], ids=["LP-400", "SV-1", "RB-x30"])
+def test_an_older_cedrus_pad_is_refused_and_only_asked_questions(product):
+    with PtyBox(xid=(product, b"1")) as box, pytest.raises(DeviceError, match="older RB-x30"):
+        open_lamp(f"trigger:cedrus:{box.port}", RealClock()).close()
+    assert box.bytes == b"_c1_d2_d4"
+
+
+def test_a_first_generation_stimtracker_is_driven():
+    with PtyBox(xid=(b"S", b"1")) as box:
+        lamp = open_lamp(f"trigger:cedrus:{box.port}", RealClock())
+        lamp.start(Light(), 20, 10)
+        until_end(lamp)
+        lamp.close()
+    assert box.rises
+
+
 def test_late_pulses_are_dropped_and_the_rest_keep_their_deadlines():
-    with Box() as box:
+    with PtyBox() as box:
         lamp = open_lamp(f"trigger:biosemi:{box.port}", RealClock())
         lamp.start(Light(), 50, 50)
-        wait_for(lambda: box.bytes)
+        wait_for(lambda: 1 in box.bytes)
         os.kill(lamp._link._process.pid, signal.SIGSTOP)
         time.sleep(0.1)
         os.kill(lamp._link._process.pid, signal.SIGCONT)
         flashes_s, _ = until_end(lamp)
         lamp.close()
-        wait_for(lambda: len(box.bytes) == len(flashes_s))
+        soon(lambda: box.bytes.count(1) == len(flashes_s))
     assert len(flashes_s) <= 46
     assert np.diff(flashes_s).min() > 0.012
 
 
 def test_pulses_cease_and_the_line_is_lowered_when_the_host_falls_silent():
-    with Box() as box:
+    with PtyBox() as box:
         lamp = open_lamp(f"trigger:triggerbox:{box.port}", RealClock())
         lamp.start(Light(), 50, 5000)
         time.sleep(1)
