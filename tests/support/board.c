@@ -1,6 +1,6 @@
 /* Runs the firmware in simavr, one order per line of standard input:
  *   run CYCLE HEX   feed these bytes to the UART and run up to that cycle
- *   button 0|1, reset, hang
+ *   button 0|1, reset, hang   (1 opens the button's circuit, as a press or a broken wire does)
  * and answers with "edge CYCLE LEVELS DUTY" per change of the outputs, then "done HEX" with what the UART sent.
  * LEVELS has white, red, green, xenon and sync in bits 0 to 4.
  */
@@ -17,7 +17,7 @@ enum { DDRB = 0x24, PORTB = 0x25, DDRD = 0x2A, PORTD = 0x2B, TCCR2A = 0xB0, OCR2
 static avr_t *avr;
 static uint8_t input[SIZE], output[SIZE];
 static uint16_t head, tail;
-static int n_output, uart_full, pressed;
+static int n_output, uart_full, pressed, level;
 
 static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) { output[n_output++ % SIZE] = value; }
 static void on_flow(avr_irq_t *irq, uint32_t value, void *full) { uart_full = full != NULL; }
@@ -26,13 +26,17 @@ static void no_log(avr_t *avr, const int level, const char *format, va_list argu
 static avr_cycle_count_t wake(avr_t *avr, avr_cycle_count_t when, void *unused) { return 0; }
 static avr_irq_t *uart(int which) { return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which); }
 
+/* Only the pull-up raises an open circuit. Without it the pin floats, and at worst stays low. */
+static int button_level(void) { return pressed && avr->data[PORTD] & 4; }
+
 static void set_button(void)
 {
-    avr_ioport_external_t pull = {.name = 'D', .mask = 4, .value = pressed ? 4 : 0};
+    level = button_level();
+    avr_ioport_external_t pull = {.name = 'D', .mask = 4, .value = level ? 4 : 0};
     for (int pin = 0; pin < 2; pin++) /* or a low INT0 or INT1 is looked at in every cycle */
         avr_extint_set_strict_lvl_trig(avr, pin, 0);
     avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL('D'), &pull);
-    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), 2), pressed);
+    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), 2), level);
 }
 
 static void run(avr_cycle_count_t until)
@@ -47,6 +51,8 @@ static void run(avr_cycle_count_t until)
             avr_raise_irq(uart(UART_IRQ_INPUT), input[tail++]);
         if (avr_run(avr) == cpu_Crashed)
             puts("crashed"), avr_reset(avr);
+        if (button_level() != level)
+            set_button();
         uint8_t *io = avr->data;
         int now = (io[PORTD] & io[DDRD]) >> 4 | (io[PORTB] & io[DDRB] & 1) << 4;
         if (now != levels)

@@ -172,6 +172,81 @@ def test_a_lamp_that_stops_answering_is_told_to_stop(bench):
     assert bench.rises[-1] < mute_s + 0.7
 
 
+def test_flash_times_are_right_after_a_late_greeting_and_a_long_silence(bench):
+    bench.to_lamp = lambda data: b""
+    tick = bench.tick
+
+    def tick_with_late_greeting():  # as at a lamp that is slow to start
+        if 0.1 < bench.now() < 0.108:
+            bench.inject(b"".join(bench.sent))
+        tick()
+
+    bench.tick = tick_with_late_greeting
+    lamp = bench.connect()
+    assert bench.now() < 0.2
+    bench.tick, bench.to_lamp = tick, lambda data: data
+    bench.run(8)
+    bench.run(1, lamp)
+    lamp.start(WHITE, 10, 50)
+    np.testing.assert_allclose(flashes(bench.run(6, lamp)), bench.rises, atol=0.004, rtol=0)
+
+
+def without_flash_reports():
+    pending = bytearray()
+
+    def damage(data):
+        *lines, rest = (pending + data).split(b"\n")
+        pending[:] = rest
+        return b"".join(line + b"\n" for line in lines if b"FLASH" not in line)
+
+    return damage
+
+
+def the_end(events):
+    (end,) = (event for event in events if isinstance(event, TrainEnd))
+    return end
+
+
+@pytest.mark.parametrize("loss", ["every reply", "flash reports", "every reply, then a stop", "a restart"])
+def test_flashes_that_were_given_but_not_reported_are_owned_up_to(bench, loss):
+    lamp = bench.connect()
+    bench.to_host = without_flash_reports() if loss == "flash reports" else lambda data: b""
+    lamp.start(WHITE, 20, 10)
+    events = bench.run(0.2, lamp)
+    if loss == "every reply, then a stop":
+        lamp.stop()
+    elif loss == "a restart":
+        bench.reset()
+        bench.to_host = lambda data: data
+    events += bench.run(2, lamp)
+    assert len(bench.rises) > len(flashes(events))
+    assert the_end(events).unreported
+
+
+def test_a_stop_whose_answer_is_the_first_to_get_through_owns_up_too(bench):
+    lamp = bench.connect()
+    bench.to_host = lambda data: b""
+    lamp.start(WHITE, 20, 100)
+    events = bench.run(0.2, lamp)
+    lamp.stop()
+    events += bench.run(0.1, lamp)
+    bench.to_host = lambda data: data
+    events += bench.run(1, lamp)
+    assert bench.rises and not flashes(events) and not lamp.has_failed
+    assert the_end(events).unreported
+
+
+@pytest.mark.parametrize("after_s", [0, 0.5])
+def test_a_clean_stop_leaves_nothing_unreported_even_before_the_first_flash(bench, after_s):
+    lamp = bench.connect()
+    lamp.start(WHITE, 20, 100)
+    events = bench.run(after_s, lamp)
+    lamp.stop()
+    events += bench.run(1, lamp)
+    assert len(flashes(events)) == len(bench.rises) == 20 * after_s
+    assert not the_end(events).unreported
+
+
 def mangler(generator, chance):
     history = []
 
@@ -203,5 +278,5 @@ def test_corrupt_cut_repeated_and_random_bytes_give_no_unordered_flash_and_no_ha
         stopped_s = bench.now()
         events += bench.run(1.2, lamp)
         assert len(flashes(events)) <= len(bench.rises) - before <= count
-        assert len(endings(events)) == 1
+        assert the_end(events).unreported or len(flashes(events)) == len(bench.rises) - before
         assert not bench.rises or bench.rises[-1] < stopped_s + 0.3

@@ -57,6 +57,16 @@ def test_the_output_falls_in_the_middle_of_a_pulse(firmware, cause, limit_s):
     assert firmware.dark_since_s - caused_s < limit_s
 
 
+def test_the_pull_up_makes_a_button_that_is_not_connected_count_as_pressed(firmware):
+    firmware.set_button(True)
+    firmware.reset()
+    firmware.run(0.05)
+    ticket = firmware.ask("HELLO", 1)[2]
+    assert firmware.ask("TRAIN", 2, ticket, 10_000, 5, 5000, 100, 1)[-2:] == ["button", "busy"]
+    firmware.run(0.2)
+    assert not firmware.rises
+
+
 HOST = """
 import sys
 from photic.app.live.devices import open_lamp
