@@ -78,9 +78,11 @@ class Engine:
                 self._clock.tick()
         finally:
             self._release()
-        results = summarize(self.study(), self._analyst.finish())
-        if self.recorder.unsaved_s:
-            raise UnsavedError(self.recorder.folder, self.recorder.unsaved_s)
+        try:
+            results = summarize(self.study(), self._analyst.finish())
+        finally:  # a failed analysis must not hide the EEG that waits
+            if self.recorder.unsaved_s:
+                raise UnsavedError(self.recorder.folder, self.recorder.unsaved_s)
         save_results(self.setup.folder, results)
         return results
 
