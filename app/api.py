@@ -14,7 +14,7 @@ from .analysis.results import Results
 from .importing.recordings import Reading, import_file, import_recording
 from .store import folder
 from .store.folder import Session
-from .store.schema import EEG_FILE
+from .store.schema import EEG_FILE, Review
 
 if TYPE_CHECKING:
     import mne
@@ -52,11 +52,15 @@ def open_session(
         if reading == Reading():
             return session
         # Options overrule what the session stored; the folder itself stays as it is.
-        recording = replace(session.unreviewed.recording, name=str(path / EEG_FILE))
+        recording = replace(session.unreviewed.recording, name=str(path / EEG_FILE), files=session.info.imported_files)
         stored = {site: str(recording.channels[n].label) for site, n in session.info.settings.sites.items()}
         again = import_recording(recording, replace(reading, channels=reading.channels or stored))
         info = again.info.model_copy(update={"subject": session.subject, "operator": session.info.operator})
-        return replace(again, info=info, review=session.review if reading.events is None else again.review)
+        if reading.events is None:
+            again = replace(again, review=session.review, review_warnings=session.review_warnings)
+        else:  # the other decisions are about trains that the table has replaced
+            again = replace(again, review=Review(notes=session.review.notes))
+        return replace(again, info=info, read_from=path)
     return import_file(path, reading, stream)
 
 

@@ -21,23 +21,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
-    from ..export.formats import curves_beside, export
+    from ..export.formats import export, files_of
     from ..store.safe_writing import require_unused
 
     out, kind = options.out, options.format
-    if kind in ("edf", "bdf"):
-        if out.suffix.lower() != f".{kind}":
-            raise InputError(f"--out {out} is not the name of a {kind.upper()} file. End it with .{kind}.")
-        files = [out]
-    else:
-        files = [out, curves_beside(out)] if kind == "csv" and out.suffix.lower() == ".csv" else []
-    for file in files:
-        if file.exists() and options.session.exists() and file.samefile(options.session):
-            raise InputError(f"{file} is the recording itself and is never overwritten. Choose another name.")
-        common.require_new_file(file, options.force)
-    if not files:
+    if kind in ("edf", "bdf") and out.suffix.lower() != f".{kind}":
+        raise InputError(f"--out {out} is not the name of a {kind.upper()} file. End it with .{kind}.")
+    if not (files := files_of(kind, out)):
         require_unused(out)
     session = common.open_named(options.session, options)
+    for file in files:
+        session.require_harmless(file)
+        common.require_new_file(file, options.force)
     with common.progress_bar("Exporting") as progress:
         results = analyze_study(session.study, full=options.full, progress=progress) if kind == "csv" else None
         warnings = export(session, kind, out, anonymize=options.anonymize, results=results, progress=progress)

@@ -18,8 +18,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ...drivers.lamp import toolchain
+    from ..store.protection import require_no_session_file
 
     if options.action == "build":
+        require_no_session_file(options.out)
         common.require_new_file(options.out, options.force)
     elif options.port is None:
         raise InputError("Name the board's port: photic firmware flash PORT. `photic doctor` lists the ports.")

@@ -21,8 +21,9 @@ def execute(options: argparse.Namespace) -> int:
 
     if options.out.suffix.lower() != ".pdf":
         raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
-    common.require_new_file(options.out, options.force)
     session = common.open_named(options.session, options)
+    session.require_harmless(options.out, is_report=True)
+    common.require_new_file(options.out, options.force)
     with common.progress_bar("Analysing") as progress:
         results = analyze_study(session.study, full=True, progress=progress)
     with common.progress_bar("Writing the report") as progress:

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from ..live.engine import Engine
     from ..live.rig import Setup
 
+_BENCH_TEST = (
+    "The lamp is real and will really flash, but the EEG is simulated, so no real EEG is watched. "
+    "This is a bench test: nobody may be in front of the lamp."
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("protocol", metavar="PROTOCOL", help="a built-in name or a path")
@@ -35,27 +40,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    from ..live.devices import is_simulated
     from ..live.engine import Engine
     from ..live.rig import prepare
     from ..report import text
     from ..store import settings
     from ..store.folder import open_session
+    from ..store.recorder import UnsavedError
     from ..store.schema import REPORT_FILE
 
+    if notice := settings.take_notice():
+        common.warn([notice])
     setup = _setup(options)
+    if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
+        common.warn([_BENCH_TEST])
     engine = Engine(prepare(setup), attended=False)
     common.warn(engine.info.warnings)
     if options.channels:
         settings.remember_channels(options.source, options.channels)
-    results = _watch(engine)
+    try:
+        with _awake(setup):
+            results = _watch(engine)
+    except UnsavedError:
+        results = _rescued(engine)
     common.warn(results.session.warnings[len(engine.info.warnings) :])
 
     from ..report.pdf import write_report
 
-    write_report(open_session(setup.folder), results, setup.folder / REPORT_FILE, paper=options.paper)
+    folder = engine.recorder.folder
+    write_report(open_session(folder), results, folder / REPORT_FILE, paper=options.paper)
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        print(f"{text.summary(results)}\nReport: {setup.folder / REPORT_FILE}", flush=True)
-    return 0 if results.session.status == "complete" else 1
+        print(f"{text.summary(results)}\nReport: {folder / REPORT_FILE}", flush=True)
+    return 0 if results.session.status == "complete" and folder == setup.folder else 1
+
+
+def _awake(setup: "Setup") -> contextlib.AbstractContextManager[None]:
+    from ..live.keep_awake import keeping_awake
+
+    is_in_real_time = setup.speed in (None, 1)
+    return keeping_awake(lambda failure: common.warn([failure])) if is_in_real_time else contextlib.nullcontext()
+
+
+def _rescued(engine: "Engine") -> "Results":
+    from ..analysis.pipeline import analyze_study
+    from ..store.folder import open_session, save_results
+    from .rescue import rescue
+
+    folder = rescue(engine.recorder)
+    results = analyze_study(open_session(folder).study, full=engine.setup.full)
+    save_results(folder, results)
+    return results
 
 
 def _setup(options: argparse.Namespace) -> "Setup":

@@ -5,13 +5,20 @@ from pathlib import Path
 from ..analysis.pipeline import OnProgress, analyze_study, no_progress
 from ..analysis.results import Results
 from ..store.folder import Session
-from ..store.safe_writing import filling, require_no_recording
+from ..store.safe_writing import filling
 from ..store.schema import Subject
 from .csv_tables import write_blocks, write_curves
 
 
 def curves_beside(path: Path) -> Path:
     return path.with_name(f"{path.stem}_curves{path.suffix}")
+
+
+def files_of(kind: str, path: Path) -> list[Path]:
+    """The files that an export to `path` writes; none if it fills a folder."""
+    if kind in ("edf", "bdf"):
+        return [path]
+    return [path, curves_beside(path)] if kind == "csv" and path.suffix.lower() == ".csv" else []
 
 
 def export(
@@ -23,12 +30,16 @@ def export(
     results: Results | None = None,
     progress: OnProgress = no_progress,
 ) -> list[str]:
-    """`kind` is edf, bdf, bids or csv. A file is replaced; a folder must be new or empty. Returns warnings."""
-    require_no_recording(path)
+    """`kind` is edf, bdf, bids or csv. Returns warnings.
+
+    A file is replaced, unless it is a source or a session's own; a folder must be new or empty.
+    """
+    for output in files_of(kind, path) or [path]:
+        session.require_harmless(output)
     subject = Subject() if anonymize else session.subject
     if kind == "csv":
         results = results or analyze_study(session.study, progress=progress)
-        if path.suffix.lower() == ".csv":
+        if files_of(kind, path):
             write_curves(session.study, curves_beside(path), progress)
             write_blocks(results, subject.code, path, anonymize=anonymize)
             return []

@@ -22,7 +22,7 @@ from ..analysis.results import Course
 from ..analysis.study import Block, EyeState, Study
 from ..store import own_annotations
 from ..store.folder import Session
-from ..store.schema import Devices, Review, SessionInfo, Settings
+from ..store.schema import Devices, Review, SessionInfo, Settings, stored_path
 from ..version import software_version
 from .labels import interpret
 from .trains import NoTrainsError, find_trains
@@ -56,6 +56,7 @@ def import_file(path: Path, reading: Reading, stream: str | None = None) -> Sess
 
 def import_recording(recording: Recording, reading: Reading) -> Session:
     """A session with no folder, which reads the samples from the recording as it needs them."""
+    files = (*recording.files, *(reading.events.files if reading.events else ()))
     recording, sites = _prepared(recording, reading)
     annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
     recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
@@ -76,6 +77,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         simulated=any(note.text == own_annotations.SIMULATED for note in annotations),
         evidence=found.evidence,
         warnings=(*recording.warnings, *unit_warnings, *found.warnings),
+        imported_from=tuple(dict.fromkeys(map(stored_path, files))),
     )
     eyes: list[tuple[float, EyeState]] = [
         (note.onset_s, label.meaning)

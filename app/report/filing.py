@@ -19,6 +19,8 @@ def save_report(reviewer: Reviewer, progress: OnProgress, path: Path | None = No
     """With no path, bring the folder's own results and report up to date."""
     from .pdf import write_report  # matplotlib takes a while to load
 
+    if path:
+        reviewer.session.require_harmless(path, is_report=True)  # before the slow part
     results = reviewer.analyse(progress, full=True)
     if path is None:
         path = reviewer.keep(progress) / REPORT_FILE

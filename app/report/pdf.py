@@ -27,6 +27,7 @@ def write_report(
     session: Session, results: Results, path: Path, *, paper: Paper = "a4", progress: OnProgress = no_progress
 ) -> None:
     """`results` should hold the full analysis; what they lack is left blank."""
+    session.require_harmless(path, is_report=True)
     study = session.study
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as name:
         folder, data = Path(name), report_data(session, results)

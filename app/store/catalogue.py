@@ -9,8 +9,9 @@ from pydantic import ValidationError
 from ...protocols.errors import InputError
 from .event_log import status_of
 from .events import SessionEnded, parse_event
-from .folder import is_session, read_info, read_review
+from .folder import is_session, read_info
 from .locations import sessions_folder
+from .review_file import read_review
 from .schema import EVENTS_FILE, Subject
 
 

@@ -8,18 +8,32 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.files.appender import PADDING
 from ...drivers.files.edf import read_edf
+from ...drivers.files.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.results import Moment, Results
 from ..analysis.study import Study
 from . import annotated, own_annotations
 from .event_log import Ledger
-from .safe_writing import replace_text, replacing
-from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, RESULTS_FILE, REVIEW_FILE, Review, SessionInfo, Subject
+from .protection import is_same_file, require_no_session_file, require_no_source
+from .review_file import read_review, review_warnings, save_review
+from .safe_writing import replacing
+from .schema import (
+    EEG_FILE,
+    EVENTS_FILE,
+    INFO_FILE,
+    REPORT_FILE,
+    RESULTS_FILE,
+    SESSION_FILES,
+    Review,
+    SessionInfo,
+    Subject,
+)
 
 if TYPE_CHECKING:
     import mne
 
+_LOG_AHEAD_S = 2.0  # after a crash the log may go on for a record beyond the EEG
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -32,6 +46,8 @@ class Session:
     unreviewed: Study
     review: Review
     file_notes: tuple[Annotation, ...] = ()  # what an outside file says besides its trains and the eyes
+    review_warnings: tuple[str, ...] = ()
+    read_from: Path | None = None  # the session that was read with other options, if `folder` is None for that
 
     @property
     def subject(self) -> Subject:
@@ -54,14 +70,32 @@ class Session:
         stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
         # An export holds no annotation beyond its last sample.
         late = [Moment(time_s=min(max(0.0, n.time_s), study.recording.duration_s), text=n.text) for n in review.notes]
-        course = study.course.updated(pprs=pprs, notes=sorted([*study.course.notes, *late], key=lambda n: n.time_s))
+        course = study.course.updated(
+            pprs=pprs,
+            notes=sorted([*study.course.notes, *late], key=lambda note: note.time_s),
+            warnings=(*study.course.warnings, *self.review_warnings),
+        )
         return replace(study, blocks=blocks, excluded=study.excluded + stretches, course=course)
 
     def reviewed(self, review: Review) -> "Session":
         """The session with this review, saved. The recording and its log never change."""
-        if self.folder:
-            save_review(self.folder, review)
-        return replace(self, review=review)
+        if self.folder is None:
+            return replace(self, review=review)
+        save_review(self.folder, review)
+        return replace(self, review=review, review_warnings=review_warnings(self.folder))
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        """The files that it is read from or was imported from."""
+        home = self.folder or self.read_from
+        return (*self.info.imported_files, *(home / name for name in SESSION_FILES if home and name != REPORT_FILE))
+
+    def require_harmless(self, output: Path, *, is_report: bool = False) -> None:
+        """Refuse an output that would replace a source or any session's file, but for this one's own report."""
+        require_no_source(output, self.sources)
+        home = self.folder or self.read_from
+        if not (is_report and home and output.name == REPORT_FILE and is_same_file(output.parent, home)):
+            require_no_session_file(output)
 
     def annotated(self, *, anonymize: bool = False) -> Recording:
         """The recording as every export holds it."""
@@ -99,13 +133,33 @@ def open_session(folder: str | Path) -> Session:
         gaps=tuple(ledger.gaps),
     )
     ledger.close_block(recording.duration_s)
+    recording = replace(recording, warnings=_cut_warnings(folder / EEG_FILE, recording.duration_s, ledger))
+    ledger.warnings += recording.warnings
     return Session(
         folder=folder,
         info=info,
         unreviewed=study_of(info, recording, ledger),
         review=read_review(folder),
+        review_warnings=review_warnings(folder),
         file_notes=() if info.protocol else _file_notes(recording),
     )
+
+
+def _cut_warnings(path: Path, held_s: float, ledger: Ledger) -> tuple[str, ...]:
+    header = read_header(path)
+    if ledger.end:
+        logged_s, slack_s = ledger.end.t, 0.01
+    else:
+        times_s = [block.flashes_s[-1] for block in ledger.blocks if block.flashes_s]
+        times_s += [moment.time_s for moment in (*ledger.stops, *ledger.notes, *ledger.pprs)]
+        logged_s, slack_s = max(times_s, default=0.0), _LOG_AHEAD_S
+    if logged_s > held_s + slack_s:
+        evidence = f"the event log goes on to {logged_s:.1f} s"
+    elif path.stat().st_size < header.size + header.stated_records * header.offsets[-1]:
+        evidence = f"its header states {header.stated_records * header.record_s:.1f} s"
+    else:
+        return ()
+    return (f"{EEG_FILE} is cut short: it holds {held_s:.1f} s, but {evidence}. Use a whole copy if there is one.",)
 
 
 def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
@@ -132,17 +186,9 @@ def read_info(folder: Path) -> SessionInfo:
     return _read_json(folder / INFO_FILE, SessionInfo)
 
 
-def read_review(folder: Path) -> Review:
-    return _read_json(folder / REVIEW_FILE, Review) if (folder / REVIEW_FILE).exists() else Review()
-
-
 def save_results(folder: Path, results: Results) -> None:
     with replacing(folder / RESULTS_FILE) as temporary, temporary.open("w", encoding="utf-8") as file:
         file.writelines(results.json_parts())
-
-
-def save_review(folder: Path, review: Review) -> None:
-    replace_text(folder / REVIEW_FILE, review.model_dump_json(indent=1))
 
 
 def _read_json(path: Path, model: type[_Model]) -> _Model:

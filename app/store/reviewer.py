@@ -7,8 +7,9 @@ from ..analysis.excerpt import needed_span
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
 from ..analysis.study import Study
-from .folder import Session, read_review, save_results
+from .folder import Session, save_results
 from .locations import new_session_folder
+from .review_file import read_review
 from .save_as import save_as
 from .schema import REPORT_FILE, Review
 
@@ -44,8 +45,9 @@ class Reviewer:
     def change(self, progress: OnProgress, edit: Edit) -> Results:
         """The old report goes first: none is better than one that contradicts the review."""
         folder = self.keep(progress)
+        review = edit(read_review(folder))
         (folder / REPORT_FILE).unlink(missing_ok=True)
-        self.session = self.session.reviewed(edit(read_review(folder)))
+        self.session = self.session.reviewed(review)
         results = self.analyse(progress, full=False)
         save_results(folder, results)
         return results

@@ -8,19 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...protocols.errors import InputError
-from .schema import EEG_FILE, INFO_FILE
+from .protection import require_no_session_file
 
 
 def require_unused(path: Path) -> None:
     """A folder may exist if it is empty."""
+    require_no_session_file(path)
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} already exists and is never overwritten. Choose a new or empty folder.")
-
-
-def require_no_recording(path: Path) -> None:
-    """No export may take the place of a session's recording, its own or another's."""
-    if path.name.lower() == EEG_FILE and (path.parent / INFO_FILE).exists():
-        raise InputError(f"{path} is a session's recording and is never overwritten. Choose another name.")
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Writing a session folder for a session that is open, whether imported or recorded."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,10 +14,11 @@ from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
 from ..analysis.pipeline import OnProgress, no_progress
 from .events import BlockImported, EyesChanged, SamplesLost
-from .folder import Session, open_session, save_review
+from .folder import Session, open_session
 from .recorder import Recorder, require_space
-from .safe_writing import replacing, require_unused
-from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, Exclusion, Review
+from .review_file import save_review
+from .safe_writing import kept_aside, replacing, require_unused
+from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, Exclusion, Review
 
 _STRETCH_VALUES = 1_000_000
 
@@ -24,12 +26,15 @@ _STRETCH_VALUES = 1_000_000
 def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) -> Session:
     """Write the session into a new or empty folder, and return it as opened from there."""
     require_unused(folder)
+    session.require_harmless(folder)
     recording = session.unreviewed.recording
     require_space(folder, len(recording.channels), recording.rate_hz, recording.duration_s)
     review, existed = session.review, folder.exists()
     if session.folder:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for name in (EEG_FILE, EVENTS_FILE, INFO_FILE):
+        review_file = session.folder / REVIEW_FILE  # a damaged one goes along, and so does its warning
+        reviews = [path.name for path in (review_file, *kept_aside(review_file)) if os.access(path, os.R_OK)]
+        for name in (EEG_FILE, EVENTS_FILE, *reviews, INFO_FILE):
             with replacing(folder / name) as temporary:
                 shutil.copyfile(session.folder / name, temporary)
     else:

@@ -1,7 +1,10 @@
 """`session.json`, which never changes, and `review.json`, which holds what was decided afterwards."""
 
+import os
 from datetime import datetime
+from pathlib import Path
 from typing import Literal, Self
+from urllib.parse import quote, unquote_to_bytes
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -9,6 +12,7 @@ from ...protocols.model import Analysis, Protocol
 
 INFO_FILE, REVIEW_FILE, EVENTS_FILE = "session.json", "review.json", "events.jsonl"
 EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"
+SESSION_FILES = (EEG_FILE, EVENTS_FILE, INFO_FILE, REVIEW_FILE, RESULTS_FILE, REPORT_FILE)
 FLASH_CHANNEL = "Photic"
 
 Answer = Literal["no", "yes", "unknown"]
@@ -23,6 +27,11 @@ SAFETY_QUESTIONS = {
 def needs_newer_photic(error: ValidationError) -> bool:
     """Whether a stored file was refused for a later format's number, and not for damage."""
     return any(e["loc"] == ("format",) and isinstance(e["input"], int) and e["input"] > 1 for e in error.errors())
+
+
+def stored_path(path: Path) -> str:
+    """Absolute and percent-encoded, since a file's name need not be valid text."""
+    return quote(os.fsencode(os.path.realpath(path)), safe="/\\: ")
 
 
 class _Stored(BaseModel):
@@ -71,6 +80,11 @@ class SessionInfo(_Stored):
     simulated: bool = False
     evidence: str | None = None  # how an imported recording's trains were found
     warnings: tuple[str, ...] = ()
+    imported_from: tuple[str, ...] = ()  # see `stored_path`
+
+    @property
+    def imported_files(self) -> tuple[Path, ...]:
+        return tuple(Path(os.fsdecode(unquote_to_bytes(stored))) for stored in self.imported_from)
 
     @property
     def test_name(self) -> str:

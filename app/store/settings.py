@@ -11,9 +11,7 @@ from .locations import data_folder
 from .safe_writing import keep_aside, replace_text
 from .schema import needs_newer_photic
 
-_DEFAULTS_APPLY = (
-    "Photic starts from its defaults, which are the simulated devices: check the source, lamp and channels."
-)
+_DEFAULTS_APPLY = "The remembered devices and channel maps are not used: check the source, the lamp and the channels."
 _lock = threading.RLock()
 _notices: dict[Path, str] = {}  # by the settings file, until they are taken
 _unusable: set[Path] = set()  # files that are still in place and have had their notice

@@ -1,6 +1,6 @@
 """Events tables: ours, with a rate per train, or a BIDS events file with a vendor's labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...protocols.errors import InputError
@@ -32,10 +32,11 @@ class EventsTable:
 
     trains: tuple[ListedTrain, ...]
     annotations: tuple[Annotation, ...]
+    files: tuple[Path, ...] = field(default=(), compare=False)  # what it was read from
 
 
 def read_events(path: Path) -> EventsTable:
-    return parse_events(read_text(path, limit_bytes=LIMIT_BYTES), path.name)
+    return replace(parse_events(read_text(path, limit_bytes=LIMIT_BYTES), path.name), files=(path,))
 
 
 def parse_events(text: str, name: str) -> EventsTable:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Recording:
     started: datetime | None = None
     warnings: tuple[str, ...] = ()
     at_rate: Callable[[float], "Recording"] | None = None  # for a file whose channels differ in rate
+    files: tuple[Path, ...] = ()  # all that it is read from
 
     @property
     def duration_s(self) -> float:

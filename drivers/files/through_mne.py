@@ -14,6 +14,7 @@ import numpy as np
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ..channels import Channel, uv_per_unit
+from .companions import with_companions
 from .recording import Annotation, Recording
 
 _STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst")
@@ -95,4 +96,5 @@ def from_raw(raw: Any, name: str) -> Recording:
         gaps=tuple((note.onset_s - 0.05, note.onset_s + 0.05) for note in joins),  # the signal jumps there
         started=started.replace(tzinfo=None) if started else None,
         warnings=(warning,) if joins else (),
+        files=tuple(file for stored in raw.filenames if stored for file in with_companions(Path(stored))),
     )

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import mne
 import numpy as np
@@ -102,3 +103,18 @@ def test_protocols_are_listed_shown_and_checked(cli, tmp_path):
     assert "lability" in cli("protocols")[1]
     (tmp_path / "p.toml").write_text(cli("protocols", "show", "theta")[1])
     assert cli("protocols", "check", tmp_path / "p.toml")[1].startswith("Valid: theta, 2 blocks, 4:00")
+
+
+def test_a_real_lamp_with_a_simulated_source_flashes_and_warns(cli, tmp_path, pty_lamp):
+    protocol = protocol_file(tmp_path, baseline_s=1, train_s=1)
+    status, _, errors = cli("run", protocol, "--source", "sim", "--lamp", f"serial:{pty_lamp.port}", "--screened")
+    assert (status, len(pty_lamp.flashes)) == (0, 12), errors
+    assert errors.index("nobody may be in front of the lamp") < errors.index("Recording to")
+    assert "really flash" not in cli("run", protocol, *SIMULATED)[2]
+
+
+def test_a_run_in_real_time_warns_if_the_computer_cannot_be_kept_awake(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "wakepy", None)
+    protocol = protocol_file(tmp_path, baseline_s=1, train_s=1)
+    assert "cannot keep this computer awake" in cli("run", protocol, "--source", "sim", "--lamp", "sim")[2]
+    assert "awake" not in cli("run", protocol, *SIMULATED)[2].replace(str(tmp_path), "")
