@@ -113,7 +113,7 @@ def test_a_stop_from_another_thread_at_the_last_moment_is_seen_by_the_gate(tmp_p
     step = sequencer.step
 
     def overtaken(now_s):
-        if sequencer.is_lighting(now_s):
+        if sequencer.phase == "baseline" and sequencer.is_lighting(now_s):
             bench.engine.stop()
             sequencer.lamp.arm()  # so that the driver's own latch cannot stand in for the gate
         step(now_s)
