@@ -197,8 +197,8 @@ def test_pulses_cease_and_the_line_is_lowered_when_the_host_falls_silent():
         lamp = open_lamp(f"trigger:triggerbox:{box.port}", RealClock())
         lamp.start(Light(), 50, 5000)
         time.sleep(1)
-        assert "fell silent" in until_end(lamp)[1]
         assert 0 < box.bytes.count(1) <= 13
+        assert "fell silent" in until_end(lamp)[1]
         assert box.bytes.endswith(b"\x00")
         lamp.close()
 
