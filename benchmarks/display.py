@@ -1,27 +1,12 @@
-"""A virtual screen, the real window on it, and real key presses."""
+"""The real window on a virtual screen, and real key presses."""
 
-import contextlib
 import ctypes
 import json
-import os
 import subprocess
 import sys
-from collections.abc import Iterator
 from typing import Any
 
 from tests.support.environment import ROOT
-
-
-@contextlib.contextmanager
-def screen(size: str = "1920x1080") -> Iterator[dict[str, str]]:
-    """The environment for a process that is to draw on a new Xvfb."""
-    # Without -noreset the server restarts as its last client leaves, and turns away one that is just arriving.
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            yield {**os.environ, "DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
-        finally:
-            server.terminate()
 
 
 class Probe:

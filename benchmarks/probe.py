@@ -65,6 +65,7 @@ def main(protocol: str, lamp: str) -> None:
     for box in page.safety.answers.values():
         select(box, "no")
     page.safety.consent.setChecked(True)
+    page.bench_test.setChecked(True)
     page.start_button.click()
     with guarding(window.on_signal, window.on_error):
         app.exec()

@@ -11,10 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.display import Keyboard, Probe, screen
+from benchmarks.display import Keyboard, Probe
 from benchmarks.measuring import at_least, at_most, targets
 from tests.support.ptys import PtyLamp
 from tests.support.sessions import PHOTIC, protocol_file, wait_for
+from tests.support.x11 import screen
 
 STOPS = 100
 

@@ -54,5 +54,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
     with tempfile.TemporaryDirectory() as os.environ["PHOTIC_HOME"]:
         main()

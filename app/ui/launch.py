@@ -32,6 +32,7 @@ def launch(replay: "Session | None" = None, speed: float | None = None) -> int:
     if screen := app.primaryScreen():
         window.setGeometry(screen.availableGeometry())  # for a display with no window manager
     window.showMaximized()
+    window.activateWindow()
     if replay:
         window.start_replay(replay)
     waker = QTimer()  # Python sees a signal only while it runs

@@ -1,18 +1,18 @@
 """The window: its pages, and the life of the session or replay that it shows."""
 
+import contextlib
 import gc
 import logging
-import time
 import traceback
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QEvent, QObject, Qt, pyqtSignal
-from PyQt5.QtGui import QCloseEvent, QKeyEvent
-from PyQt5.QtWidgets import QApplication, QMainWindow, QStackedWidget, QStatusBar, QWidget
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtWidgets import QMainWindow, QStackedWidget, QStatusBar, QWidget
 
 from ..analysis.results import NOTICE, Results
+from ..live.keep_awake import keeping_awake
 from ..live.rig import prepare
 from ..report.text import tally
 from .menus import Menus
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ..live.replay import Replay
     from ..store.folder import Session
     from .archive import Archive
+    from .ending import Ending
     from .live.page import LivePage
     from .review.page import ReviewPage
 
@@ -35,6 +36,7 @@ class MainWindow(QMainWindow):
     """Everything here belongs to the window's thread, except `on_error`."""
 
     _failed = pyqtSignal(str)
+    _may_sleep = pyqtSignal(str)
 
     def __init__(self, speed: float | None = None) -> None:
         """`speed` hurries simulated sessions and replays."""
@@ -46,7 +48,8 @@ class MainWindow(QMainWindow):
         self.live: LivePage | None = None
         self.review: ReviewPage | None = None
         self.aborted = self.signalled = False
-        self._escaped_s = 0.0
+        self._ending: Ending | None = None  # of the session on show
+        self._while_recording = contextlib.ExitStack()
         self._closing = False
         self._shown_failures: set[str] = set()
         # Separate queues, so that opening or drawing something never waits behind a report.
@@ -58,6 +61,9 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.pages)
         self.status = QStatusBar()
         self.status.addWidget(label(NOTICE, "muted"))
+        self.sleep_warning = label(role="problem")
+        self._may_sleep.connect(self.sleep_warning.setText)
+        self.status.addPermanentWidget(self.sleep_warning)
         self.status.addPermanentWidget(self.reading)
         self.status.addPermanentWidget(self.jobs)
         self.jobs.told.connect(lambda text: self.status.showMessage(text, 20_000))
@@ -74,8 +80,12 @@ class MainWindow(QMainWindow):
 
     @property
     def is_running(self) -> bool:
-        """Whether a session is being recorded, or its devices are being connected."""
-        return self.engine is not None or not self.setup_page.isEnabled()
+        """Whether a session is being recorded or is not yet saved, or its devices are being connected."""
+        return self.engine is not None or self._has_unsaved_eeg or not self.setup_page.isEnabled()
+
+    @property
+    def _has_unsaved_eeg(self) -> bool:
+        return self._ending is not None and self._ending.is_unsaved
 
     @property
     def is_busy(self) -> bool:
@@ -94,10 +104,12 @@ class MainWindow(QMainWindow):
             self.replay.end()
         if self.live:
             self.live.freeze()
+        if self._ending:
+            self._ending.save_typed()
         if self.review:
             self.review.leave()
         self.drawing.cancel()
-        self.live = self.replay = self.review = None
+        self.live = self.replay = self.review = self._ending = None
         if (old := self.pages.currentWidget()) and old is not self.setup_page:
             self.pages.removeWidget(old)
             old.deleteLater()
@@ -127,21 +139,13 @@ class MainWindow(QMainWindow):
         page.left.connect(self.new_session)
         self.show_page(page)
         self.live, self.replay = page, replay
-        self._watch_escape(True)
 
         def ended(results: Results | None) -> None:
             if results and self.live is page:
-                page.show_ending("Replay finished", tally(results), *self._next_steps(lambda: session, results))
+                review = button("Review and report", lambda: self.archive.review(lambda: session, results))
+                page.show_ending("Replay finished", tally(results), button("New session", self.new_session), review)
 
         self._runs.submit("Replay", lambda _: replay.run(), ended, cancellable=False)
-
-    def eventFilter(self, a0: QObject | None, a1: QEvent | None) -> bool:
-        """Esc stops the lamp wherever the focus is: this sees a key before any dialog, menu or field does."""
-        if isinstance(a1, QKeyEvent) and a1.key() == Qt.Key.Key_Escape and a1.type() != QEvent.Type.KeyRelease:
-            if (run := self.engine or self.replay) and time.monotonic() - self._escaped_s > 0.02:
-                self._escaped_s = time.monotonic()  # one key comes by several times, on its way to each widget
-                run.stop()
-        return False
 
     def on_signal(self, reason: str) -> None:
         """End any session for this reason, and close without asking."""
@@ -171,7 +175,14 @@ class MainWindow(QMainWindow):
                 confirm="End and close", decline="Keep recording", then=self._end_and_close,
             )  # fmt: skip
             return
+        if self._has_unsaved_eeg:
+            self._closing = False
+            a0.ignore()
+            message(self, "Some EEG is not saved yet. Save or discard it before you close Photic.")
+            return
         self._closing = True
+        if self._ending:
+            self._ending.save_typed()
         self.setup_page.check.disconnect_source()
         if self.replay:
             self.replay.end()
@@ -203,7 +214,7 @@ class MainWindow(QMainWindow):
 
         def connect(_: object) -> "Engine":
             from ..live.engine import Engine
-            from .live import page  # noqa: F401 - loaded here, so that the first frame does not wait
+            from . import ending  # noqa: F401 - loaded here, so that the first frame does not wait
 
             return Engine(prepare(replace(setup, speed=self._speed), source=source), attended=True)
 
@@ -215,53 +226,37 @@ class MainWindow(QMainWindow):
         self.jobs.submit("Connecting", connect, self._run, failed=refused, cancellable=False)
 
     def _run(self, engine: "Engine") -> None:
+        from .ending import Ending
+        from .live.obstructions import reporting_obstructions
         from .live.page import LivePage
 
         gc.freeze()  # a full collection of the libraries' objects would hold up a stop for a tenth of a second
         self.engine = engine
         self.setup_page.setEnabled(True)
         self.setup_page.clear_subject()
-        self._watch_escape(True)
+        self._while_recording.enter_context(reporting_obstructions(self, engine.obstruct))
+        self._while_recording.enter_context(keeping_awake(self._may_sleep.emit))
         self._runs.submit("Session", lambda _: engine.run(), self._ended, failed=self._ended, cancellable=False)
         page = LivePage(engine, engine.info, engine.setup.protocol.blocks, self.jobs)
         self.show_page(page)
         self.live = page
-        page.header.stop_button.setFocus()
+        self._ending = Ending(
+            engine,
+            page,
+            self.jobs,
+            new_session=self.new_session,
+            review=self.archive.review,
+            settled=self.menus.refresh,
+        )
         if self._closing:
             engine.finish()
 
     def _ended(self, outcome: Results | Exception) -> None:
-        from ..report.filing import save_report
-        from ..store.folder import open_session
-        from ..store.reviewer import Reviewer
-        from .review.outputs import submit_report
-
-        engine, self.engine = self.engine, None
-        assert engine is not None
+        self.engine = None
         gc.unfreeze()
-        self._watch_escape(False)
+        self._while_recording.close()
+        self.sleep_warning.clear()
+        self.aborted = not isinstance(outcome, Results) or outcome.session.status != "complete"
+        if self._ending:
+            self._ending.begin(outcome)
         self.menus.refresh()
-        folder, results = engine.setup.folder, outcome if isinstance(outcome, Results) else None
-        self.aborted = results is None or results.session.status != "complete"
-        if self.live:
-            headline = "Session ended early" if self.aborted else "Session complete"
-            self.live.show_ending(
-                headline, tally(results) if results else "", *self._next_steps(lambda: open_session(folder), results)
-            )
-            self.live.header.tell(explain(outcome) if isinstance(outcome, Exception) else None)
-        if results:
-            submit_report(
-                self.jobs,
-                lambda progress: save_report(Reviewer(open_session(folder), results), progress),
-                lambda path: self.jobs.told.emit(f"Saved in {path.parent}"),
-            )
-
-    def _next_steps(self, session: Callable[[], "Session"], results: Results | None) -> list[QWidget]:
-        return [
-            button("New session", self.new_session),
-            button("Review and report", lambda: self.archive.review(session, results)),
-        ]
-
-    def _watch_escape(self, watching: bool) -> None:
-        if app := QApplication.instance():
-            (app.installEventFilter if watching else app.removeEventFilter)(self)

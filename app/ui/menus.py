@@ -23,6 +23,7 @@ During a session
 Esc: STOP, also in a dialog
 P: stop and mark a PPR
 Space: pause.  R: resume.  S: skip.  A: the last block again
+Ctrl+Shift+G: go on after a PPR
 T: manual train.  E: end the session
 O, C: eyes open, closed.  M: movement.  N: note
 

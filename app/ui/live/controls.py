@@ -1,97 +1,113 @@
-"""The operator's commands during a session, each on one key."""
+"""The operator's commands during a session, each on one key.
+
+A field takes P and Space as text, so the lamp is never free while one has the focus: entering a field stops the
+lamp, and each command that leads towards light leaves the field first.
+"""
+
+from collections.abc import Callable
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QLineEdit, QShortcut, QWidget
+from PyQt5.QtWidgets import QPushButton, QShortcut, QWidget
 
 from ...live.engine import Engine
+from ...live.holds import Cause
 from ...live.progress import Progress
-from ..widgets.builders import STRETCH, button, message, row
-from ..widgets.form_dialog import FormDialog, number_field
+from ..widgets.builders import STRETCH, button, message, row, slot
 from ..widgets.jobs import Jobs
-from ..widgets.ppr_dialog import ask_about_ppr
+from .sections import GO_ON_KEYS, ManualSection, NoteSection, PprSection
+from .side_panel import SidePanel
 
 
 class SessionControls(QWidget):
+    """The row of buttons. `panel` is for the page to place beside the traces."""
+
     def __init__(self, engine: Engine, jobs: Jobs) -> None:
         super().__init__()
-        self._engine, self._jobs, self._n_pprs = engine, jobs, 0
+        self._engine, self._jobs, self._is_over = engine, jobs, False
+        self.ppr, self.note, self.train = PprSection(engine, self._go_on), NoteSection(engine), ManualSection(engine)
+        self.panel = SidePanel(self.ppr, self.note, self.train)
+        self.panel.typing_began.connect(self._hold_for_typing)
+        self.panel.left.connect(self.setFocus)
         self.pause = button("Pause (Space)", self._pause)
-        self.resume = button("Resume", engine.resume, key="R")
-        self.skip = button("Skip", engine.skip, key="S")
-        self.repeat = button("Again", engine.repeat, key="A")
-        self.manual = button("Manual train", self._ask_manual, key="T")
+        self.resume = self._command("Resume", "R", engine.resume)
+        self.skip = self._command("Skip", "S", engine.skip)
+        self.repeat = self._command("Again", "A", engine.repeat)
+        self.manual = self._command("Manual train", "T", self.train.begin)
         self.reconnect = button("Reconnect", self._reconnect)
-        self.end = button("End session", self._ask_end, key="E")
+        self.end = self._command("End session", "E", self._ask_end)
         notes = [
-            button("Eyes open", lambda: engine.note_eyes("open"), key="O"),
-            button("Eyes closed", lambda: engine.note_eyes("closed"), key="C"),
-            button("Movement", lambda: engine.note("Movement"), key="M"),
-            button("Note", self._ask_note, key="N"),
+            self._command("Eyes open", "O", lambda: engine.note_eyes("open")),
+            self._command("Eyes closed", "C", lambda: engine.note_eyes("closed")),
+            self._command("Movement", "M", lambda: engine.note("Movement")),
+            self._command("Note", "N", self.note.begin),
         ]
-        # A button's own key acts only after an animation; these two darken the lamp and must not wait.
-        for key, action in (("Space", self._pause), ("P", self.mark_ppr)):
-            shortcut = QShortcut(QKeySequence(key), self)
-            shortcut.setContext(Qt.ShortcutContext.WindowShortcut)
-            shortcut.setAutoRepeat(False)
-            shortcut.activated.connect(action)
-        self.setLayout(
-            row(
-                self.pause,
-                self.resume,
-                self.skip,
-                self.repeat,
-                self.manual,
-                STRETCH,
-                *notes,
-                STRETCH,
-                self.reconnect,
-                self.end,
-            )
-        )
+        self._bind("Space", self._pause)
+        for keys in ("P", "Shift+P"):
+            self._bind(keys, self.mark_ppr)
+        self._bind(GO_ON_KEYS, self._go_on)
+        course = (self.pause, self.resume, self.skip, self.repeat, self.manual)
+        self.setLayout(row(*course, STRETCH, *notes, STRETCH, self.reconnect, self.end))
 
     def refresh(self, progress: Progress) -> None:
-        lit = progress.phase == "train"
-        self.pause.setEnabled(progress.hold is None or lit)
-        self.resume.setEnabled(progress.hold is not None and not lit)
+        lit, after_ppr = progress.phase == "train", progress.is_held_for(Cause.PPR)
+        self.resume.setEnabled(bool(progress.holds) and not lit and not after_ppr)
         self.skip.setEnabled(progress.phase != "idle" or progress.upcoming is not None)
-        self.repeat.setEnabled(progress.can_repeat)
-        self.manual.setEnabled(not lit)
+        self.repeat.setEnabled(progress.can_repeat and not after_ppr)
+        self.manual.setEnabled(not lit and not after_ppr)
         self.reconnect.setEnabled(progress.device_fault and not self._jobs.busy)
+        self.ppr.refresh(is_held=after_ppr)
+
+    def conclude(self) -> None:
+        """The session is over. A PPR's details and a note that was begun can still be finished."""
+        self._is_over = True
+        self.train.hide()
+        self.ppr.refresh(is_held=False)
+        self.ppr.save_typed()
 
     def mark_ppr(self) -> None:
-        """Darken the lamp and mark a PPR first; only then ask for its details."""
         self._engine.mark_ppr()
-        self._n_pprs += 1
-        number = self._n_pprs
-        intro = "The lamp is dark and the PPR is marked. Attend to the patient first; this can wait until the review."
-        ask_about_ppr(self, lambda details: self._engine.describe_ppr(number, details), intro)
+        self.ppr.go_on.cancel()
+
+    def _command(self, text: str, key: str, action: Callable[[], object]) -> QPushButton:
+        def act() -> None:
+            self.setFocus()
+            action()
+
+        def act_on_key() -> None:
+            # After a PPR, letters are likelier to be its description than commands.
+            if not self._engine.progress.is_held_for(Cause.PPR):
+                widget.click()
+
+        widget = button(f"{text} ({key})", act)
+        widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._bind(key, act_on_key)
+        return widget
+
+    def _bind(self, keys: str, action: Callable[[], object]) -> None:
+        """A button's own shortcut would act 100 ms late, and so overtake a stop that came after it."""
+        shortcut = QShortcut(QKeySequence(keys), self)
+        shortcut.setAutoRepeat(False)
+        shortcut.activated.connect(slot(action))
 
     def _pause(self) -> None:
-        if self.pause.isEnabled():
-            self._engine.stop("Paused by the operator.")
+        self._stop("Paused by the operator.")
 
-    def _ask_manual(self) -> None:
-        rate, length = number_field(10, 0.5, 60, "Hz"), number_field(5, 1, 120, "s")
-        intro = "The train starts at once. The protocol then waits until you resume it."
-        FormDialog(
-            self,
-            "Manual train",
-            {"Rate": rate, "Length": length},
-            verb="Flash now",
-            submit=lambda: self._engine.manual(rate.value(), length.value()),
-            intro=intro,
-        )
+    def _hold_for_typing(self) -> None:
+        if not self._is_over:
+            self._stop("Paused for typing.")
 
-    def _ask_note(self) -> None:
-        text, at_s = QLineEdit(), self._engine.recording().duration_s
-        FormDialog(
-            self,
-            "Note",
-            {f"At {at_s:.1f} s": text},
-            verb="Add",
-            submit=lambda: text.text().strip() and self._engine.note(text.text().strip(), at_s=at_s),
-        )
+    def _stop(self, reason: str) -> None:
+        """It stops even when all seems held, since a command to go on may be on its way."""
+        progress = self._engine.progress
+        is_held = progress.holds and progress.phase in ("idle", "relaxation")
+        self._engine.stop(None if is_held else reason)
+
+    def _go_on(self) -> None:
+        if self._engine.progress.is_held_for(Cause.PPR):
+            self.setFocus()
+            self.ppr.save_typed()
+            self._engine.go_on_after_ppr()
 
     def _reconnect(self) -> None:
         self._jobs.submit("Reconnecting", lambda _: self._engine.reconnect(), cancellable=False)

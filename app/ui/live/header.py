@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from ....protocols.model import PlannedBlock
@@ -27,6 +28,8 @@ class LiveHeader(QWidget):
         )
         self.stop_button.pressed.connect(stop)  # on the way down, not on release
         self.ppr_button.pressed.connect(ppr)
+        for urgent in (self.stop_button, self.ppr_button):
+            urgent.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # what is being typed stays in its field
         self.stop_button.setFixedSize(230, 62)
         self.ppr_button.setFixedSize(130, 62)
         for text in (self.now, self.eyes, self.next, self.who):  # so that no text can push STOP off the screen
@@ -57,6 +60,8 @@ class LiveHeader(QWidget):
         plan, left = progress.plan, f"{math.ceil(progress.remaining_s)} s"
         if progress.phase == "idle" or plan is None:
             self.now.setText("Lamp dark, waiting for you" if progress.hold else "Lamp dark")
+        elif progress.waits_for_dark:
+            self.now.setText(f"Dark between trains, {left}")
         else:
             self.now.setText(
                 {

@@ -24,6 +24,7 @@ from ..widgets.trace_panel import TracePanel
 from .controls import SessionControls
 from .header import LiveHeader
 from .plots import LivePlots
+from .stop_keys import StopKeys
 
 FRAME_MS = 25
 _RESULTS_MS = 10
@@ -43,7 +44,7 @@ class LivePage(QWidget):
         top_hz = max(plan.frequency_hz for plan in plans)
         self._transform = LiveTransform(recording.rate_hz, picks, info.settings.analysis.band_hz, top_hz)
         self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
-        self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else run.stop)
+        self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else lambda: None)
         self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
         self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
@@ -52,8 +53,13 @@ class LivePage(QWidget):
         self._footer = self.controls or holding(
             row(button("Resume", run.resume, key="R"), STRETCH, button("End replay", self.left.emit))
         )
-        middle = ((self.traces, 10), (self.plots, 8), (row((self.table, 5), (self.profile, 2)), 6))
-        self.setLayout(column(self.header, *middle, self._footer, margin=6))
+        self.measures = holding(column((self.plots, 8), (row((self.table, 5), (self.profile, 2)), 6)))
+        middle = row((column((self.traces, 10), (self.measures, 14)), 1))
+        if self.controls:
+            middle.addWidget(self.controls.panel)
+            self.setFocusProxy(self.controls)
+        self.setLayout(column(self.header, (middle, 1), self._footer, margin=6))
+        self._stop_keys = StopKeys(self.header, pause=self.controls.pause.click if self.controls else run.stop)
 
         who = " · ".join(
             filter(
@@ -97,7 +103,7 @@ class LivePage(QWidget):
         self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
         if self.controls and isinstance(run, Engine):
             self.controls.refresh(progress)
-            if self.isVisible() and not (self.window() or self).isMinimized():
+            if self.isVisible():
                 run.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
     def _draw_next_plot(self) -> None:
@@ -136,7 +142,8 @@ class LivePage(QWidget):
         )
 
     def freeze(self) -> None:
-        """Stop drawing, and with that the heartbeat."""
+        """Stop drawing, and with that the heartbeat and the keys."""
+        self._stop_keys.remove()
         for timer in (self._frame_timer, self._plot_timer, self._results_timer):
             timer.stop()
 
@@ -150,6 +157,12 @@ class LivePage(QWidget):
         self.header.show_ending(headline, detail)
         self.header.stop_button.setEnabled(False)
         self.header.ppr_button.setEnabled(False)
+        if self.controls:
+            self.controls.conclude()
+        self.offer(*actions)
+
+    def offer(self, *actions: QWidget) -> None:
+        """Replace the buttons at the foot."""
         layout, footer = self.layout(), holding(row(STRETCH, *actions))
         assert layout is not None
         layout.replaceWidget(self._footer, footer)

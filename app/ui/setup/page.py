@@ -4,7 +4,7 @@ import secrets
 from dataclasses import replace
 
 from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollArea, QWidget
+from PyQt5.QtWidgets import QCheckBox, QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollArea, QWidget
 
 from ...live.devices import is_simulated
 from ...live.rig import Setup
@@ -18,6 +18,13 @@ from .lamp_form import LampForm
 from .protocol_form import ProtocolForm
 from .safety_form import SafetyForm
 from .source_form import SourceForm
+
+_PAIRS = {  # by whether the EEG and the lamp are real
+    (False, False): "This will be a simulated session: no real EEG and no real light.",
+    (True, False): "The EEG is real and the lamp is simulated: no light will be given.",
+    (False, True): "Bench test: the real lamp WILL FLASH, and the EEG is simulated.",
+    (True, True): "The lamp will flash, and the EEG is real.",
+}
 
 
 class SetupPage(QWidget):
@@ -53,12 +60,21 @@ class SetupPage(QWidget):
         self.start_button.setShortcut("F5")
         self.start_button.setFixedSize(230, 56)
         self.reason = label(role="problem", wrap=True)
+        self.bench_test = QCheckBox("This is a bench test, with nobody in front of the lamp")
+        self.bench_test.toggled.connect(self.refresh)
+        self.notice = label(role="banner", wrap=True)
+        self.notice.hide()
         left = QScrollArea()
         left.setWidget(holding(column(people, self.safety, self.source, self.lamp, STRETCH)))
         left.setWidgetResizable(True)
         left.setFrameShape(QFrame.Shape.NoFrame)
         left.setFixedWidth(470)
-        right = column(self.protocol, (self.check, 1), row((self.reason, 1), self.start_button))
+        right = column(
+            self.notice,
+            self.protocol,
+            (self.check, 1),
+            row((column(self.bench_test, self.reason), 1), self.start_button),
+        )
         earlier = row(
             button("Earlier sessions…", self.sessions_requested.emit),
             button("Open recording…", self.recording_requested.emit),
@@ -72,19 +88,31 @@ class SetupPage(QWidget):
         """Why a session cannot start yet."""
         if self.protocol.protocol is None:
             return "The protocol file has a mistake. Edit it, or choose another."
+        if self._is_bench_pair and not self.bench_test.isChecked():
+            return (
+                "The lamp is real but the EEG is simulated. Choose the amplifier, or state that this is a bench test."
+            )
         if self.lamp.is_real or not is_simulated(self.source.spec()):
             for field, wanted in ((self.code, "subject's code"), (self.operator, "operator's name")):
                 if not field.text().strip():
                     return f"Enter the {wanted}."
         return self.source.missing() or self.lamp.missing() or (self.safety.missing() if self.lamp.is_real else None)
 
+    @property
+    def _is_bench_pair(self) -> bool:
+        return self.lamp.is_real and is_simulated(self.source.spec())
+
     def refresh(self) -> None:
+        self.bench_test.setVisible(self._is_bench_pair)
+        if not self._is_bench_pair:
+            self.bench_test.setChecked(False)
         obstacle = self.obstacle()
         self.start_button.setEnabled(obstacle is None)
-        simulated = is_simulated(self.source.spec()) or not self.lamp.is_real
-        self.reason.setText(
-            f"Cannot start yet. {obstacle}" if obstacle else "This will be a simulated session." if simulated else ""
-        )
+        pair = _PAIRS[not is_simulated(self.source.spec()), self.lamp.is_real]
+        self.reason.setText(f"Cannot start yet. {obstacle}" if obstacle else pair)
+        if notice := settings.take_notice():
+            self.notice.setText(notice)
+            self.notice.show()
 
     def setup(self) -> Setup:
         """The choices as they stand. The devices among them are remembered for next time."""
@@ -110,3 +138,5 @@ class SetupPage(QWidget):
         for field in (self.code, self.name, self.born):
             field.clear()
         self.safety.clear()
+        self.bench_test.setChecked(False)
+        self.notice.hide()

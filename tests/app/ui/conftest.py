@@ -1,6 +1,6 @@
 import pytest
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QAbstractButton, QAction, QDialog, QLineEdit
+from PyQt5.QtWidgets import QAbstractButton, QAction, QDialog, QLineEdit, QWidget
 
 from photic.app.live.process_guard import guarding
 from photic.app.ui.main_window import MainWindow
@@ -24,6 +24,13 @@ class User:
             if b.isVisible() and b.text().startswith(text)
         ]
         return found[-1] if found else None
+
+    def field(self, name):
+        def shown():
+            return [w for w in self.window.findChildren(QWidget) if w.isVisible() and w.accessibleName() == name]
+
+        self.wait(shown, 10)
+        return shown()[-1]
 
     def click(self, text, within=None):
         self.wait(lambda: (button := self.find(text, within)) and button.isEnabled(), 30)
@@ -83,8 +90,9 @@ class User:
 
 
 @pytest.fixture
-def open_window(qtbot, qapp):
+def open_window(qtbot, qapp, monkeypatch):
     """Opens the window as `photic` does, with the process's guards on."""
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # the desktop that runs the tests is left alone
     theme.apply(qapp)
     users = []
 

@@ -5,9 +5,10 @@ import time
 import numpy as np
 import pytest
 from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QApplication
 
 from photic.app import open_session
-from photic.app.ui.widgets.builders import select
+from photic.app.ui.widgets.builders import message, select
 from tests.support.sessions import protocol_file
 
 
@@ -22,6 +23,8 @@ def lit(open_window, pty_lamp, tmp_path):
     for box in page.safety.answers.values():
         select(box, "no")
     page.safety.consent.setChecked(True)
+    if bench_test := user.find("This is a bench test"):
+        bench_test.setChecked(True)
     user.start(protocol_file(tmp_path, [10], 1, 100))
     user.wait_lit()
     return user
@@ -43,10 +46,36 @@ def test_the_stop_button_acts_on_the_way_down(lit, pty_lamp):
     assert_dark(lit, pty_lamp, "operator")
 
 
-def test_esc_while_a_dialog_is_open(lit, pty_lamp):
-    lit.click("Note")
-    lit.press(Qt.Key_Escape, next(iter(lit.dialog().fields.values())))
-    assert_dark(lit, pty_lamp, "operator")
+def test_a_message_stops_the_lamp(lit, pty_lamp):
+    message(lit.window, "Reconnecting failed.")
+    assert_dark(lit, pty_lamp, "dialog")
+
+
+def test_a_minimised_window(lit, pty_lamp):
+    lit.window.setWindowState(Qt.WindowMinimized)
+    lit.wait(lambda: pty_lamp.device._state == "stopped", 5)
+    assert lit.window.isActiveWindow()  # this desktop leaves it the keyboard
+    lit.window.showNormal()
+    assert_dark(lit, pty_lamp, "keyboard")
+
+
+def test_no_simulated_train_starts_without_the_keyboard(open_window, tmp_path):
+    user = open_window()
+    other_program = open_window().window
+    user.wait(other_program.isActiveWindow)
+    other_program.hide()
+    user.wait(lambda: not QApplication.activeWindow())
+    engine = user.start(protocol_file(tmp_path))
+    user.wait(lambda: engine.recording().duration_s > 5)
+    assert not engine.blocks() and "keyboard" in user.window.live.header.banner.text()
+
+
+def test_a_computer_that_cannot_be_kept_awake_is_mentioned(open_window, tmp_path, monkeypatch):
+    user = open_window()
+    monkeypatch.setenv("WAKEPY_FORCE_FAILURE", "1")
+    user.start(protocol_file(tmp_path, train_s=100))
+    user.wait(lambda: "cannot keep this computer awake" in user.window.sleep_warning.text(), 10)
+    user.wait_lit()
 
 
 def test_closing_the_window_stops_the_lamp_and_asks_first(lit, pty_lamp):

@@ -4,6 +4,7 @@ import pypdf
 from PyQt5.QtCore import Qt
 
 from photic.app import open_session
+from photic.app.ui.widgets.builders import select
 from tests.support.sessions import protocol_file
 
 
@@ -62,16 +63,18 @@ def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
     engine = user.start("screening")
     header = user.window.live.header
     user.wait_lit(4)
+    user.wait(lambda: engine.ledger.n_open_flashes > 10)
     user.press(Qt.Key_P)
-    user.answer("eyelid myoclonia", "Clinical signs")
+    user.qtbot.keyClicks(user.field("Clinical signs"), "eyelid myoclonia\r")
+    assert not user.window.live.controls.panel.geometry().intersects(user.window.live.traces.geometry())
     held_s = engine.recording().duration_s
     user.wait(lambda: engine.recording().duration_s > held_s + 25)
     assert (header.now.text(), len(engine.blocks())) == ("Lamp dark, waiting for you", 3)
     assert header.next.text().startswith("Next: 10 s at 60 Hz")
+    user.qtbot.keyClick(user.window, Qt.Key_G, Qt.ControlModifier | Qt.ShiftModifier)
     user.click("Resume")
     user.wait_lit(50)
     user.click("PPR")
-    user.click("Cancel", user.dialog())
     user.wait(lambda: engine.progress.phase == "idle")
     user.click("End session")
     user.click("End session", user.dialog())
@@ -82,3 +85,29 @@ def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
     assert "Sensitive range: 4 to 50 Hz." in report and "with 4 Hz. eyelid myoclonia" in report
     user.click("Review and report")
     assert "Sensitive range: 4 to 50 Hz." in user.reviewing().banner.text()
+
+
+def test_the_operator_says_which_of_two_trains_provoked_a_ppr(open_window, tmp_path):
+    user = open_window(speed=1)
+    engine = user.start(protocol_file(tmp_path, [12, 14, 6], 1, 2, 0))
+    user.wait_lit(14)
+    user.click("PPR")
+    select(user.field("Provoking train"), 12)
+    user.click("Save details")
+    user.wait(lambda: not engine.pprs[0].candidates_hz, 10)
+    assert engine.pprs[0].frequency_hz == 12
+
+
+def test_a_manual_train_needs_more_than_enter_and_shows_its_wait(open_window, tmp_path):
+    user = open_window(speed=3)
+    engine = user.start(protocol_file(tmp_path, [12, 6], 4, 20, 4))
+    user.wait_lit(12)
+    user.press(Qt.Key_Escape)
+    user.click("Manual train")
+    user.qtbot.keyClicks(rate := user.field("Rate"), "8\r")
+    assert rate.isVisible()
+    user.qtbot.keyClick(rate, Qt.Key_Return, Qt.ControlModifier)
+    user.wait(lambda: user.window.live.header.now.text().startswith("Dark between trains"), 10)
+    user.wait_lit(8)
+    first, manual = engine.blocks()
+    assert manual.onset_s - first.flashes_s[-1] >= 7

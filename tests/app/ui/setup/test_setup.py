@@ -16,6 +16,7 @@ def test_a_real_lamp_needs_the_questions_and_start_says_what_is_missing(open_win
     assert page.start_button.isEnabled()
     select(page.lamp.kind, "serial")
     steps = {
+        "bench test": lambda: tick(user, page.bench_test),
         "subject's code": lambda: user.qtbot.keyClicks(page.code, "S1"),
         "operator's name": lambda: user.qtbot.keyClicks(page.operator, "AB"),
         "lamp's port": lambda: page.lamp.port.setEditText(pty_lamp.port),
@@ -28,9 +29,10 @@ def test_a_real_lamp_needs_the_questions_and_start_says_what_is_missing(open_win
     for missing, supply in steps.items():
         assert not page.start_button.isEnabled() and missing in page.reason.text()
         supply()
+    assert "real lamp WILL FLASH" in page.reason.text()
     screening = read_info(user.start(protocol_file(tmp_path)).setup.folder).screening
     assert (screening.consent, screening.answers["epilepsy"], screening.approved_despite_risk) == (True, "yes", True)
-    assert not page.safety.consent.isChecked() and not page.code.text()
+    assert not page.safety.consent.isChecked() and not page.code.text() and not page.bench_test.isChecked()
     assert not user.window.menuBar().isEnabled()
     again = open_window().window.setup_page
     assert (again.lamp.spec(), again.operator.text(), again.code.text()) == (f"serial:{pty_lamp.port}", "AB", "")
@@ -54,3 +56,18 @@ def test_the_editor_validates_as_one_types_and_saves_an_own_file(open_window, ho
     user.click("Save", editor)
     assert (home / "protocols/my-driving.toml").read_text() == protocol_text([7, 9])
     assert [plan.frequency_hz for plan in user.window.setup_page.protocol.protocol.blocks] == [7, 9]
+
+
+def test_real_eeg_with_the_simulated_lamp_is_not_called_simulated(open_window):
+    page = open_window().window.setup_page
+    select(page.source.kind, "lsl")
+    for type_in in (page.source.stream.setEditText, page.code.setText, page.operator.setText):
+        type_in("x")
+    assert page.reason.text() == "The EEG is real and the lamp is simulated: no light will be given."
+
+
+def test_damaged_settings_are_mentioned(open_window, home):
+    home.mkdir()
+    (home / "settings.json").write_text('{"lamp": "ser')
+    notice = open_window().window.setup_page.notice
+    assert notice.isVisible() and "settings" in notice.text()
