@@ -147,7 +147,8 @@ def test_the_lines_are_low_after_the_host_is_killed():
         soon(lambda: box.lines == 0)
 
 
-def test_the_lines_are_low_after_an_exception_in_the_trigger_process():
+@pytest.mark.parametrize("cause", ["an exception", "SIGTERM"])
+def test_the_trigger_process_lowers_the_lines_with_no_host_to_help(cause):
     with PtyBox() as box:
         wiring, pipe = Wiring(MODELS["generic"], box.port, 1), subprocess.PIPE
         command = [sys.executable, "-m", "photic.drivers.lamp.trigger_process", wiring.to_json()]
@@ -156,8 +157,12 @@ def test_the_lines_are_low_after_an_exception_in_the_trigger_process():
             _, state = process.stdout.readline(), process.stdout.readline().decode().split()
             process.stdin.write(wire.frame("TRAIN", 2, state[2], 20_000, 2000, 5000, 100, 1))
             soon(lambda: box.lines == 1)
-            process.stdout.close()  # its next report raises
-            assert b"BrokenPipeError" in process.stderr.read()
+            if cause == "SIGTERM":
+                process.terminate()
+            else:
+                process.stdout.close()  # its next report raises
+            last_words = process.stderr.read()
+        assert cause == "SIGTERM" or b"BrokenPipeError" in last_words
         soon(lambda: box.lines == 0)
 
 
