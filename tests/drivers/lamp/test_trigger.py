@@ -30,8 +30,8 @@ def soon(condition):
     wait_for(condition, 3)
 
 
-def until_end(lamp):
-    events = []
+def until_end(lamp, earlier=()):
+    events = list(earlier)
     wait_for(lambda: events.extend(lamp.poll()) or (events and isinstance(events[-1], TrainEnd)))
     return [event.host_s for event in events if isinstance(event, Flash)], events[-1].reason
 
@@ -186,11 +186,12 @@ def test_late_pulses_are_dropped_and_the_rest_keep_their_deadlines():
     with PtyBox() as box:
         lamp = open_lamp(f"trigger:biosemi:{box.port}", RealClock())
         lamp.start(Light(), 50, 50)
-        wait_for(lambda: 1 in box.bytes)
+        events = []
+        wait_for(lambda: events.extend(lamp.poll()) or len(events) >= 2)
         os.kill(lamp._link._process.pid, signal.SIGSTOP)
         time.sleep(0.1)
         os.kill(lamp._link._process.pid, signal.SIGCONT)
-        flashes_s, _ = until_end(lamp)
+        flashes_s, _ = until_end(lamp, events)
         lamp.close()
         soon(lambda: box.bytes.count(1) == len(flashes_s))
     assert len(flashes_s) <= 46
