@@ -215,6 +215,7 @@ class MainWindow(QMainWindow):
         def connect(_: object) -> "Engine":
             from ..live.engine import Engine
             from . import ending  # noqa: F401 - loaded here, so that the first frame does not wait
+            from .widgets import trace_filters  # noqa: F401
 
             return Engine(prepare(replace(setup, speed=self._speed), source=source), attended=True)
 

@@ -68,7 +68,7 @@ class Watcher:
         for widget in self.window.findChildren((QAbstractButton, QComboBox, QLineEdit)):
             text = widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()
             if widget.isVisible() and text.startswith(name):
-                point = widget.mapToGlobal(widget.rect().center())
+                point = widget.mapToGlobal(widget.rect().center()) * widget.devicePixelRatioF()
                 return point.x(), point.y()
         return None
 

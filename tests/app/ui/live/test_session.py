@@ -74,6 +74,7 @@ def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
     user.qtbot.keyClick(user.window, Qt.Key_G, Qt.ControlModifier | Qt.ShiftModifier)
     user.click("Resume")
     user.wait_lit(50)
+    user.wait(lambda: engine.progress.remaining_s < 7)  # any sooner, 60 Hz would be a suspect too
     user.click("PPR")
     user.wait(lambda: engine.progress.phase == "idle")
     user.click("End session")
