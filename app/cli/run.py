@@ -52,9 +52,9 @@ def execute(options: argparse.Namespace) -> int:
     if notice := settings.take_notice():
         common.warn([notice])
     setup = _setup(options)
+    engine = Engine(prepare(setup), attended=False)
     if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
-    engine = Engine(prepare(setup), attended=False)
     common.warn(engine.info.warnings)
     if options.channels:
         settings.remember_channels(options.source, options.channels)

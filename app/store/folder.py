@@ -15,7 +15,7 @@ from ..analysis.results import Moment, Results
 from ..analysis.study import Study
 from . import annotated, own_annotations
 from .event_log import Ledger
-from .protection import is_same_file, require_no_session_file, require_no_source
+from .protection import require_no_session_file, require_no_source
 from .review_file import read_review, review_warnings, save_review
 from .safe_writing import replacing
 from .schema import (
@@ -94,7 +94,7 @@ class Session:
         """Refuse an output that would replace a source or any session's file, but for this one's own report."""
         require_no_source(output, self.sources)
         home = self.folder or self.read_from
-        if not (is_report and home and output.name == REPORT_FILE and is_same_file(output.parent, home)):
+        if not (is_report and home and output.name == REPORT_FILE and output.parent.resolve() == home.resolve()):
             require_no_session_file(output)
 
     def annotated(self, *, anonymize: bool = False) -> Recording:

@@ -11,7 +11,7 @@ from .schema import INFO_FILE, SESSION_FILES
 def require_no_source(path: Path, sources: Collection[Path]) -> None:
     """A source may be a folder, as some vendors' recordings are."""
     for place in _places(path):
-        if any(is_same_file(place, source) for source in sources):
+        if any(_is_same_file(place, source) for source in sources):
             raise InputError(f"{path} is part of the recording itself and is never overwritten. Choose another name.")
 
 
@@ -22,7 +22,7 @@ def require_no_session_file(path: Path) -> None:
             raise InputError(f"{path} is a session's own file and is never overwritten. Choose another name.")
 
 
-def is_same_file(one: Path, other: Path) -> bool:
+def _is_same_file(one: Path, other: Path) -> bool:
     """Through links, and in any letter case, since many disks ignore it."""
     if os.path.realpath(one).casefold() == os.path.realpath(other).casefold():
         return True
