@@ -46,7 +46,7 @@ def _trigger(folder: Path) -> Iterator[tuple[str, ...]]:
     rate_hz, train_s = 20, 60
     with screen() as environment, PtyDevice() as box:
         Probe(environment, protocol_file(folder, [rate_hz], 2, train_s), f"trigger:biosemi:{box.port}").figures()
-    arrivals_s = np.array([time_s for time_s, _ in box.received])
+    arrivals_s = np.array([time_s for time_s, data in box.received if any(data)])
     numbers = np.rint((arrivals_s - arrivals_s[0]) * rate_hz)
     late_s = arrivals_s - numbers / rate_hz
     late_s -= late_s.min()  # no pulse is early, so the earliest marks the deadlines
