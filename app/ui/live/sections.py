@@ -124,7 +124,7 @@ class ManualSection(Section):
     def keyPressEvent(self, a0: QKeyEvent | None) -> None:
         # Not Enter alone: a word with a T in it, typed with no field chosen, would end in a train.
         if a0 and a0.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            if a0.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            if int(a0.modifiers()) & Qt.KeyboardModifier.ControlModifier:
                 self._give()
         else:
             super().keyPressEvent(a0)
