@@ -12,3 +12,4 @@ if not _LSL_CONFIG.is_file():
     raise RuntimeError(f"{_LSL_CONFIG} is missing, and without it liblsl would send multicast")
 os.environ["LSLAPICFG"] = str(_LSL_CONFIG)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["WAKEPY_FAKE_SUCCESS"] = "1"  # no test asks the desktop to stay awake

@@ -19,7 +19,7 @@ def screen(size="1920x1080"):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             display = f":{server.stdout.readline().strip()}"
-            yield {**os.environ, "DISPLAY": display, "QT_QPA_PLATFORM": "xcb", "WAKEPY_FAKE_SUCCESS": "1"}
+            yield {**os.environ, "DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}
         finally:
             server.terminate()
 

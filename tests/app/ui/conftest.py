@@ -92,7 +92,6 @@ class User:
 @pytest.fixture
 def open_window(qtbot, qapp, monkeypatch):
     """Opens the window as `photic` does, with the process's guards on."""
-    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # the desktop that runs the tests is left alone
     theme.apply(qapp)
     users = []
 

@@ -118,7 +118,7 @@ def test_esc_just_after_r_wins(operator):
     operator.xdo("key", "Escape")
     operator.sees_dark("operator")
     with operator.no_flash():
-        operator.xdo("key", "--delay", 20, "r", "Escape")
+        operator.xdo("sleep", 0.5, "key", "--delay", 20, "r", "Escape")  # once Resume is enabled
 
 
 @pytest.mark.parametrize(("name", "words"), [("STOP", "Stopped by the operator"), ("PPR", "PPR")])
