@@ -14,7 +14,7 @@ from .analysis.results import Results
 from .importing.recordings import Reading, import_file, import_recording
 from .store import folder
 from .store.folder import Session
-from .store.schema import EEG_FILE, Review
+from .store.schema import EEG_FILE
 
 if TYPE_CHECKING:
     import mne
@@ -58,9 +58,10 @@ def open_session(
         info = again.info.model_copy(update={"subject": session.subject, "operator": session.info.operator})
         if reading.events is None:
             again = replace(again, review=session.review, review_warnings=session.review_warnings)
-        else:  # the other decisions are about trains that the table has replaced
-            again = replace(again, review=Review(notes=session.review.notes))
-        return replace(again, info=info, read_from=path)
+        else:  # the exclusions are about trains that the table has replaced
+            again = replace(again, review=session.review.without_exclusions())
+        evidence = replace(session.evidence, flags=again.evidence.flags)  # the marks hold however it is read
+        return replace(again, info=info, evidence=evidence, read_from=path)
     return import_file(path, reading, stream)
 
 

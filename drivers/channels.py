@@ -41,6 +41,10 @@ def uv_per_unit(unit: str) -> float | None:
     return _PREFIXES.get(match[1]) if match else None
 
 
+def is_ecg(channel: Channel) -> bool:
+    return bool(re.search(r"(?i)(?<![a-z])(?:e[ck]g|экг)", channel.label))
+
+
 def with_unit(channels: Sequence[Channel], unit: str | None) -> tuple[Channel, ...]:
     """The channels with the user's word for their unit in place of the device's or the file's."""
     if unit is None:

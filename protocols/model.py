@@ -11,7 +11,7 @@ MAX_TRAIN_S = 120.0
 MAX_BLOCKS = 500
 
 Colour = Literal["white", "red", "green", "red+green", "xenon"]
-Eyes = Literal["closed", "open", "open then closed"]
+Eyes = Literal["closed", "open", "open then closed", "closure"]
 Series = Literal["up", "down"]
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 _Rate = Annotated[_Number, Field(ge=MIN_RATE_HZ, le=MAX_RATE_HZ)]
@@ -61,7 +61,7 @@ class Step(_Table):
     baseline_s: _Number = Field(ge=1, le=600, description="1 to 600 s")
     train_s: _Number = Field(ge=1, le=MAX_TRAIN_S, description="1 to 120 s")
     relaxation_s: _Number = Field(ge=0, le=600, description="0 to 600 s")
-    eyes: Eyes = Field(default="closed", description='"closed", "open" or "open then closed"')
+    eyes: Eyes = Field(default="closed", description='"closed", "open", "open then closed" or "closure"')
     series: Series | None = Field(default=None, description='"up" or "down"')
 
     @model_validator(mode="after")
@@ -107,8 +107,9 @@ class Protocol(_Table):
         if len(blocks) > MAX_BLOCKS:
             raise ValueError(f"{len(blocks)} blocks; at most {MAX_BLOCKS} are allowed")
         # A PPR cuts a series short; that bounds the sensitive range only if the series is ordered.
-        for series, order in (("up", "rise"), ("down", "fall")):
-            rates = [block.frequency_hz for block in blocks if block.series == series]
+        for series, eyes in dict.fromkeys((block.series, block.eyes) for block in blocks if block.series):
+            rates = [block.frequency_hz for block in blocks if (block.series, block.eyes) == (series, eyes)]
+            order = "rise" if series == "up" else "fall"
             if rates != sorted(rates, reverse=series == "down"):
                 raise ValueError(f'frequencies_hz of series = "{series}" must {order}, not {rates}')
         return self

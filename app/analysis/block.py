@@ -63,6 +63,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         tested_harmonics=response.test.orders,
         artefact_share=float(np.mean([state.artefact_share for state in states])),
         missing_share=float(np.mean([state.missing_share for state in states])),
+        discharge_share=excerpt.discharge_share,
         artefacts=tuple(dict.fromkeys(fault for state in states for fault in state.faults)),
         lamp_latency_ms=None if latency_s is None else 1000 * latency_s,
         channels=channels,
@@ -79,6 +80,8 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
 
 def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:
     notes = []
+    if result.discharge_share:
+        notes.append(f"A possible discharge takes {result.discharge_share:.0%} of the train, and was left out.")
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
     if result.tested_channels and (dropped := [s for s in study.tested_sites if s not in result.tested_channels]):

@@ -15,6 +15,7 @@ from .results import Why
 from .study import Study
 
 _INTERVAL_NEEDS_S = 2.5
+_CLOSURE_S = (-0.5, 0.45)  # eyes that close this near the first flash close at its onset
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def eye_condition(study: Study, excerpt: BlockExcerpt) -> tuple[str | None, floa
     state, since_s = None, -np.inf
     for time_s, eyes in study.eyes:
         if time_s < excerpt.block.end_s and eyes != state:
+            if (state, eyes) == ("open", "closed") and _CLOSURE_S[0] <= time_s - excerpt.block.onset_s <= _CLOSURE_S[1]:
+                return "closure", np.inf
             if time_s > excerpt.block.onset_s:
                 return (f"{state} then {eyes}" if state else "changing"), np.inf
             state, since_s = eyes, time_s

@@ -20,6 +20,7 @@ MAX_ARTEFACT_SHARE = 0.5
 _BRIDGED_S = 0.025  # shorter gaps, a packet or two, are bridged and count as signal
 _UNUSABLE = ("flat", "railed", "excessive amplitude")
 _SYNC_REACH_S = 0.5
+_AROUND_FLAG_S = 0.3  # the edges of a flagged stretch are known no better
 
 
 def margin_s(frequency_hz: float) -> float:
@@ -56,6 +57,7 @@ class BlockExcerpt:
         self.start_s, self.raw = recording.read_span(picks, needed_span(block))
         self.in_microvolts = [recording.channels[pick].uv_per_unit is not None for pick in picks]
         self.train = self.raw_slice(block.onset_s, block.end_s)
+        self.discharge_share = 0.0
         if self.raw.shape[1] < recording.rate_hz or self.train.stop - self.train.start < 4:
             obstacle = "too little of the train was recorded"
             self.states = [ChannelState(missing_share=1.0, artefact_share=0.0, faults=(), obstacle=obstacle)] * len(
@@ -69,34 +71,41 @@ class BlockExcerpt:
                 if stop - start <= _BRIDGED_S * recording.rate_hz:
                     row[start:stop] = source[start:stop]
         blank(self.raw, study.excluded, round(self.start_s * recording.rate_hz), recording.rate_hz)
-        self.states = self._judge(missing)
+        flagged = np.zeros(self.raw.shape[1], bool)
+        for from_s, to_s in study.flagged:
+            flagged[self.raw_slice(from_s - _AROUND_FLAG_S, to_s + _AROUND_FLAG_S)] = True
+        self.discharge_share = float(flagged[self.train].mean())
+        self.states = self._judge(missing, flagged)
 
     def raw_slice(self, from_s: float, to_s: float) -> slice:
         """The columns of `raw` between two times of the recording, cut to what the excerpt holds."""
         start, stop = (round((time_s - self.start_s) * self.raw_rate_hz) for time_s in (from_s, to_s))
         return slice(*np.clip([start, stop], 0, self.raw.shape[1]).tolist())
 
-    def _judge(self, missing: Bools) -> list[ChannelState]:
-        n = self.raw.shape[1]
+    def _judge(self, missing: Bools, flagged: Bools) -> list[ChannelState]:
+        """A possible discharge is taken out first, so that it is not taken for artefact."""
+        n, left_out = self.raw.shape[1], np.isnan(self.raw)
+        self.raw[:, flagged] = np.nan
         scaled = self.raw.copy()
         for row, known in zip(scaled, self.in_microvolts, strict=True):
             if not known:  # the limits are in µV, so judge it as if it were of a usual size
                 row *= quality.TYPICAL_RMS_UV / (quality.usual_rms(row[None], self.raw_rate_hz) or 1.0)
         judged = quality.assess(scaled, self.raw_rate_hz)
-        left_out = np.isnan(self.raw)
-        unusable = judged.mask(_UNUSABLE, n)
-        dirty = unusable | judged.mask(("muscle",), n) | (left_out & ~missing)
+        unusable = judged.mask(_UNUSABLE, n) & ~flagged
+        dirty = unusable | (judged.mask(("muscle",), n) & ~flagged) | (left_out & ~missing)
         self.raw[unusable] = np.nan
-        present = {name: judged.mask((name,), n)[:, self.train] for name in judged.faults}
+        present = {name: (judged.mask((name,), n) & ~flagged)[:, self.train] for name in judged.faults}
         states = []
         for row in range(len(self.raw)):
             lost, spoilt, artefact = (
-                float(mask[row, self.train].mean()) for mask in (missing, missing | unusable | left_out, dirty)
+                float(mask[row, self.train].mean())
+                for mask in (missing, missing | unusable | left_out | flagged, dirty)
             )
             faults = tuple(name for name, rows in present.items() if rows[row].any())
             obstacle = None
             if spoilt > MAX_UNUSABLE_SHARE or artefact > MAX_ARTEFACT_SHARE:
                 causes = [name for name in faults if name != "mains"]
+                causes += ["a possible discharge"] * (self.discharge_share > 0)
                 causes += ["missing samples"] * (lost > 0)
                 causes += ["excluded stretch"] * bool((left_out & ~missing)[row, self.train].any())
                 obstacle = f"{max(spoilt, artefact):.0%} of the train is unusable: {', '.join(causes)}"

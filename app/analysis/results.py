@@ -10,6 +10,7 @@ ALPHA = 0.01  # a block is driven below this p-value
 NOTICE = "Photic is research software, not a certified medical device. It measures and does not diagnose."
 
 Status = Literal["complete", "stopped", "interrupted", "cut", "excluded"]
+WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
 
 
@@ -167,6 +168,7 @@ class BlockResult(Measured):
     asymmetry: float | None
     artefact_share: float
     missing_share: float
+    discharge_share: float = 0.0  # of the train, flagged as a possible discharge and left out
     artefacts: tuple[str, ...] = ()
     lamp_latency_ms: float | None = None
     off_rate_line_hz: float | None = None
@@ -206,11 +208,51 @@ class Moment(Value):
 
 
 class Ppr(Measured):
+    """A photoparoxysmal response, as a person marked it."""
+
+    number: int  # from 1, in the order in which the marks were made
     time_s: float
     frequency_hz: float | None
     series: str | None = None
     details: str = ""
     candidates_hz: tuple[float, ...] | None = None  # where either of two trains may have provoked it
+    eyes: str | None = None  # the condition that the protocol asked for
+    marked_by: Literal["operator", "reviewer"]
+    marked_s: float  # where it was first marked
+    timed_by: Literal["key", "watch", "reviewer"]  # a key is pressed some time after the onset
+    onset_s: float
+    latency_s: float | None  # from the first flash
+    duration_s: float | None
+    outlasted: bool | None  # the last flash
+    withdrawn: str | None = None  # the reviewer's reason
+
+
+class Flag(Value):
+    """A stretch that the watch took for a possible discharge."""
+
+    onset_s: float
+    detected_s: float
+    end_s: float
+    sites: tuple[str, ...]
+    is_over: bool
+
+    @property
+    def middle_s(self) -> float:
+        return (self.onset_s + self.end_s) / 2
+
+
+class Discharge(Measured):
+    """A flag, with what was going on and what a person made of it."""
+
+    onset_s: float
+    detected_s: float  # when a live session would have known
+    end_s: float
+    sites: tuple[str, ...]
+    end_known: bool
+    began_in_dark: bool
+    frequency_hz: float | None = None  # of the train in which it began
+    decision: Literal["open", "confirmed", "dismissed"]
+    ppr_numbers: tuple[int, ...] = ()
 
 
 class NotTested(Value):
@@ -228,6 +270,7 @@ class PossiblyGiven(Value):
 class SensitiveRange(Measured):
     low_hz: float | None
     high_hz: float | None
+    eyes: str | None = None
 
 
 class Course(Measured):
@@ -239,7 +282,12 @@ class Course(Measured):
     stops: tuple[Moment, ...] = ()
     notes: tuple[Moment, ...] = ()
     pprs: tuple[Ppr, ...] = ()
+    withdrawn_pprs: tuple[Ppr, ...] = ()
+    discharges: tuple[Discharge, ...] = ()
+    watch: WatchMode | None = None  # as the session ran; None for an outside recording
+    watched_sites: tuple[str, ...] = ()
     sensitive_range: SensitiveRange | None = None
+    sensitive_ranges: tuple[SensitiveRange, ...] = ()  # for each eye condition, where there are several
     not_tested: tuple[NotTested, ...] = ()
     possibly_given: tuple[PossiblyGiven, ...] = ()
     warnings: tuple[str, ...] = ()

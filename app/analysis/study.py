@@ -10,7 +10,7 @@ import numpy as np
 from ...drivers.channels import OCCIPITAL, POSTERIOR
 from ...drivers.files.recording import Recording, Span
 from ...dsp.pulses import fit_flashes
-from ...protocols.model import Analysis, Series
+from ...protocols.model import Analysis, Eyes, Series
 from .results import Course, Status
 
 EyeState = Literal["open", "closed"]
@@ -32,6 +32,7 @@ class Block:
     start_known: bool = True  # False where the train was already running when the recording began
     end_known: bool = True
     notes: tuple[str, ...] = ()
+    planned_eyes: Eyes | None = None  # what the protocol asked for
 
     @property
     def end_s(self) -> float:
@@ -71,6 +72,13 @@ class Study:
     excluded: tuple[Span, ...] = ()
     sync_channel: int | None = None
     course: Course = field(default_factory=Course)
+
+    @property
+    def flagged(self) -> tuple[Span, ...]:
+        """Possible discharges that nobody has dismissed, and PPRs whose length is known."""
+        spans = [(flag.onset_s, flag.end_s) for flag in self.course.discharges if flag.decision != "dismissed"]
+        spans += [(ppr.onset_s, ppr.onset_s + ppr.duration_s) for ppr in self.course.pprs if ppr.duration_s]
+        return tuple(sorted(set(spans)))
 
     @property
     def tested_sites(self) -> list[str]:

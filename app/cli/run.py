@@ -35,11 +35,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--screened", action="store_true", help="the safety questions were asked and consent given")
     parser.add_argument("--markers", action="store_true", help="publish flashes and phases as an LSL stream")
     parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
+    parser.add_argument(
+        "--watch", type=str.lower, choices=("stop", "warn", "off"), default="warn",
+        help="on a possible discharge: stop the lamp and end the run, only warn, or do not look",
+    )  # fmt: skip
     common.add_paper_option(parser)
     common.add_reading_options(parser, events=False)
 
 
 def execute(options: argparse.Namespace) -> int:
+    from ..analysis.watching import few_channels_caution
     from ..live.devices import is_simulated
     from ..live.engine import Engine
     from ..live.rig import prepare
@@ -56,6 +61,8 @@ def execute(options: argparse.Namespace) -> int:
     if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
     common.warn(engine.info.warnings)
+    if setup.watch != "off" and (caution := few_channels_caution(len(engine.sites))):
+        common.warn([caution])
     if options.channels:
         settings.remember_channels(options.source, options.channels)
     try:
@@ -125,6 +132,7 @@ def _setup(options: argparse.Namespace) -> "Setup":
         speed=options.speed,
         markers=options.markers,
         full=options.full,
+        watch=options.watch,
     )
 
 
@@ -144,7 +152,7 @@ def _watch(engine: "Engine") -> "Results":
         engine.end(reason, after_s=0.0 if again or engine.progress.hold else AFTER_STOP_S)
 
     told: set[int] = set()
-    n_stops = 0
+    n_stops = n_flags = 0
     with guarding(on_signal, engine.fail), ThreadPoolExecutor(1, "engine") as pool:
         running = pool.submit(engine.run)
         try:
@@ -152,6 +160,9 @@ def _watch(engine: "Engine") -> "Results":
             ended = False
             while not ended:
                 ended = bool(wait([running], 0.05).done)  # what came last is still told
+                for flag in engine.flags[n_flags:]:
+                    n_flags += 1
+                    common.warn([f"A possible discharge began at {flag.onset_s:.1f} s. Look at the EEG."])
                 for stop in engine.ledger.stops[n_stops:]:
                     n_stops += 1
                     common.tell(f"Lamp dark at {stop.time_s:.1f} s: {stop.text}")

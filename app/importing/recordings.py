@@ -17,9 +17,11 @@ from ...dsp.arrays import Floats
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Analysis
+from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.plausibility import implausible
 from ..analysis.results import Course
 from ..analysis.study import Block, EyeState, Study
+from ..analysis.watching import scan
 from ..store import own_annotations
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, stored_path
@@ -92,7 +94,10 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         and note.text not in _GAP_TEXTS
         and not own_annotations.is_structure(note.text)
     )
-    course = Course(simulated=info.simulated, evidence=found.evidence, warnings=info.warnings)
+    course = Course(
+        simulated=info.simulated, evidence=found.evidence, warnings=info.warnings, watched_sites=tuple(sites)
+    )
+    evidence = Evidence(flags=scan(recording, sites, blocks))
     study = Study(
         recording=recording,
         sites=sites,
@@ -101,10 +106,10 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         eyes=tuple(eyes),
         excluded=bad,
         sync_channel=sync,
-        course=course,
+        course=with_evidence(course, evidence, blocks),
     )
     notes = tuple(a for a in annotations if interpret(a.text) is None and not own_annotations.is_structure(a.text))
-    return Session(folder=None, info=info, unreviewed=study, review=Review(), file_notes=notes)
+    return Session(folder=None, info=info, unreviewed=study, review=Review(), file_notes=notes, evidence=evidence)
 
 
 def _prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:

@@ -7,6 +7,7 @@ from functools import partial
 from ..analysis.block import analyze_block, provisional_block
 from ..analysis.excerpt import needed_span
 from ..analysis.full import with_full_analysis
+from ..analysis.pipeline import block_key
 from ..analysis.results import BlockResult
 from ..analysis.study import Block, Study
 
@@ -27,6 +28,7 @@ class Analyst:
         self._study, self._full, self._on_final, self._on_error = study, full, on_final, on_error
         self._quick, self._slow = ThreadPoolExecutor(1, "analysis"), ThreadPoolExecutor(1, "full-analysis")
         self._n_provisional = self._n_final = 0
+        self._keys: dict[int, object] = {}  # of the blocks as they were analysed
 
     def update(self, recorded_s: float, ended: Sequence[Block], lit: Callable[[], Block | None]) -> None:
         """`ended` are the finished blocks; `lit` gives the one after them if its train is over."""
@@ -46,6 +48,10 @@ class Analyst:
         self._n_final = len(study.blocks)
         self._quick.shutdown()
         self._slow.shutdown()
+        for number, key in self._keys.items():
+            if key != block_key(study, number):  # a flag came, grew or was dismissed afterwards
+                result = analyze_block(study, number)
+                self.results[number] = with_full_analysis(study, result) if self._full else result
         return self.final_results()
 
     def cancel(self) -> None:
@@ -60,7 +66,7 @@ class Analyst:
         self.results[number] = analyze_block(study, number, provisional=True)
 
     def _finalize(self, study: Study, number: int) -> None:
-        self.results[number] = analyze_block(study, number)
+        self.results[number], self._keys[number] = analyze_block(study, number), block_key(study, number)
         self._on_final(study)
         if self._full:
             self._submit(self._slow, partial(self._complete, study, number))

@@ -63,7 +63,8 @@ def _simulated_subject(choice: SourceChoice, clock: Clock, sites_wanted: int) ->
     preset, options = split_options(choice.spec.strip()[3:].removeprefix(":"), ("channels",))
     if (preset := preset.lower() or "typical") not in PRESETS:
         raise InputError(f"The simulated subject has no preset {preset!r}. Choose one of: {', '.join(PRESETS)}.")
-    n_channels = int(number_option(options, "channels", 1, MAX_CHANNELS) or max(8, sites_wanted))
+    usual = 19 if PRESETS[preset].is_photosensitive else 8
+    n_channels = int(number_option(options, "channels", 1, MAX_CHANNELS) or max(usual, sites_wanted))
     return SimulatedSubject(
         clock, preset, seed=choice.seed, rate_hz=round(choice.rate_hz or 256), n_channels=n_channels
     )

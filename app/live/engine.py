@@ -17,9 +17,11 @@ from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
 from ...protocols.model import PlannedBlock
 from ..analysis.excerpt import needed_span
-from ..analysis.results import BlockResult, Ppr, Results
+from ..analysis.photosensitivity import Evidence, with_evidence
+from ..analysis.results import BlockResult, Course, Flag, Ppr, Results
 from ..analysis.study import Block, EyeState, Study
 from ..analysis.summary import summarize
+from ..analysis.watching import scan
 from ..store import events
 from ..store.folder import save_results, study_of
 from ..store.recorder import UnsavedError
@@ -33,9 +35,11 @@ from .lapses import LapseWatch
 from .progress import Progress, captions
 from .rig import Rig
 from .sequencer import Sequencer
+from .watch import Watch
 
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
 _LAMP_REPLY_S = 1.0
+_FLAG_RECENT_S = 10.0
 _QUIET = (Cause.OPERATOR, Cause.NO_KEYBOARD, Cause.DIALOG)  # not worth a line in the report if all is dark and held
 _Command = Callable[[float], None]  # run by the engine's thread, with the host's time
 
@@ -62,9 +66,11 @@ class Engine:
         self._markers = rig.markers
         self._holds = self._sequencer.holds
         self._interlocks = Interlocks(self._acquisition, rig.recorder, self._sequencer, attended=attended)
+        self._watch = None if rig.setup.watch == "off" else Watch(rig.recorder)
         self._lapses = LapseWatch(rig.clock, in_real_time=rig.setup.speed != math.inf)
         self._commands: queue.SimpleQueue[_Command] = queue.SimpleQueue()
         self._troubles: Sequence[Hold] = ()
+        self._scanned: Sequence[Flag] = ()  # found afterwards, where the watch was off
         self._n_stops = 0
         self._is_over = False
         self._end_at_s = math.inf
@@ -78,6 +84,8 @@ class Engine:
                 self._clock.tick()
         finally:
             self._release()
+        if self._watch is None:
+            self._scanned = scan(self.recording(), self.sites, self.ledger.blocks)
         try:
             results = summarize(self.study(), self._analyst.finish())
         finally:  # a failed analysis must not hide the EEG that waits
@@ -88,7 +96,13 @@ class Engine:
 
     def step(self) -> bool:
         """One turn of the loop; False once the session is over. Recording outlives an error in the rest."""
-        for part in (self._acquisition.poll, self._conduct, self.recorder.flush, self._analyse):
+        for part in (
+            self._acquisition.poll,
+            self._look_for_discharges,
+            self._conduct,
+            self.recorder.flush,
+            self._analyse,
+        ):
             try:
                 part()
             except Exception as error:
@@ -128,8 +142,20 @@ class Engine:
         self._commands.put(conclude)
 
     def mark_ppr(self) -> None:
+        """Stop, and mark a PPR: on the flag that is being asked about, if there is one."""
         self._stop(holds.PPR)
-        self._commands.put(self._sequencer.mark_ppr)
+        self._commands.put(self._mark_ppr)
+
+    def dismiss_flag(self, number: int) -> None:
+        """The operator's word that a flag, counted from 1, is no PPR. It takes a Resume to go on."""
+
+        def dismiss(now_s: float) -> None:
+            if number in self._unanswered_flags():
+                self._log(events.DischargeDismissed(t=now_s, index=number - 1))
+                if Cause.DISCHARGE in self._holds:
+                    self._holds.place(holds.DISMISSED)
+
+        self._commands.put(dismiss)
 
     def describe_ppr(self, number: int, details: str) -> bool:
         """`number` counts from 1. False if the session is over: then it belongs in the review."""
@@ -218,11 +244,20 @@ class Engine:
 
     @property
     def pprs(self) -> Sequence[Ppr]:
-        return tuple(self.ledger.pprs)
+        return with_evidence(Course(), self._evidence(), self.blocks()).pprs if self.ledger.marks else ()
+
+    @property
+    def flags(self) -> Sequence[Flag]:
+        return self._watch.flags if self._watch else ()
+
+    @property
+    def flagged(self) -> Sequence[tuple[float, float]]:
+        """The stretches to mark on the traces."""
+        return [(flag.onset_s, flag.end_s) for flag in self.flags]
 
     @property
     def notes(self) -> Sequence[tuple[float, str]]:
-        return captions(self.ledger.notes, self.ledger.pprs, self.ledger.eyes)
+        return captions(self.ledger.notes, self.pprs, self.ledger.eyes)
 
     def recording(self) -> Recording:
         return self.recorder.recording()
@@ -231,7 +266,11 @@ class Engine:
         return [*self.ledger.blocks, *filter(None, [self.ledger.open_block(self._recorded_s)])]
 
     def study(self) -> Study:
-        return replace(study_of(self.info, self.recording(), self.ledger), blocks=tuple(self.blocks()))
+        study, blocks = study_of(self.info, self.recording(), self.ledger, self._evidence()), tuple(self.blocks())
+        return replace(study, blocks=blocks, course=with_evidence(study.course, self._evidence(), blocks))
+
+    def _evidence(self) -> Evidence:
+        return replace(self.ledger.evidence(self.info.protocol), flags=tuple(self.flags or self._scanned))
 
     @property
     def _recorded_s(self) -> float:
@@ -303,11 +342,37 @@ class Engine:
         while not self._commands.empty():
             self._commands.get()(now_s)
 
+    def _look_for_discharges(self) -> None:
+        if self._watch:
+            self._watch.look()
+
+    def _unanswered_flags(self) -> tuple[int, ...]:
+        return tuple(index + 1 for index in self._watch.unanswered) if self._watch else ()
+
+    def _mark_ppr(self, now_s: float) -> None:
+        """A flag that only warned, and is long over, is not what the operator is reacting to."""
+        flags, time_s = [self.flags[number - 1] for number in self._unanswered_flags()], self._time_s(now_s)
+        if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < _FLAG_RECENT_S):
+            flag = flags[0 if Cause.DISCHARGE in self._holds else -1]
+            self._sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
+        else:
+            self._sequencer.mark_ppr(now_s)
+
+    def _discharge_holds(self, now_s: float) -> list[Hold]:
+        """The question stands until each flag is answered, and no train begins in a discharge that counts."""
+        if self._watch is None or self.setup.watch != "stop":
+            return []
+        if self._watch.unanswered:
+            return [holds.DISCHARGE]
+        self._holds.lift({Cause.DISCHARGE})
+        counts = self._watch.going_on and len(self.ledger.flags) - 1 not in self.ledger.dismissed
+        return [holds.DISCHARGE_GOES_ON] if counts and self._sequencer.is_lighting(now_s) else []
+
     def _conduct(self) -> None:
         self._obey(self._clock.now())
         self._hear_lamp()
         now_s = self._clock.now()
-        self._troubles = self._interlocks.troubles(now_s)
+        self._troubles = [*self._interlocks.troubles(now_s), *self._discharge_holds(now_s)]
         for hold in [*self._troubles, *[holds.LAPSE] * self._lapses.has_lapsed()]:
             if hold not in self._holds.standing:
                 self._stop(hold)
@@ -338,6 +403,7 @@ class Engine:
             waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
             device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
             can_repeat=sequencer.can_repeat,
+            unanswered_flags=self._unanswered_flags(),
         )
         if current := sequencer.current:
             remaining_s = max(0.0, sequencer.until_s - now_s)
@@ -370,6 +436,8 @@ class Engine:
                 self._is_over = True
             self._obey(self._clock.now())  # a note or a PPR's details may have come in the last moment
             self._acquisition.detach()
+            if self._watch:
+                self._watch.finish()
             if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
                 rate_hz = self.recorder.rate_hz
                 text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."

@@ -47,11 +47,16 @@ class Exposure:
         no_train_since = not self.given or self.given[-1].ordered_s <= self._marked_s
         return no_train_since and 0 <= time_s - self._marked_s < _SAME_PPR_S
 
-    def mark_ppr(self, time_s: float) -> list[Train]:
-        """The trains that may have provoked a PPR at this time, the later one last. All of them count."""
+    def mark_ppr(self, time_s: float, *, is_onset: bool = False) -> list[Train]:
+        """The trains that may have provoked a PPR at this time, the later one last. All of them count.
+
+        An onset that was measured leaves no doubt about a reaction time, but a train may have begun since.
+        """
         before = [given for given in self.given if given.ordered_s <= time_s]
         suspects = before[-1:]
-        if len(before) > 1 and self._may_precede(before[-2], before[-1], time_s):
+        if is_onset:
+            suspects += self.given[len(before) :][:1]
+        elif len(before) > 1 and self._may_precede(before[-2], before[-1], time_s):
             suspects = before[-2:]
         self._suspects.append(suspects)
         self._marked_s = time_s

@@ -11,6 +11,8 @@ class Cause(Enum):
 
     DISK = auto()
     PPR = auto()
+    DISCHARGE = auto()  # flagged, and not yet answered
+    DISCHARGE_GOES_ON = auto()
     LAMP = auto()
     NO_EEG = auto()
     LATE_EEG = auto()
@@ -34,6 +36,9 @@ class Hold:
 
 OPERATOR_STOP = Hold(Cause.OPERATOR, "Stopped by the operator.")
 PPR = Hold(Cause.PPR, "The operator marked a photoparoxysmal response (PPR).")
+DISCHARGE = Hold(Cause.DISCHARGE, "The watch flagged a possible discharge. Was it a PPR?")
+DISCHARGE_GOES_ON = Hold(Cause.DISCHARGE_GOES_ON, "The flagged discharge is still going on. Resume once it is over.")
+DISMISSED = Hold(Cause.REQUEST, "The flag was dismissed. Resume to go on.")
 LAPSE = Hold(Cause.LAPSE, "The computer was asleep or held up for over 1 s. Check the patient, then resume.")
 FROZEN = Hold(Cause.FROZEN, "The window froze for 1 s, so the traces could not be watched.")
 NO_KEYBOARD = Hold(Cause.NO_KEYBOARD, "Photic lost the keyboard, so Esc could not stop the lamp. Click it and resume.")
@@ -41,7 +46,7 @@ DIALOG = Hold(Cause.DIALOG, "A dialog was opened. Close it, then resume.")
 DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over. Resume to start the downward series.")
 MANUAL_TRAIN = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train. Resume to go on with the protocol.")
 
-NEEDS_ANSWER = frozenset({Cause.PPR})  # Resume does not lift these
+NEEDS_ANSWER = frozenset({Cause.PPR, Cause.DISCHARGE})  # Resume does not lift these
 
 
 class Holds:

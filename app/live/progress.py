@@ -22,6 +22,7 @@ class Progress:
     waits_for_dark: bool = False  # the coming train waits because the last one is so recent
     device_fault: bool = False  # reconnecting may help
     can_repeat: bool = False
+    unanswered_flags: tuple[int, ...] = ()  # by number, from 1
 
     @property
     def hold(self) -> str | None:

@@ -96,6 +96,12 @@ class Replay:
     def notes(self) -> Sequence[tuple[float, str]]:
         return captions(self._study.course.notes, self._study.course.pprs, self._study.eyes)
 
+    @property
+    def flagged(self) -> Sequence[tuple[float, float]]:
+        """The possible discharges that a live session would have known of by now."""
+        flags = self._study.course.discharges
+        return [(flag.onset_s, min(flag.end_s, self._time_s)) for flag in flags if flag.detected_s <= self._time_s]
+
     def recording(self) -> Recording:
         whole = self._study.recording
         return replace(whole, n_samples=min(whole.n_samples, int(self._time_s * whole.rate_hz)))

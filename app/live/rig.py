@@ -18,6 +18,7 @@ from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Protocol
 from ..analysis.plausibility import implausible
+from ..analysis.results import WatchMode
 from ..store.recorder import Recorder, require_space
 from ..store.safe_writing import require_unused
 from ..store.schema import Devices, Screening, SessionInfo, Settings, Subject
@@ -41,6 +42,7 @@ class Setup:
     speed: float | None = None  # for simulated devices; infinity is as fast as possible
     markers: bool = False  # publish flashes and phases over LSL
     full: bool = False
+    watch: WatchMode = "warn"
 
     def clock(self) -> Clock:
         if is_simulated(self.source.spec) and is_simulated(self.lamp):
@@ -105,6 +107,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 labels=tuple(channel.label for channel in stream.channels),
                 sync_channel=sync,
                 analysis=setup.protocol.analysis,
+                watch=setup.watch,
                 seed=setup.source.seed if is_simulated(setup.source.spec) else None,
             ),
             simulated=stream.simulated or lamp.info.simulated,

@@ -36,7 +36,8 @@ class Sequencer:
         self._withheld: list[Train] = []
         self._dark_since_s: float | None = None  # the end of the last train's last period, or the session's start
         self._has_flashed = False  # the current train
-        self._pauses_before_down = attended
+        self._attended = attended
+        self._paused_after = 0  # how many trains had been given at the last pause before a downward series
 
     @property
     def is_done(self) -> bool:
@@ -84,6 +85,8 @@ class Sequencer:
                 self.lamp.start(self._light_setting, train.plan.frequency_hz, train.plan.n_flashes)
         if answer is Answer.LIGHT:
             self._log(events.TrainOrdered(t=now_s))
+            if train.plan.eyes == "closure":
+                self._instruct("closed", now_s)
         elif answer is not Answer.TOO_SOON:
             self._put_back(now_s)
 
@@ -155,12 +158,14 @@ class Sequencer:
         )
         self._open_block(Train(plan, None, Route.MANUAL), now_s, now_s)
 
-    def mark_ppr(self, now_s: float) -> None:
-        if self.exposure.is_repeated_mark(now_s):
+    def mark_ppr(self, now_s: float, onset_s: float | None = None) -> None:
+        """`onset_s` is that of the flagged discharge which the operator takes for a PPR."""
+        if onset_s is None and self.exposure.is_repeated_mark(now_s):
             return
-        plans = [train.plan for train in self.exposure.mark_ppr(now_s)]
+        time_s = now_s if onset_s is None else onset_s
+        plans = [train.plan for train in self.exposure.mark_ppr(time_s, is_onset=onset_s is not None)]
         earlier = plans[0] if len(plans) > 1 else None
-        self._log(events.PprMarked(t=now_s, plan=plans[-1] if plans else None, earlier=earlier))
+        self._log(events.PprMarked(t=time_s, plan=plans[-1] if plans else None, earlier=earlier))
         self._withhold_forbidden(now_s)
 
     def attribute_ppr(self, index: int, frequency_hz: float, now_s: float) -> None:
@@ -185,10 +190,11 @@ class Sequencer:
                     self._log(events.Skipped(t=now_s, index=train.index, text=reason))
 
     def _pause_before_downward_series(self) -> None:
-        if self._pauses_before_down and self.queue[0].plan.series == "down":
-            self._pauses_before_down = False
-            if any(given.train.route is Route.PROTOCOL for given in self.exposure.given):
-                self.holds.place(holds.DOWN_SERIES)
+        series = [given.train.plan.series for given in self.exposure.given if given.train.route is Route.PROTOCOL]
+        is_turning = self.queue[0].plan.series == "down" and series and series[-1] != "down"
+        if self._attended and is_turning and self._paused_after != len(series):
+            self._paused_after = len(series)
+            self.holds.place(holds.DOWN_SERIES)
 
     def _begin(self, train: Train, now_s: float) -> None:
         self._withheld = []

@@ -1,13 +1,15 @@
 """The event log, and the blocks that it adds up to. A live session and a reopened one both read it here."""
 
-from dataclasses import dataclass, field
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
-from ..analysis.results import Course, Moment, NotTested, PossiblyGiven, Ppr, SensitiveRange, Why
+from ..analysis.photosensitivity import Evidence, Mark, Suspect
+from ..analysis.results import Course, Flag, Moment, NotTested, PossiblyGiven
 from ..analysis.study import Block, EyeState
 from . import events
 from .events import Event, SessionEnded, parse_event
@@ -40,14 +42,15 @@ class Ledger:
         self.eyes: list[tuple[float, EyeState]] = []
         self.stops: list[Moment] = []
         self.notes: list[Moment] = []
-        self.pprs: list[Ppr] = []
+        self.marks: list[Mark] = []
+        self.flags: list[Flag] = []
+        self.dismissed: set[int] = set()  # flags, by index
         self.possibly_given: list[PossiblyGiven] = []
         self.warnings: list[str] = []
         self.delivered: set[int] = set()
         self.skipped: dict[int, str] = {}
         self.end: SessionEnded | None = None
         self._open: _OpenBlock | None = None
-        self._suspects: list[list[PlannedBlock]] = []  # for each PPR, the trains that may have provoked it
         self._ordered: set[int] = set()  # blocks that were possibly given
 
     @classmethod
@@ -86,14 +89,17 @@ class Ledger:
                 if current and not current.train_ended:
                     current.stopped = current.stopped or event.text
             case events.PprMarked():
-                self._suspects.append([plan for plan in (event.earlier, event.plan) if plan])
-                self.pprs.append(_ppr(event.t, self._suspects[-1], ""))
-            case events.PprAttributed() if event.index < len(self.pprs):
-                ppr, suspects = self.pprs[event.index], self._suspects[event.index]
-                suspects[:] = [plan for plan in suspects if plan.frequency_hz == event.frequency_hz]
-                self.pprs[event.index] = _ppr(ppr.time_s, suspects, ppr.details)
-            case events.PprDescribed() if event.index < len(self.pprs):
-                self.pprs[event.index] = self.pprs[event.index].updated(details=event.text)
+                plans = filter(None, (event.earlier, event.plan))
+                suspects = tuple(Suspect(plan.frequency_hz, plan.series, plan.eyes) for plan in plans)
+                self.marks.append(Mark(time_s=event.t, suspects=suspects))
+            case events.PprAttributed() if event.index < len(self.marks):
+                self.marks[event.index] = self.marks[event.index].attributed(event.frequency_hz)
+            case events.PprDescribed() if event.index < len(self.marks):
+                self.marks[event.index] = replace(self.marks[event.index], details=event.text)
+            case events.DischargeFlagged():
+                self.flags[event.index : event.index + 1] = [event.flag]
+            case events.DischargeDismissed():
+                self.dismissed.add(event.index)
             case events.Noted():
                 self.notes.append(Moment(time_s=event.t, text=event.text))
             case events.EyesChanged():
@@ -119,6 +125,10 @@ class Ledger:
     @property
     def n_open_flashes(self) -> int:
         return len(self._open.flashes_s) if self._open else 0
+
+    def flashes_since(self, time_s: float) -> list[float]:
+        trains = [*(block.flashes_s for block in self.blocks[-2:]), self._open.flashes_s if self._open else ()]
+        return [flash_s for train in trains for flash_s in train[bisect_left(train, time_s) :]]
 
     def open_block(self, now_s: float) -> Block | None:
         """The block under way as it stands, once it has a flash."""
@@ -147,6 +157,7 @@ class Ledger:
             series=plan.series,
             end_known=status != "interrupted" and not current.unreported,
             notes=tuple(notes),
+            planned_eyes=plan.eyes,
         )
 
     def close_block(self, now_s: float) -> None:
@@ -163,14 +174,15 @@ class Ledger:
         self._open = None
 
     def course(self, info: SessionInfo) -> Course:
+        """Without what follows from the `evidence`."""
         return Course.of(
             status=status_of(info, self.end),
             simulated=info.simulated,
             evidence=info.evidence or Course().evidence,
             stops=self.stops,
             notes=self.notes,
-            pprs=self.pprs,
-            sensitive_range=self._sensitive_range(info.protocol),
+            watch=info.settings.watch if info.protocol else None,
+            watched_sites=tuple(info.settings.sites),
             not_tested=[
                 NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
                 for index, plan in enumerate(info.protocol.blocks if info.protocol else ())
@@ -180,23 +192,11 @@ class Ledger:
             warnings=(*info.warnings, *self.warnings),
         )
 
-    def _sensitive_range(self, protocol: Protocol | None) -> SensitiveRange | Why | None:
-        if protocol is None or not any(plan.series for plan in protocol.blocks):
-            return None
-        bounds, provoking = {}, [plan for suspects in self._suspects for plan in suspects]
-        for name, series, outermost in (("low_hz", "up", min), ("high_hz", "down", max)):
-            given = [index in self.delivered for index, plan in enumerate(protocol.blocks) if plan.series == series]
-            reason = f"no PPR was marked in the {series}ward series"
-            if not all(given) or not given:
-                reason = f"the {series}ward series was not {'completed' if any(given) else 'given'}"
-            is_bounded = any((plan.series or "up") == series for plan in provoking)
-            bounds[name] = outermost(plan.frequency_hz for plan in provoking) if is_bounded else Why(reason)
-        return SensitiveRange.of(**bounds)
-
-
-def _ppr(time_s: float, suspects: list[PlannedBlock], details: str) -> Ppr:
-    rates_hz = tuple(dict.fromkeys(plan.frequency_hz for plan in suspects))
-    if len(rates_hz) == 1:
-        return Ppr(time_s=time_s, frequency_hz=rates_hz[0], series=suspects[-1].series, details=details)
-    reason = "it was marked as one train followed another" if rates_hz else "no train had been given"
-    return Ppr.of(time_s=time_s, frequency_hz=Why(reason), details=details, candidates_hz=rates_hz or None)
+    def evidence(self, protocol: Protocol | None) -> Evidence:
+        plans = protocol.blocks if protocol else ()
+        return Evidence(
+            marks=tuple(self.marks),
+            flags=tuple(self.flags),
+            dismissed_s=tuple(flag.middle_s for index, flag in enumerate(self.flags) if index in self.dismissed),
+            plans=tuple((plan, index in self.delivered) for index, plan in enumerate(plans)),
+        )

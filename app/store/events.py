@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, TypeAdapter
 
 from ...protocols.model import PlannedBlock
+from ..analysis.results import Flag
 from ..analysis.study import Block, EyeState
 
 Outcome = Literal["complete", "aborted"]
@@ -83,6 +84,19 @@ class PprDescribed(_Event, frozen=True):
     index: int  # of the PPR, from 0
 
 
+class DischargeFlagged(_Event, frozen=True):
+    """Logged when the watch first flags it, and again when it is over."""
+
+    kind: Literal["discharge"] = "discharge"
+    index: int  # of the flag, from 0
+    flag: Flag
+
+
+class DischargeDismissed(_Event, frozen=True):
+    kind: Literal["discharge_dismissed"] = "discharge_dismissed"
+    index: int
+
+
 class Noted(_Event, frozen=True):
     kind: Literal["note"] = "note"
     text: str = ""
@@ -116,6 +130,7 @@ class SessionEnded(_Event, frozen=True):
 Event = (
     BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
     | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded | TrainOrdered | Reinstated | PprAttributed
+    | DischargeFlagged | DischargeDismissed
 )  # fmt: skip
 _READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 

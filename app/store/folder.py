@@ -1,6 +1,6 @@
 """Opening a session folder."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -11,12 +11,15 @@ from ...drivers.files.edf import read_edf
 from ...drivers.files.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
+from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.results import Moment, Results
 from ..analysis.study import Study
+from ..analysis.watching import scan
 from . import annotated, own_annotations
 from .event_log import Ledger
 from .protection import require_no_session_file, require_no_source
 from .review_file import read_review, review_warnings, save_review
+from .reviewed_evidence import reviewed_evidence
 from .safe_writing import replacing
 from .schema import (
     EEG_FILE,
@@ -46,6 +49,7 @@ class Session:
     unreviewed: Study
     review: Review
     file_notes: tuple[Annotation, ...] = ()  # what an outside file says besides its trains and the eyes
+    evidence: Evidence = field(default_factory=Evidence)  # before the review
     review_warnings: tuple[str, ...] = ()
     read_from: Path | None = None  # the session that was read with other options, if `folder` is None for that
 
@@ -55,7 +59,7 @@ class Session:
 
     @property
     def study(self) -> Study:
-        """With the review's exclusions, PPR details and notes."""
+        """With the review's exclusions, PPRs, flags and notes."""
         study, review = self.unreviewed, self.review
         blocks = tuple(
             replace(block, status="excluded", status_reason=review.excluded_blocks[number])
@@ -63,18 +67,14 @@ class Session:
             else block
             for number, block in enumerate(study.blocks, 1)
         )
-        pprs = [
-            ppr.updated(details=review.ppr_details.get(number, ppr.details))
-            for number, ppr in enumerate(study.course.pprs, 1)
-        ]
         stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
         # An export holds no annotation beyond its last sample.
         late = [Moment(time_s=min(max(0.0, n.time_s), study.recording.duration_s), text=n.text) for n in review.notes]
         course = study.course.updated(
-            pprs=pprs,
             notes=sorted([*study.course.notes, *late], key=lambda note: note.time_s),
             warnings=(*study.course.warnings, *self.review_warnings),
         )
+        course = with_evidence(course, reviewed_evidence(self.evidence, review, blocks), blocks)
         return replace(study, blocks=blocks, excluded=study.excluded + stretches, course=course)
 
     def reviewed(self, review: Review) -> "Session":
@@ -135,10 +135,14 @@ def open_session(folder: str | Path) -> Session:
     ledger.close_block(recording.duration_s)
     recording = replace(recording, warnings=_cut_warnings(folder / EEG_FILE, recording.duration_s, ledger))
     ledger.warnings += recording.warnings
+    evidence = ledger.evidence(info.protocol)
+    if info.settings.watch == "off":
+        evidence = replace(evidence, flags=scan(recording, info.settings.sites, ledger.blocks))
     return Session(
         folder=folder,
         info=info,
-        unreviewed=study_of(info, recording, ledger),
+        unreviewed=study_of(info, recording, ledger, evidence),
+        evidence=evidence,
         review=read_review(folder),
         review_warnings=review_warnings(folder),
         file_notes=() if info.protocol else _file_notes(recording),
@@ -151,7 +155,7 @@ def _cut_warnings(path: Path, held_s: float, ledger: Ledger) -> tuple[str, ...]:
         logged_s, slack_s = ledger.end.t, 0.01
     else:
         times_s = [block.flashes_s[-1] for block in ledger.blocks if block.flashes_s]
-        times_s += [moment.time_s for moment in (*ledger.stops, *ledger.notes, *ledger.pprs)]
+        times_s += [moment.time_s for moment in (*ledger.stops, *ledger.notes, *ledger.marks)]
         logged_s, slack_s = max(times_s, default=0.0), _LOG_AHEAD_S
     if logged_s > held_s + slack_s:
         evidence = f"the event log goes on to {logged_s:.1f} s"
@@ -170,7 +174,7 @@ def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
     )
 
 
-def study_of(info: SessionInfo, recording: Recording, ledger: Ledger) -> Study:
+def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: Evidence) -> Study:
     return Study(
         recording=recording,
         sites=info.settings.sites,
@@ -178,7 +182,7 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger) -> Study:
         settings=info.settings.analysis,
         eyes=tuple(sorted(ledger.eyes)),
         sync_channel=info.settings.sync_channel,
-        course=ledger.course(info),
+        course=with_evidence(ledger.course(info), evidence, ledger.blocks),
     )
 
 

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..analysis.excerpt import needed_span
-from ..analysis.pipeline import OnProgress, analyze_study
+from ..analysis.pipeline import OnProgress, analyze_study, block_key
 from ..analysis.results import Results
-from ..analysis.study import Study
 from .folder import Session, save_results
 from .locations import new_session_folder
 from .review_file import read_review
@@ -22,12 +20,12 @@ class Reviewer:
     def __init__(self, session: Session, results: Results | None = None) -> None:
         self.session = session
         study = session.study
-        self._known = {_key(study, block.number): block for block in (results.blocks if results else ())}
+        self._known = {block_key(study, block.number): block for block in (results.blocks if results else ())}
 
     def analyse(self, progress: OnProgress, *, full: bool) -> Results:
         """Only the blocks that a change has touched are analysed again."""
         study = self.session.study
-        keys = {number: _key(study, number) for number in range(1, len(study.blocks) + 1)}
+        keys = {number: block_key(study, number) for number in range(1, len(study.blocks) + 1)}
         known = {number: self._known[key] for number, key in keys.items() if key in self._known}
         results = analyze_study(study, full=full, progress=progress, known=known)
         self._known |= {keys[block.number]: block for block in results.blocks}
@@ -51,14 +49,3 @@ class Reviewer:
         results = self.analyse(progress, full=False)
         save_results(folder, results)
         return results
-
-
-def _key(study: Study, number: int) -> object:
-    block = study.blocks[number - 1]
-    from_s, to_s = needed_span(block)
-    return (
-        number,
-        block.status,
-        block.status_reason,
-        frozenset(s for s in study.excluded if s[0] < to_s and s[1] > from_s),
-    )

@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote_to_bytes
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ...protocols.model import Analysis, Protocol
+from ..analysis.results import Discharge, WatchMode
 
 INFO_FILE, REVIEW_FILE, EVENTS_FILE = "session.json", "review.json", "events.jsonl"
 EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"
@@ -65,6 +66,7 @@ class Settings(_Stored):
     sync_channel: int | None = None
     analysis: Analysis = Analysis()
     seed: int | None = None
+    watch: WatchMode = "off"
 
 
 class SessionInfo(_Stored):
@@ -107,12 +109,32 @@ class Note(_Stored):
     text: str
 
 
+class PprChange(_Stored):
+    """What a reviewer made of a mark. The mark itself stays as it was logged."""
+
+    stretch: tuple[float, float] | None = None  # from and to; the same time twice where the end is not marked
+    frequency_hz: float | None = None  # which of two trains provoked it
+    withdrawn: str | None = None  # the reason
+
+
+class AddedPpr(_Stored):
+    """Numbered on from the session's own marks."""
+
+    time_s: float
+    end_s: float | None = None
+    details: str = ""
+    confirms_flag: bool = False  # so its times are the watch's
+
+
 class Review(_Stored):
     format: Literal[1] = 1
     excluded_blocks: dict[int, str] = {}  # block number -> reason
     excluded_stretches: tuple[Exclusion, ...] = ()
     ppr_details: dict[int, str] = {}  # by the PPR's number, from 1
     notes: tuple[Note, ...] = ()  # saved after the session's end
+    added_pprs: tuple[AddedPpr, ...] = ()
+    ppr_changes: dict[int, PprChange] = {}  # by the PPR's number
+    dismissed_flags_s: tuple[float, ...] = ()  # a time within each
     conclusion: str = ""
     subject: Subject | None = None  # corrected, or given to an imported recording
 
@@ -130,8 +152,45 @@ class Review(_Stored):
         kept = tuple(other for other in self.excluded_stretches if other != stretch)
         return self.model_copy(update={"excluded_stretches": kept})
 
+    def without_exclusions(self) -> Self:
+        return self.model_copy(update={"excluded_blocks": {}, "excluded_stretches": ()})
+
     def with_ppr_details(self, number: int, details: str) -> Self:
         return self.model_copy(update={"ppr_details": self.ppr_details | {number: details}})
+
+    def with_ppr_added(self, time_s: float, end_s: float | None = None, details: str = "") -> Self:
+        added = AddedPpr(time_s=time_s, end_s=end_s, details=details)
+        return self.model_copy(update={"added_pprs": (*self.added_pprs, added)})
+
+    def with_ppr_moved(self, number: int, time_s: float, end_s: float | None = None) -> Self:
+        """It then belongs to the train that it was moved to."""
+        withdrawn = self._change(number).withdrawn
+        return self._changed(number, PprChange(stretch=(time_s, end_s or time_s), withdrawn=withdrawn))
+
+    def with_ppr_attributed(self, number: int, frequency_hz: float) -> Self:
+        return self._changed(number, self._change(number).model_copy(update={"frequency_hz": frequency_hz}))
+
+    def with_ppr_withdrawn(self, number: int, reason: str | None) -> Self:
+        """With no reason, it stands again."""
+        return self._changed(number, self._change(number).model_copy(update={"withdrawn": reason}))
+
+    def with_flag_confirmed(self, flag: Discharge, details: str = "") -> Self:
+        added = AddedPpr(time_s=flag.onset_s, details=details, confirms_flag=True)
+        return self if flag.ppr_numbers else self.model_copy(update={"added_pprs": (*self.added_pprs, added)})
+
+    def with_flag_dismissed(self, flag: Discharge) -> Self:
+        """A PPR that was marked on it is withdrawn."""
+        middle_s = (flag.onset_s + flag.end_s) / 2
+        review = self.model_copy(update={"dismissed_flags_s": (*self.dismissed_flags_s, middle_s)})
+        for number in flag.ppr_numbers:
+            review = review.with_ppr_withdrawn(number, "Its flag was dismissed in review.")
+        return review
+
+    def _change(self, number: int) -> PprChange:
+        return self.ppr_changes.get(number, PprChange())
+
+    def _changed(self, number: int, change: PprChange) -> Self:
+        return self.model_copy(update={"ppr_changes": self.ppr_changes | {number: change}})
 
     def with_note(self, time_s: float, text: str) -> Self:
         return self.model_copy(update={"notes": (*self.notes, Note(time_s=time_s, text=text))})

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..channels import Channel
 from ..clocks import Clock
+from .photosensitive import Photosensitivity
 from .source import Chunk, StreamInfo
 
 _Array = NDArray[np.float64]
@@ -22,6 +23,7 @@ class Preset:
     resonance_hz: float = 11.0
     ringing_s: float = 0.06
     build_up_s: float = 1.0
+    is_photosensitive: bool = False
 
 
 PRESETS = {
@@ -29,6 +31,7 @@ PRESETS = {
     "none": Preset("no response", 0.0),
     "alpha": Preset("weak alpha driving", evoked_uv=5.0, resonance_hz=10.0, ringing_s=0.16, build_up_s=2.0),
     "theta": Preset("strong theta driving", evoked_uv=36.0, resonance_hz=5.5, ringing_s=0.17, build_up_s=2.5),
+    "photosensitive": Preset("photosensitive: spike-wave at some rates", 18.0, is_photosensitive=True),
 }
 _LATENCY_S = 0.075
 _EVOKED_S = 1.5
@@ -36,8 +39,16 @@ _EVOKED_S = 1.5
 _DEPTHS = {
     "O1": 0.95, "Oz": 1.0, "O2": 0.97, "Fp1": 0.0, "Fp2": 0.0, "C3": 0.45, "C4": 0.45, "Pz": 0.75,
     "F3": 0.2, "F4": 0.2, "F7": 0.15, "F8": 0.15, "P3": 0.72, "P4": 0.72, "T5": 0.7, "T6": 0.7,
-    "T3": 0.4, "T4": 0.4, "Fz": 0.2, "Cz": 0.45,
+    "T3": 0.4, "T4": 0.4, "Fz": 0.2, "Cz": 0.45, "PO3": 0.86, "PO4": 0.86, "AF3": 0.08, "AF4": 0.08,
+    "FC1": 0.32, "FC2": 0.32, "FC5": 0.3, "FC6": 0.3, "CP1": 0.6, "CP2": 0.6, "CP5": 0.58, "CP6": 0.58,
 }  # fmt: skip
+_SIDES = {"z": 0.0, "1": 0.5, "2": 0.5, "3": 0.5, "4": 0.5}  # from the midline; the others lie at the temples
+
+
+def _labels(n_channels: int) -> list[str]:
+    if n_channels == 19:  # a 10-20 cap, which has no Oz
+        return [site for site in _DEPTHS if site != "Oz"][:19]
+    return [*_DEPTHS, *(f"X{number}" for number in range(len(_DEPTHS), n_channels))][:n_channels]
 
 
 class SimulatedSubject:
@@ -46,7 +57,7 @@ class SimulatedSubject:
     ) -> None:
         from scipy.signal import lfilter
 
-        labels = [*_DEPTHS, *(f"X{number}" for number in range(len(_DEPTHS), n_channels))][:n_channels]
+        labels = _labels(n_channels)
         self.info = StreamInfo(
             name=f"Simulated subject ({PRESETS[preset].description})",
             rate_hz=float(rate_hz),
@@ -56,6 +67,10 @@ class SimulatedSubject:
         self._filter, self._clock, self._preset, self._rate = lfilter, clock, PRESETS[preset], rate_hz
         self._random = np.random.default_rng(seed)
         self._depth = np.array([_DEPTHS.get(label, 0.5) for label in labels])[:, None]
+        self.photosensitivity = None
+        if self._preset.is_photosensitive:
+            sides = [1.0 if label.startswith("T") else _SIDES.get(label[-1], 1.0) for label in labels]
+            self.photosensitivity = Photosensitivity(seed, self._depth[:, 0].tolist(), sides)
         self._poles = np.exp(-2 * np.pi * np.array([0.4, 1.5, 6.0, 22.0]) / rate_hz)
         self._pink_state = np.zeros((len(self._poles), n_channels + 1, 1))
         self._alpha_state = np.zeros((2, 1), complex)
@@ -70,6 +85,8 @@ class SimulatedSubject:
     def see_flash(self, host_s: float) -> None:
         """Evoke a response to a flash at this time on the host's clock."""
         preset = self._preset
+        if self.photosensitivity:
+            self.photosensitivity.see_flash(host_s)
         pause_s, self._last_flash_s = host_s - self._last_flash_s, host_s
         if pause_s > 2.5:
             self._excitation = 0.25
@@ -90,6 +107,8 @@ class SimulatedSubject:
         samples, self._ahead = self._ahead[:, :n], self._ahead[:, n:]
         times_s = self._start_s + (self._sent + np.arange(n)) / self._rate
         self._sent += n
+        if self.photosensitivity:
+            samples = samples + self.photosensitivity.voltage_uv(times_s)
         return Chunk(samples, times_s)
 
     def close(self) -> None:

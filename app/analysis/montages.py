@@ -1,0 +1,95 @@
+"""EEG as clinicians read it: left above right, and front to back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from itertools import pairwise
+
+import numpy as np
+
+from ...drivers.channels import Channel, is_ecg
+from ...dsp.arrays import Floats
+
+
+class Montage(Enum):
+    LONGITUDINAL = "Longitudinal bipolar"
+    TRANSVERSE = "Transverse bipolar"
+    AVERAGE = "Average reference"
+    AS_RECORDED = "As recorded"
+
+
+_CHAINS = {
+    Montage.LONGITUDINAL: ("Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"),
+    Montage.TRANSVERSE: ("Fp1 Fp2", "F7 F3 Fz F4 F8", "T3 C3 Cz C4 T4", "T5 P3 Pz P4 T6", "O1 Oz O2"),
+}
+_NEWER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_FRONT_TO_BACK = ("Fp", "AF", "F", "FC", "FT", "C", "T", "CP", "TP", "P", "PO", "O", "I")
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One channel less the mean of some others, by their numbers in the recording."""
+
+    label: str
+    channel: int
+    reference: tuple[int, ...] = ()
+    is_ecg: bool = False  # many times larger than EEG, so it needs a scale of its own
+
+
+def traces(montage: Montage, channels: Sequence[Channel], sites: Mapping[str, int]) -> list[Trace]:
+    """From whatever sites there are, with the ECG last. Empty where they are too few for this montage."""
+    if montage is Montage.AS_RECORDED:
+        names = {number: site for site, number in sites.items()}
+        return [
+            Trace(names.get(number, channel.label), number, is_ecg=is_ecg(channel))
+            for number, channel in enumerate(channels)
+            if not channel.auxiliary or is_ecg(channel)
+        ]
+    found = _against_average(sites) if montage is Montage.AVERAGE else _bipolar(_CHAINS[montage], sites)
+    hearts = [Trace(channel.label, number, is_ecg=True) for number, channel in enumerate(channels) if is_ecg(channel)]
+    return [*found, *hearts[:1]] if found else []
+
+
+def best_bipolar(channels: Sequence[Channel], sites: Mapping[str, int]) -> tuple[Montage, list[Trace]]:
+    """The longitudinal montage, or the nearest that these sites allow."""
+    for montage in (Montage.LONGITUDINAL, Montage.TRANSVERSE):
+        if len(found := traces(montage, channels, sites)) > 2:
+            return montage, found
+    return Montage.AS_RECORDED, traces(Montage.AS_RECORDED, channels, sites)
+
+
+def channels_needed(shown: Sequence[Trace]) -> list[int]:
+    return sorted({number for trace in shown for number in (trace.channel, *trace.reference)})
+
+
+def derive(shown: Sequence[Trace], samples: Floats) -> Floats:
+    """(traces, n) from the (channels, n) samples of `channels_needed`. A missing sample is left out of an average."""
+    rows = {number: row for row, number in enumerate(channels_needed(shown))}
+    means: dict[tuple[int, ...], Floats | float] = {(): 0.0}
+    for reference in {trace.reference for trace in shown} - {()}:
+        members = samples[[rows[number] for number in reference]]
+        n_known = np.isfinite(members).sum(axis=0)
+        means[reference] = np.where(n_known, np.nansum(members, axis=0) / np.maximum(n_known, 1), np.nan)
+    return np.array([samples[rows[trace.channel]] - means[trace.reference] for trace in shown], samples.dtype)
+
+
+def _bipolar(chains: Sequence[str], sites: Mapping[str, int]) -> list[Trace]:
+    """A chain steps over a site that is missing."""
+    pairs: dict[tuple[str, str], None] = {}
+    for chain in chains:
+        names = (site if site in sites else _NEWER_NAMES.get(site, site) for site in chain.split())
+        pairs |= dict.fromkeys(pairwise(name for name in names if name in sites))
+    return [Trace(f"{first}-{second}", sites[first], (sites[second],)) for first, second in pairs]
+
+
+def _against_average(sites: Mapping[str, int]) -> list[Trace]:
+    everything = tuple(sorted(sites.values()))
+    return [Trace(f"{site}-Avg", sites[site], everything) for site in sorted(sites, key=_place)] * (len(sites) > 2)
+
+
+def _place(site: str) -> tuple[int, int, int]:
+    """The left side, the midline, then the right; each from front to back."""
+    site = _NEWER_NAMES.get(site, site)
+    row = site.rstrip("z0123456789")
+    number = 0 if site.endswith("z") else int(site[len(row) :])
+    return (1 if number == 0 else 0 if number % 2 else 2), _FRONT_TO_BACK.index(row), -number
