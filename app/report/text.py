@@ -149,6 +149,13 @@ def events(session: "Session", results: Results) -> list[str]:
     ]
 
 
+def uneventful(results: Results) -> str:
+    """In place of `events` where there are none. An outside file has no record of stops and marks to be empty."""
+    if results.session.status == "imported":
+        return "This is an outside file: Photic does not know whether the test was stopped, or what the operator saw."
+    return "The operator marked no PPR. There were no stops, and nothing was left out."
+
+
 def notes(results: Results) -> list[str]:
     return [f"Note at {note.time_s:.1f} s: {note.text}" for note in results.session.notes]
 
