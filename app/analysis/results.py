@@ -281,6 +281,7 @@ class Course(Measured):
     evidence: str = "the lamp's own reports"
     stops: tuple[Moment, ...] = ()
     notes: tuple[Moment, ...] = ()
+    annotations: tuple[Moment, ...] = ()  # an outside file's, during or near the trains
     pprs: tuple[Ppr, ...] = ()
     withdrawn_pprs: tuple[Ppr, ...] = ()
     discharges: tuple[Discharge, ...] = ()

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from ...protocols.errors import InputError
 from ..analysis.pipeline import OnProgress, analyze_study
+from ..store.folder import Session
 from ..store.safe_writing import replace_text
 from ..store.schema import REPORT_FILE, RESULTS_FILE
 from ..version import software_version
@@ -106,6 +107,11 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
     if not (blocks := block_values(results)):
         return Outcome(problem="It has no whole block that can be assessed.")
     course = results.session
-    outcome = Outcome(subject=session.subject.code, blocks=blocks, simulated=course.simulated, warnings=course.warnings)
+    outcome = Outcome(subject=_own_code(session), blocks=blocks, simulated=course.simulated, warnings=course.warnings)
     replace_text(file, outcome.model_dump_json())
     return outcome
+
+
+def _own_code(session: Session) -> str:
+    """The code in an outside file's header is not used: anonymised archives give everyone the same one."""
+    return session.subject.code if session.info.protocol or session.review.subject else ""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +23,12 @@ from ..analysis.results import Course
 from ..analysis.study import Block, EyeState, Study
 from ..analysis.watching import scan
 from ..store import own_annotations
+from ..store.file_annotations import remarks_near
 from ..store.folder import Session
-from ..store.schema import Devices, Review, SessionInfo, Settings, stored_path
+from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
 from .labels import interpret
+from .technicians_notes import kept_annotations, notes_to_export
 from .trains import NoTrainsError, find_trains
 
 MAX_RATE_HZ, MAX_CHANNELS, MAX_DAYS = 32768.0, 1024, 14
@@ -69,6 +71,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     info = SessionInfo(
         software_version=software_version(),
         started=recording.started,
+        subject=Subject(**asdict(recording.patient)),
         devices=Devices(source="file", source_name=recording.name),
         settings=Settings(
             sites=sites,
@@ -94,8 +97,13 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         and note.text not in _GAP_TEXTS
         and not own_annotations.is_structure(note.text)
     )
+    kept = kept_annotations(annotations)
     course = Course(
-        simulated=info.simulated, evidence=found.evidence, warnings=info.warnings, watched_sites=tuple(sites)
+        annotations=remarks_near(kept, blocks),
+        simulated=info.simulated,
+        evidence=found.evidence,
+        warnings=info.warnings,
+        watched_sites=tuple(sites),
     )
     evidence = Evidence(flags=scan(recording, sites, blocks))
     study = Study(
@@ -108,8 +116,15 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         sync_channel=sync,
         course=with_evidence(course, evidence, blocks),
     )
-    notes = tuple(a for a in annotations if interpret(a.text) is None and not own_annotations.is_structure(a.text))
-    return Session(folder=None, info=info, unreviewed=study, review=Review(), file_notes=notes, evidence=evidence)
+    return Session(
+        folder=None,
+        info=info,
+        unreviewed=study,
+        review=Review(),
+        file_notes=notes_to_export(kept),
+        file_annotations=kept,
+        evidence=evidence,
+    )
 
 
 def _prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:

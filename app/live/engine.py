@@ -1,79 +1,40 @@
 """Running a protocol. The lamp flashes only while this loop turns and finds nothing wrong."""
 
-import logging
-import math
 import queue
 import threading
-import time
-import traceback
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...drivers.eeg.simulated import SimulatedSubject
 from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
-from ...drivers.lamp.lamp import Flash
-from ...protocols.errors import InputError
-from ...protocols.model import PlannedBlock
 from ..analysis.excerpt import needed_span
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.results import BlockResult, Course, Flag, Ppr, Results
-from ..analysis.study import Block, EyeState, Study
+from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from ..analysis.watching import scan
 from ..store import events
 from ..store.folder import save_results, study_of
 from ..store.recorder import UnsavedError
-from . import gate, holds
-from .acquisition import Acquisition
 from .analyst import Analyst
+from .conductor import AFTER_STOP_S, Conductor
 from .devices import open_lamp, open_source
-from .holds import Cause, Hold
-from .interlocks import Interlocks
-from .lapses import LapseWatch
-from .progress import Progress, captions
+from .progress import captions
 from .rig import Rig
-from .sequencer import Sequencer
-from .watch import Watch
 
-AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
+__all__ = ["AFTER_STOP_S", "Engine"]
+
 _LAMP_REPLY_S = 1.0
-_FLAG_RECENT_S = 10.0
-_QUIET = (Cause.OPERATOR, Cause.NO_KEYBOARD, Cause.DIALOG)  # not worth a line in the report if all is dark and held
-_Command = Callable[[float], None]  # run by the engine's thread, with the host's time
-
-_log = logging.getLogger(__name__)
 
 
-def describe_failure(error: BaseException) -> str:
-    """Exceptions' own texts may quote what the user typed, so only their kind is shown and logged."""
-    if isinstance(error, OSError) and error.strerror:
-        return f"Writing to disk failed ({error.strerror}). Free some space, then resume."
-    return f"An internal error occurred ({type(error).__name__})."
-
-
-class Engine:
-    """`run` belongs to one thread. The commands below it may be called from any."""
+class Engine(Conductor):
+    """`run` belongs to one thread. What the session holds so far may be read from any."""
 
     def __init__(self, rig: Rig, *, attended: bool) -> None:
-        self.setup, self.info, self.ledger = rig.setup, rig.recorder.info, rig.recorder.ledger
-        self.progress = Progress()
-        self._clock, self.recorder, self._attended = rig.clock, rig.recorder, attended
-        self._acquisition = Acquisition(rig.source, rig.recorder, rig.clock)
-        self._sequencer = Sequencer(rig.setup.protocol, rig.lamp, self._log, attended=attended)
+        super().__init__(rig, attended=attended)
         self._analyst = Analyst(self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.fail)
-        self._markers = rig.markers
-        self._holds = self._sequencer.holds
-        self._interlocks = Interlocks(self._acquisition, rig.recorder, self._sequencer, attended=attended)
-        self._watch = None if rig.setup.watch == "off" else Watch(rig.recorder)
-        self._lapses = LapseWatch(rig.clock, in_real_time=rig.setup.speed != math.inf)
-        self._commands: queue.SimpleQueue[_Command] = queue.SimpleQueue()
-        self._troubles: Sequence[Hold] = ()
         self._scanned: Sequence[Flag] = ()  # found afterwards, where the watch was off
-        self._n_stops = 0
-        self._is_over = False
-        self._end_at_s = math.inf
         self._reconnecting = threading.Lock()
         for chunk in rig.first_chunks:
             self._acquisition.take(chunk)
@@ -115,104 +76,6 @@ class Engine:
             return bool(blocks) and self._recorded_s < needed_span(blocks[-1])[1]
         return now_s < self._end_at_s or sequencer.phase == "train"
 
-    def stop(self, reason: str | None = None) -> None:
-        """Darken the lamp at once, from the calling thread, and hold the protocol."""
-        self._stop(holds.OPERATOR_STOP if reason is None else Hold(Cause.REQUEST, reason))
-
-    def fail(self, error: BaseException) -> None:
-        hold = Hold(Cause.ERROR, describe_failure(error))
-        if self._stop(hold) and not isinstance(error, OSError):
-            _log.error("%s\n%s", hold.message, "".join(traceback.format_tb(error.__traceback__)))
-
-    def end(self, reason: str, *, after_s: float = 0.0) -> None:
-        """Stop, record for `after_s` more, and finish."""
-
-        def set_end(now_s: float) -> None:
-            self._end_at_s = min(self._end_at_s, now_s + after_s)
-
-        self.stop(reason)
-        self._commands.put(set_end)
-
-    def finish(self) -> None:
-        def conclude(now_s: float) -> None:
-            self._sequencer.conclude()
-            self._end_at_s = min(self._end_at_s, now_s)
-
-        self.stop()
-        self._commands.put(conclude)
-
-    def mark_ppr(self) -> None:
-        """Stop, and mark a PPR: on the flag that is being asked about, if there is one."""
-        self._stop(holds.PPR)
-        self._commands.put(self._mark_ppr)
-
-    def dismiss_flag(self, number: int) -> None:
-        """The operator's word that a flag, counted from 1, is no PPR. It takes a Resume to go on."""
-
-        def dismiss(now_s: float) -> None:
-            if number in self._unanswered_flags():
-                self._log(events.DischargeDismissed(t=now_s, index=number - 1))
-                if Cause.DISCHARGE in self._holds:
-                    self._holds.place(holds.DISMISSED)
-
-        self._commands.put(dismiss)
-
-    def describe_ppr(self, number: int, details: str) -> bool:
-        """`number` counts from 1. False if the session is over: then it belongs in the review."""
-        return self._offer(lambda now_s: self._log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
-
-    def attribute_ppr(self, number: int, frequency_hz: float) -> bool:
-        """Say which of a PPR's `candidates_hz` provoked it. False if the session is over."""
-        return self._offer(lambda now_s: self._sequencer.attribute_ppr(number - 1, frequency_hz, now_s))
-
-    def go_on_after_ppr(self) -> None:
-        """Lift the PPR's hold and no other. Only the operator's deliberate confirmation may call this."""
-        self._unless_stopped(lambda now_s: self._lift({Cause.PPR}, now_s))
-
-    def resume(self) -> None:
-        """Lift the holds whose causes have passed, except those that need an answer of their own."""
-        self._unless_stopped(self._resume)
-
-    def skip(self) -> None:
-        if self.progress.phase == "train":
-            self.stop("Train cut short by the operator. Resume to go on with the next.")
-        else:
-            self._unless_stopped(self._sequencer.skip)
-
-    def repeat(self) -> None:
-        self._unless_stopped(self._sequencer.repeat)
-
-    def manual(self, frequency_hz: float, train_s: float) -> None:
-        """Raises InputError if the train cannot be given. It lifts what Resume would, and pauses the protocol."""
-
-        def give(now_s: float) -> None:
-            if self._sequencer.phase != "train" and not self._manual_refusal(frequency_hz, train_s):
-                self._resume(now_s)
-                self._sequencer.manual(frequency_hz, train_s, now_s)
-
-        if refusal := self._manual_refusal(frequency_hz, train_s):
-            raise InputError(refusal)
-        self._unless_stopped(give)
-
-    def note(self, text: str, *, at_s: float | None = None) -> bool:
-        """`at_s` is a time of the recording, for a note that took a while to type. False if the session is over."""
-        return self._offer(lambda now_s: self.recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text)))
-
-    def note_eyes(self, state: EyeState) -> None:
-        self._commands.put(lambda now_s: self._log(events.EyesChanged(t=now_s, text=state)))
-
-    def heartbeat(self) -> None:
-        """The window calls this as it draws."""
-        self._interlocks.heartbeat_s = time.monotonic()
-
-    def obstruct(self, obstructions: Collection[Hold]) -> None:
-        """The window says what now stands between the operator and the stop keys: NO_KEYBOARD, DIALOG or nothing."""
-        arisen = set(obstructions) - self._interlocks.obstructions
-        self._interlocks.obstructions = frozenset(obstructions)
-        if self._sequencer.has_trains_to_give:
-            for hold in arisen:
-                self._stop(hold)
-
     def reconnect(self) -> None:
         """Open anew whichever device has failed. It takes seconds, so call it from a thread of its own."""
         with self._reconnecting:
@@ -247,15 +110,6 @@ class Engine:
         return with_evidence(Course(), self._evidence(), self.blocks()).pprs if self.ledger.marks else ()
 
     @property
-    def flags(self) -> Sequence[Flag]:
-        return self._watch.flags if self._watch else ()
-
-    @property
-    def flagged(self) -> Sequence[tuple[float, float]]:
-        """The stretches to mark on the traces."""
-        return [(flag.onset_s, flag.end_s) for flag in self.flags]
-
-    @property
     def notes(self) -> Sequence[tuple[float, str]]:
         return captions(self.ledger.notes, self.pprs, self.ledger.eyes)
 
@@ -275,148 +129,6 @@ class Engine:
     @property
     def _recorded_s(self) -> float:
         return self.recorder.n_samples / self.recorder.rate_hz
-
-    def _time_s(self, host_s: float) -> float:
-        return round(max(0.0, self._acquisition.sample_clock.time_s(host_s)), 6)
-
-    def _stop(self, hold: Hold) -> bool:
-        """Whether the hold is news."""
-        with self._holds.lock:
-            was_held = bool(self._holds.standing)
-            is_news = self._holds.place(hold)
-            self._n_stops += 1
-            self._commands.put(lambda now_s: self._halt(hold, now_s, is_news=is_news, was_held=was_held))
-            self._sequencer.lamp.stop()
-        return is_news
-
-    def _halt(self, hold: Hold, now_s: float, *, is_news: bool, was_held: bool) -> None:
-        is_quiet = hold.cause in _QUIET and was_held and self._sequencer.phase in ("idle", "relaxation")
-        if is_news and not is_quiet:
-            self._log(events.Stopped(t=now_s, text=hold.message))
-        self._sequencer.halt(now_s)
-        if not self._attended:
-            self._end_at_s = min(self._end_at_s, now_s + AFTER_STOP_S)
-
-    def _offer(self, command: _Command) -> bool:
-        with self._holds.lock:
-            if not self._is_over:
-                self._commands.put(command)
-            return not self._is_over
-
-    def _unless_stopped(self, command: _Command) -> None:
-        """Queue a command that leads towards light. Any stop that comes after it makes it void."""
-        n_stops = self._n_stops
-
-        def obey(now_s: float) -> None:
-            with self._holds.lock:
-                if n_stops == self._n_stops and self._end_at_s == math.inf:
-                    command(now_s)
-
-        self._commands.put(obey)
-
-    def _resume(self, now_s: float) -> None:
-        self._lift(set(Cause) - {hold.cause for hold in self._unliftable()}, now_s)
-
-    def _unliftable(self) -> list[Hold]:
-        # Only arming the lamp shows whether its button has been released.
-        lasting = [hold for hold in self._troubles if hold.cause is not Cause.LAMP or self._sequencer.lamp.has_failed]
-        return [hold for hold in self._holds.standing if hold.cause in holds.NEEDS_ANSWER] + lasting
-
-    def _lift(self, causes: Collection[Cause], now_s: float) -> None:
-        if self._sequencer.phase != "train" and self._holds.lift(causes):
-            self._log(events.Resumed(t=now_s))
-            self._sequencer.lamp.arm()
-
-    def _manual_refusal(self, frequency_hz: float, train_s: float) -> str | None:
-        plan = PlannedBlock(frequency_hz=frequency_hz, baseline_s=0, train_s=train_s, relaxation_s=0)
-        if limit := gate.forbidding(plan, self._sequencer.exposure.limits):
-            return (
-                f"{frequency_hz:g} Hz may lie in the sensitive range after the PPR at {limit.frequency_hz:g} Hz, "
-                "so it is not given."
-            )
-        if lasting := self._unliftable():
-            return f"No train is given while this stands: {lasting[0].message}"
-        return self._sequencer.lamp.info.refusal(self.setup.protocol.light, frequency_hz, train_s)
-
-    def _obey(self, now_s: float) -> None:
-        while not self._commands.empty():
-            self._commands.get()(now_s)
-
-    def _look_for_discharges(self) -> None:
-        if self._watch:
-            self._watch.look()
-
-    def _unanswered_flags(self) -> tuple[int, ...]:
-        return tuple(index + 1 for index in self._watch.unanswered) if self._watch else ()
-
-    def _mark_ppr(self, now_s: float) -> None:
-        """A flag that only warned, and is long over, is not what the operator is reacting to."""
-        flags, time_s = [self.flags[number - 1] for number in self._unanswered_flags()], self._time_s(now_s)
-        if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < _FLAG_RECENT_S):
-            flag = flags[0 if Cause.DISCHARGE in self._holds else -1]
-            self._sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
-        else:
-            self._sequencer.mark_ppr(now_s)
-
-    def _discharge_holds(self, now_s: float) -> list[Hold]:
-        """The question stands until each flag is answered, and no train begins in a discharge that counts."""
-        if self._watch is None or self.setup.watch != "stop":
-            return []
-        if self._watch.unanswered:
-            return [holds.DISCHARGE]
-        self._holds.lift({Cause.DISCHARGE})
-        counts = self._watch.going_on and len(self.ledger.flags) - 1 not in self.ledger.dismissed
-        return [holds.DISCHARGE_GOES_ON] if counts and self._sequencer.is_lighting(now_s) else []
-
-    def _conduct(self) -> None:
-        self._obey(self._clock.now())
-        self._hear_lamp()
-        now_s = self._clock.now()
-        self._troubles = [*self._interlocks.troubles(now_s), *self._discharge_holds(now_s)]
-        for hold in [*self._troubles, *[holds.LAPSE] * self._lapses.has_lapsed()]:
-            if hold not in self._holds.standing:
-                self._stop(hold)
-        self._obey(now_s)
-        self._sequencer.step(now_s)
-        self.progress = self._progress(now_s)
-
-    def _hear_lamp(self) -> None:
-        for event in self._sequencer.lamp.poll():
-            if isinstance(event, Flash):
-                self._sequencer.on_flash(event)
-                if isinstance(source := self._acquisition.source, SimulatedSubject):
-                    source.see_flash(event.host_s)
-                continue
-            now_s = self._clock.now()
-            self._obey(now_s)  # a stop from another thread has the truer reason
-            if event.reason and not self.ledger.train_was_stopped:
-                self._stop(Hold(Cause.LAMP, event.reason))
-                self._obey(now_s)
-            self._sequencer.on_train_end(event, now_s)
-
-    def _progress(self, now_s: float) -> Progress:
-        sequencer = self._sequencer
-        progress = Progress(
-            phase=sequencer.phase,
-            eyes=sequencer.eyes,
-            holds=self._holds.standing,
-            waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
-            device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
-            can_repeat=sequencer.can_repeat,
-            unanswered_flags=self._unanswered_flags(),
-        )
-        if current := sequencer.current:
-            remaining_s = max(0.0, sequencer.until_s - now_s)
-            progress = replace(progress, plan=current.plan, index=current.index, remaining_s=remaining_s)
-        if sequencer.queue:
-            progress = replace(progress, upcoming=sequencer.queue[0].plan, upcoming_index=sequencer.queue[0].index)
-        return progress
-
-    def _log(self, event: events.Event) -> None:
-        """Log an event that bears the host's time, at its time on the EEG's axis."""
-        self.recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
-        if self._markers:
-            self._markers.publish(event, event.t)
 
     def _analyse(self) -> None:
         ledger, recorded_s = self.ledger, self._recorded_s

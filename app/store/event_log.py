@@ -42,6 +42,7 @@ class Ledger:
         self.eyes: list[tuple[float, EyeState]] = []
         self.stops: list[Moment] = []
         self.notes: list[Moment] = []
+        self.annotations: list[events.FileAnnotated] = []
         self.marks: list[Mark] = []
         self.flags: list[Flag] = []
         self.dismissed: set[int] = set()  # flags, by index
@@ -100,6 +101,8 @@ class Ledger:
                 self.flags[event.index : event.index + 1] = [event.flag]
             case events.DischargeDismissed():
                 self.dismissed.add(event.index)
+            case events.FileAnnotated():
+                self.annotations.append(event)
             case events.Noted():
                 self.notes.append(Moment(time_s=event.t, text=event.text))
             case events.EyesChanged():

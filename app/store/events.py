@@ -122,6 +122,15 @@ class BlockImported(_Event, frozen=True):
     block: Block
 
 
+class FileAnnotated(_Event, frozen=True):
+    """An outside file's annotation, whole and as typed."""
+
+    kind: Literal["annotation"] = "annotation"
+    text: str
+    duration_s: float = 0.0
+    is_routine: bool = False  # a label for the lamp or the eyes that says nothing more
+
+
 class SessionEnded(_Event, frozen=True):
     kind: Literal["end"] = "end"
     text: Outcome
@@ -130,7 +139,7 @@ class SessionEnded(_Event, frozen=True):
 Event = (
     BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
     | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded | TrainOrdered | Reinstated | PprAttributed
-    | DischargeFlagged | DischargeDismissed
+    | DischargeFlagged | DischargeDismissed | FileAnnotated
 )  # fmt: skip
 _READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 

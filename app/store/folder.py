@@ -17,6 +17,8 @@ from ..analysis.study import Study
 from ..analysis.watching import scan
 from . import annotated, own_annotations
 from .event_log import Ledger
+from .events import FileAnnotated
+from .file_annotations import remarks_near
 from .protection import require_no_session_file, require_no_source
 from .review_file import read_review, review_warnings, save_review
 from .reviewed_evidence import reviewed_evidence
@@ -49,6 +51,7 @@ class Session:
     unreviewed: Study
     review: Review
     file_notes: tuple[Annotation, ...] = ()  # what an outside file says besides its trains and the eyes
+    file_annotations: tuple[FileAnnotated, ...] = ()  # all that it says, but for a mark at each flash
     evidence: Evidence = field(default_factory=Evidence)  # before the review
     review_warnings: tuple[str, ...] = ()
     read_from: Path | None = None  # the session that was read with other options, if `folder` is None for that
@@ -138,6 +141,11 @@ def open_session(folder: str | Path) -> Session:
     evidence = ledger.evidence(info.protocol)
     if info.settings.watch == "off":
         evidence = replace(evidence, flags=scan(recording, info.settings.sites, ledger.blocks))
+    file_notes = () if info.protocol else _file_notes(recording)
+    # Earlier releases kept an outside file's annotations in the EEG file alone.
+    ledger.annotations = ledger.annotations or [
+        FileAnnotated(t=note.onset_s, text=note.text, duration_s=note.duration_s) for note in file_notes
+    ]
     return Session(
         folder=folder,
         info=info,
@@ -145,7 +153,8 @@ def open_session(folder: str | Path) -> Session:
         evidence=evidence,
         review=read_review(folder),
         review_warnings=review_warnings(folder),
-        file_notes=() if info.protocol else _file_notes(recording),
+        file_notes=file_notes,
+        file_annotations=tuple(ledger.annotations),
     )
 
 
@@ -175,6 +184,7 @@ def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
 
 
 def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: Evidence) -> Study:
+    course = ledger.course(info).updated(annotations=remarks_near(ledger.annotations, ledger.blocks))
     return Study(
         recording=recording,
         sites=info.settings.sites,
@@ -182,7 +192,7 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: 
         settings=info.settings.analysis,
         eyes=tuple(sorted(ledger.eyes)),
         sync_channel=info.settings.sync_channel,
-        course=with_evidence(ledger.course(info), evidence, ledger.blocks),
+        course=with_evidence(course, evidence, ledger.blocks),
     )
 
 

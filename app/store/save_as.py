@@ -90,6 +90,8 @@ def _write(session: Session, recorder: Recorder, progress: OnProgress) -> None:
         recorder.log(EyesChanged(t=time_s, text=state))
     for from_s, to_s in recording.gaps:
         recorder.log(SamplesLost(t=from_s, duration_s=to_s - from_s))
+    for annotation in session.file_annotations:
+        recorder.log(annotation)
     for note in session.file_notes:
         if 0 <= note.onset_s < recording.duration_s:
             recorder.annotate(note)

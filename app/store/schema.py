@@ -43,6 +43,8 @@ class Subject(_Stored):
     code: str = ""
     name: str = ""
     born: str = ""
+    sex: str = ""
+    remarks: str = ""  # from an outside file's header
 
 
 class Screening(_Stored):

@@ -17,6 +17,7 @@ from ...protocols.errors import InputError
 from ...protocols.text import encoding_of
 from ..channels import Channel
 from .edf_header import Header, read_header, unpack
+from .patient import from_edf_field
 from .recording import Annotation, Recording, Span
 
 _STAMP = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
@@ -110,6 +111,7 @@ class _EdfFile:
             started=self._header.started,
             warnings=tuple(self._warnings),
             at_rate=self.recording,
+            patient=from_edf_field(self._header.patient),
         )
 
     def _place_records(self, per_record: int, rate_hz: float) -> tuple[Ints, list[Span]]:

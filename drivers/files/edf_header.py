@@ -55,6 +55,7 @@ class Header:
     started: datetime | None
     discontinuous: bool = False
     is_ours: bool = False
+    patient: str = ""  # the field as it stands
 
     @property
     def size(self) -> int:
@@ -92,6 +93,7 @@ def read_header(path: Path) -> Header:
         started=_start(fixed),
         discontinuous=fixed[195:197] == b"+D",
         is_ours=is_ours,
+        patient=decode(fixed[8:88].replace(b"\0", b" ")),
     )
 
 

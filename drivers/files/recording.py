@@ -10,6 +10,7 @@ import numpy as np
 
 from ...dsp.arrays import Floats, Ints
 from ..channels import Channel
+from .patient import Patient
 
 Span = tuple[float, float]  # start and end in seconds
 # (channel numbers, first sample, sample after the last) -> (channels, n) numbers in the channels' units
@@ -40,6 +41,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     at_rate: Callable[[float], "Recording"] | None = None  # for a file whose channels differ in rate
     files: tuple[Path, ...] = ()  # all that it is read from
+    patient: Patient = Patient()  # noqa: RUF009 - it is frozen
 
     @property
     def duration_s(self) -> float:

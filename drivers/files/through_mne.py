@@ -15,6 +15,7 @@ from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ..channels import Channel, uv_per_unit
 from .companions import with_companions
+from .patient import from_mne
 from .recording import Annotation, Recording
 
 _STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst")
@@ -96,5 +97,6 @@ def from_raw(raw: Any, name: str) -> Recording:
         gaps=tuple((note.onset_s - 0.05, note.onset_s + 0.05) for note in joins),  # the signal jumps there
         started=started.replace(tzinfo=None) if started else None,
         warnings=(warning,) if joins else (),
+        patient=from_mne(raw.info["subject_info"]),
         files=tuple(file for stored in raw.filenames if stored for file in with_companions(Path(stored))),
     )

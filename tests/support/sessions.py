@@ -39,8 +39,8 @@ def simulate(protocol, folder, source="sim", **options):
 class Bench:
     """An attended engine on a virtual clock, stepped by the test, with the lamp's true flashes."""
 
-    def __init__(self, protocol, folder, source="sim"):
-        self.rig = prepare(Setup(protocol, folder, SourceChoice(source), speed=math.inf))
+    def __init__(self, protocol, folder, source="sim", **options):
+        self.rig = prepare(Setup(protocol, folder, SourceChoice(source), speed=math.inf, **options))
         self.engine = Engine(self.rig, attended=True)
         self.link = self.rig.lamp._link
         self.flashes = []
