@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QApplication
 WINDOW, PLOT, RAISED, LINE = "#1b1e23", "#111317", "#2b3038", "#3d444f"
 TEXT, MUTED = "#d5d9df", "#949ca8"
 BLUE, ORANGE, GREEN, RED, PURPLE = "#56b4e9", "#e69f00", "#2fbf93", "#f0703c", "#cc79a7"
+FLAGGED = "#43233c"  # behind a possible discharge
 BAND_COLOURS = {"delta": MUTED, "theta": GREEN, "alpha": BLUE, "beta": RED, "gamma": PURPLE}
 
 _SHEET = f"""
@@ -26,6 +27,7 @@ QLabel[role=large] {{ font-size: 22px; font-weight: bold; }}
 QLabel[role=title] {{ font-size: 16px; font-weight: bold; }}
 QLabel[role=problem] {{ color: {ORANGE}; }}
 QLabel[role=banner] {{ background: #4a3305; color: #ffe2a8; padding: 4px 8px; font-weight: bold; }}
+QLabel[role=question] {{ background: {FLAGGED}; color: white; padding: 6px; font-size: 16px; font-weight: bold; }}
 QLabel[role=badge] {{ background: #6b3d8f; color: white; padding: 3px 8px; font-weight: bold; border-radius: 3px; }}
 QPushButton[role=stop], QPushButton[role=ppr], QPushButton[role=start] {{
     color: white; font-size: 22px; font-weight: bold; border: 2px solid transparent; border-radius: 6px; }}

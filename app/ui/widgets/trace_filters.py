@@ -10,6 +10,7 @@ from ....drivers.files.recording import Recording
 from ....dsp.arrays import Floats
 from ....dsp.quality import assess
 from ....dsp.stream_filters import StreamingFilter
+from ...analysis.montages import Trace, channels_needed, derive
 from .trace_view import ElectrodeState
 
 _SETTLE_S = 3.0
@@ -43,20 +44,28 @@ class TraceBuffer:
         self._stop = 0
 
     def page(
-        self, recording: Recording, picks: Sequence[int], stop: int, length: int, filters: DisplayFilters
+        self, recording: Recording, shown: Sequence[Trace], stop: int, length: int, filters: DisplayFilters
     ) -> Floats:
-        """(picks, length) samples that end before number `stop`; NaN where there are none."""
-        key = (recording.rate_hz, tuple(picks), length, filters)
+        """(traces, length) samples that end before number `stop`; NaN where there are none."""
+        key = (recording.rate_hz, tuple(shown), length, filters)
         if self._filter is None or key != self._key or not 0 <= stop - self._stop <= length:
-            self._key, self._filter = key, StreamingFilter(filters.sections(recording.rate_hz), len(picks))
-            self._page = np.full((len(picks), length), np.nan, np.float32)
+            self._key, self._filter = key, StreamingFilter(filters.sections(recording.rate_hz), len(shown))
+            self._page = np.full((len(shown), length), np.nan, np.float32)
             self._stop = max(0, stop - length - round(_SETTLE_S * recording.rate_hz))
         if n := stop - self._stop:
-            fresh = np.full((len(picks), n), np.nan, np.float32)
-            if (samples := recording.read(picks, self._stop, stop)).size:
-                fresh[:, : samples.shape[1]] = self._filter.push(samples)
+            fresh = np.full((len(shown), n), np.nan, np.float32)
+            if (samples := recording.read(channels_needed(shown), self._stop, stop)).size:
+                fresh[:, : samples.shape[1]] = self._filter.push(derive(shown, samples))
             self._page, self._stop = np.concatenate([self._page[:, n:], fresh[:, -length:]], axis=1), stop
         return self._page
+
+
+def trace_states(recording: Recording, shown: Sequence[Trace], end_s: float) -> list[ElectrodeState]:
+    """The state of each trace's electrode; of a bipolar pair, the worse."""
+    picks = channels_needed(shown)
+    states = dict(zip(picks, electrode_states(recording, picks, end_s), strict=True))
+    pairs = [(trace.channel, *(trace.reference if len(trace.reference) == 1 else ())) for trace in shown]
+    return [min((states[pick] for pick in pair), key=lambda state: state.is_good) for pair in pairs]
 
 
 def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -> list[ElectrodeState]:

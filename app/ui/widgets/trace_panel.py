@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QWidget
 
-from ....drivers.channels import FRONTAL, POSTERIOR
 from ....drivers.files.recording import Recording
-from ...store.schema import FLASH_CHANNEL
-from .builders import STRETCH, choice, column, row
+from ....dsp.arrays import Floats
+from ...analysis.montages import Montage, best_bipolar
+from .builders import STRETCH, choice, column, row, select
+from .trace_choice import Region, Shown, shown_for
 from .trace_view import ElectrodeState, Page, TraceView
 
 if TYPE_CHECKING:
@@ -22,9 +24,8 @@ class TracePanel(QWidget):
     def __init__(self, *, compact: bool = False) -> None:
         super().__init__()
         self.view = TraceView()
-        self.channels = choice(
-            {"Occipital": "occipital", "With frontal": "frontal", "All": "all"}, "Channels", "all" if compact else None
-        )
+        montages = {montage.value: montage for montage in (*Region, *Montage)}
+        self.channels = choice(montages, "Montage", Montage.AS_RECORDED if compact else None)
         self.sensitivity = choice({f"{uv} µV": uv for uv in (20, 50, 100, 150, 200, 500, 1000)}, "Sensitivity", 100)
         self.time_base = choice({f"{s} s": s for s in (2, 5, 10, 20, 30)}, "Time base", 5 if compact else 10)
         self.low = choice({f"{hz:g} Hz": hz for hz in (0.1, 0.5, 1.0, 5.0)}, "High-pass", 0.5)
@@ -38,12 +39,11 @@ class TracePanel(QWidget):
         controls = ["Scale", self.sensitivity, "Notch", self.notch]
         if not compact:
             controls = [
-                "Channels",
                 self.channels,
                 *controls[:2],
                 "Page",
                 self.time_base,
-                "Display filters",
+                "Filters",
                 self.low,
                 "to",
                 self.high,
@@ -59,8 +59,13 @@ class TracePanel(QWidget):
         """The time that a page shows."""
         return self.time_base.currentData()
 
+    def choose_bipolar(self, recording: Recording, sites: Mapping[str, int]) -> None:
+        """Show the whole head: in a bipolar montage if the sites allow one, else as recorded."""
+        select(self.channels, best_bipolar(recording.channels, sites)[0])
+
     def reset(self) -> None:
         """Forget the last recording."""
+        self._chosen: tuple[object, Shown] = (None, Shown(()))
         self._buffer: TraceBuffer | None = None
         self._judged: tuple[object, list[ElectrodeState]] = (None, [])
         self.view.selection = None
@@ -74,46 +79,56 @@ class TracePanel(QWidget):
         *,
         flashes_s: Sequence[float] = (),
         excluded: Sequence[tuple[float, float]] = (),
+        flagged: Sequence[tuple[float, float]] = (),
         notes: Sequence[tuple[float, str]] = (),
         judge: bool = True,
     ) -> None:
         """Show the page that ends at `end_s`; all times count from the recording's first sample.
 
-        `sites` is {site: channel number}. `judge` puts each electrode's state beside its label.
+        `sites` is {site: channel number}. `flagged` are possible discharges. `judge` puts each electrode's state
+        beside its label.
         """
         from . import trace_filters  # loads scipy.signal, which the window's start does not wait for
 
         self._buffer = self._buffer or trace_filters.TraceBuffer()
-        picks, names = self._picks(recording, sites), {number: site for site, number in sites.items()}
+        if self._chosen[0] != (chosen := (self.channels.currentData(), recording.channels, dict(sites))):
+            self._chosen = chosen, shown_for(*chosen)
+        shown, remark = self._chosen[1].traces, self._chosen[1].remark
         filters = trace_filters.DisplayFilters(
             low_hz=self.low.currentData(), high_hz=self.high.currentData(), notch_hz=self.notch.currentData()
         )
         stop, length = round(end_s * recording.rate_hz), round(self.span_s * recording.rate_hz)
-        traces = self._buffer.page(recording, picks, stop, length, filters)
-        if self._judged[0] != (moment := (picks, int(end_s))):
-            self._judged = (
-                moment,
-                trace_filters.electrode_states(recording, picks, end_s) if judge else [ElectrodeState()] * len(picks),
-            )
+        traces = self._buffer.page(recording, shown, stop, length, filters)
+        if self._judged[0] != (moment := (shown, int(end_s))):
+            states = trace_filters.trace_states(recording, shown, end_s) if judge else [ElectrodeState()] * len(shown)
+            self._judged = moment, states
         division = self.sensitivity.currentData()
-        known = any(recording.channels[pick].uv_per_unit for pick in picks)
+        units = ["µV" if recording.channels[trace.channel].uv_per_unit else "a.u." for trace in shown]
+        gains = np.full((len(shown), 1), (-1 if self.negative_up.isChecked() else 1) / division, np.float32)
+        own_scales = {}
+        for number in (number for number, trace in enumerate(shown) if trace.is_ecg):
+            ecg_division = _fitting_division(traces[number])
+            gains[number], own_scales[number] = 1 / ecg_division, f"{ecg_division:g} {units[number]}"
         self.view.show_page(
             Page(
                 start_s=end_s - self.span_s,
                 span_s=self.span_s,
-                traces=traces * ((-1 if self.negative_up.isChecked() else 1) / division),
-                labels=[names.get(pick, recording.channels[pick].label) for pick in picks],
+                traces=traces * gains,
+                labels=[trace.label for trace in shown],
                 electrodes=self._judged[1],
-                scale=f"{division} {'µV' if known else 'a.u.'}",
+                scale=f"{division} {'µV' if 'µV' in units else 'a.u.'}",
+                own_scales=own_scales,
                 flashes_s=flashes_s,
                 shaded=[*((*gap, "gap") for gap in recording.gaps), *((*span, "excluded") for span in excluded)],
+                flagged=flagged,
                 notes=notes,
+                remark=remark,
             )
         )
 
-    def _picks(self, recording: Recording, sites: Mapping[str, int]) -> list[int]:
-        wanted = {"occipital": POSTERIOR[:3], "frontal": (*FRONTAL[:3], *POSTERIOR), "all": ()}[
-            self.channels.currentData()
-        ]
-        everything = [number for number, channel in enumerate(recording.channels) if channel.label != FLASH_CHANNEL]
-        return [sites[site] for site in wanted if site in sites] or everything
+
+def _fitting_division(trace: Floats) -> float:
+    """1, 2 or 5 times a power of ten, so that the trace keeps to about its own row."""
+    peak = float(np.fmax.reduce(np.abs(trace), initial=0.0)) or 1.0
+    power = 10 ** np.floor(np.log10(peak))
+    return float(next((step * power for step in (1, 2, 5) if step * power >= peak), 10 * power))

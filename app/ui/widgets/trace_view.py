@@ -1,8 +1,8 @@
 """The drawing of EEG traces. It paints directly: it is the one view that must never be slow."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from ....dsp.arrays import Floats, runs
 from . import theme
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 128, 62, 16, 18
+_NOTE_LINES, _NOTE_PX = 3, 13  # notes have a strip of their own above the traces
+_LEFT, _RIGHT, _TOP, _BOTTOM = 140, 66, _NOTE_LINES * _NOTE_PX + 12, 18
 _MIN_ROW = 12  # pixels a label needs
 
 
@@ -35,9 +36,12 @@ class Page:
     labels: Sequence[str]
     electrodes: Sequence[ElectrodeState]
     scale: str  # what a division is
+    own_scales: Mapping[int, str] = field(default_factory=dict)  # by row, for an ECG
     flashes_s: Sequence[float] = ()
     shaded: Sequence[tuple[float, float, str]] = ()
+    flagged: Sequence[tuple[float, float]] = ()
     notes: Sequence[tuple[float, str]] = ()
+    remark: str = ""  # on the montage
 
     @property
     def states(self) -> list[str]:
@@ -51,7 +55,7 @@ class TraceView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("EEG traces")
-        self.setMinimumHeight(130)
+        self.setMinimumHeight(150)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.page: Page | None = None
         self.selectable = False
@@ -62,6 +66,10 @@ class TraceView(QWidget):
     def show_page(self, page: Page | None) -> None:
         self.page = page
         self.update()
+
+    def _bottom(self, page: Page) -> int:
+        """Where the traces end. The times and any remark stand below."""
+        return self.height() - _BOTTOM - _NOTE_PX * bool(page.remark)
 
     def _x(self, page: Page, time_s: float) -> float:
         share = (time_s - page.start_s) / page.span_s
@@ -90,29 +98,29 @@ class TraceView(QWidget):
                 painter.setPen(QColor(theme.MUTED))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
-            row_px = (self.height() - _TOP - _BOTTOM) / len(page.traces)
+            row_px = (self._bottom(page) - _TOP) / len(page.traces)
             self._paint_marks(painter, page)
             self._paint_margins(painter, page, row_px)
-            painter.setPen(QPen(QColor(theme.TEXT), 0))
-            self._paint_traces(painter, page, row_px)
             self._paint_notes(painter, page)
+            self._paint_traces(painter, page, row_px)
 
     def _paint_marks(self, painter: QPainter, page: Page) -> None:
-        bottom, end_s = self.height() - _BOTTOM, page.start_s + page.span_s
-        painter.setPen(QColor(theme.ORANGE))
-        for from_s, to_s, text in (*page.shaded, *([(*self.selection, "")] if self.selection else [])):
+        bottom, end_s = self._bottom(page), page.start_s + page.span_s
+        stretches = [(*stretch, "#3d2f1a", theme.ORANGE) for stretch in page.shaded]
+        stretches += [(*span, "possible discharge", theme.FLAGGED, theme.PURPLE) for span in page.flagged]
+        stretches += [(*self.selection, "", "#1d3a4f", theme.BLUE)] if self.selection else []
+        for from_s, to_s, text, fill, ink in stretches:
             if to_s > page.start_s and from_s < end_s:
                 left = self._x(page, from_s)
-                painter.fillRect(
-                    QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP),
-                    QColor("#3d2f1a" if text else "#1d3a4f"),
-                )
-                painter.drawText(QPointF(left + 3, bottom - 4), text)
+                painter.fillRect(QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP), QColor(fill))
+                painter.setPen(QColor(ink))
+                left = min(left + 3, self.width() - self.fontMetrics().horizontalAdvance(text) - 2)
+                painter.drawText(QPointF(left, bottom - 2), text)
         # Short, dim ticks: nothing on the screen may follow the flashes brightly.
         painter.setPen(QPen(QColor("#a87600"), 0))
         ticks = [self._x(page, flash_s) for flash_s in page.flashes_s if page.start_s <= flash_s <= end_s]
         for x in ticks:
-            painter.drawLine(QLineF(x, 4, x, _TOP - 4))
+            painter.drawLine(QLineF(x, _TOP - 10, x, _TOP - 2))
         step_s = max(1, math.ceil(60 * page.span_s / (self.width() - _LEFT - _RIGHT)))
         for second in range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s):
             x = self._x(page, second)
@@ -122,25 +130,26 @@ class TraceView(QWidget):
             painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
 
     def _paint_notes(self, painter: QPainter, page: Page) -> None:
-        """Over the traces, each on a patch of its own; one that would cover the last goes a line lower."""
-        painter.setPen(QColor(theme.GREEN))
-        line, free_x = 0, 0.0
+        """Each goes on the first line that has room. A dotted line behind the traces shows its moment."""
+        metrics, free_xs = self.fontMetrics(), [0.0] * _NOTE_LINES
         for time_s, note in page.notes:
             if page.start_s <= time_s <= page.start_s + page.span_s:
-                x = self._x(page, time_s)
-                text = self.fontMetrics().elidedText(
-                    note, Qt.TextElideMode.ElideRight, min(int(self.width() - x - 6), 240)
-                )
-                line = (line + 1) % 5 if x < free_x else 0
-                patch = QRectF(x + 1, _TOP + 14 * line, self.fontMetrics().horizontalAdvance(text) + 5, 14)
-                free_x = max(free_x, patch.right())
-                painter.drawLine(QLineF(x, _TOP, x, self.height() - _BOTTOM))
+                x, text = self._x(page, time_s), metrics.elidedText(note, Qt.TextElideMode.ElideRight, 420)
+                width = metrics.horizontalAdvance(text) + 5
+                left = min(x + 1, self.width() - width)
+                line = min(range(_NOTE_LINES), key=[max(free_x, left) for free_x in free_xs].__getitem__)
+                patch = QRectF(left, _NOTE_PX * line, width, _NOTE_PX)
+                free_xs[line] = patch.right()
+                painter.setPen(QPen(QColor(theme.GREEN), 0, Qt.PenStyle.DotLine))
+                painter.drawLine(QLineF(x, patch.bottom(), x, self._bottom(page)))
                 painter.fillRect(patch, QColor(theme.PLOT))
                 painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
         painter.setPen(QColor("#a87600"))
-        painter.drawText(QPointF(6, 12), "flashes" if page.flashes_s else "")
+        painter.drawText(QPointF(6, _TOP - 2), "flashes" if page.flashes_s else "")
+        painter.setPen(QColor(theme.ORANGE))
+        painter.drawText(QPointF(6, self.height() - 4), page.remark)
         for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
             y, state = _TOP + (row + 0.5) * row_px + 4, page.electrodes[row].word.split(" amplitude")[0]
             painter.setPen(QColor(theme.TEXT))
@@ -151,9 +160,11 @@ class TraceView(QWidget):
             painter.setPen(QColor(theme.GREEN if page.electrodes[row].is_good else theme.RED))
             painter.drawText(QPointF(room + 10, y), state)
         painter.setPen(QColor(theme.MUTED))
-        x, y = self.width() - _RIGHT + 6, _TOP + (len(page.traces) // 2) * row_px
-        painter.drawLine(QLineF(x, y, x, y + row_px))
-        painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), page.scale)
+        x = self.width() - _RIGHT + 4
+        for row, scale in {len(page.traces) // 2: page.scale, **page.own_scales}.items():
+            y = _TOP + row * row_px
+            painter.drawLine(QLineF(x, y, x, y + row_px))
+            painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), scale)
 
     def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
         traces, width = page.traces, self.width() - _LEFT - _RIGHT
@@ -163,6 +174,7 @@ class TraceView(QWidget):
             extremes = [reduce.reduceat(traces, starts, axis=1) for reduce in (np.fmin, np.fmax)]
             traces, places = np.stack(extremes, axis=2).reshape(len(traces), -1), np.repeat(places[starts], 2)
         for row, trace in enumerate(traces):
+            painter.setPen(QPen(QColor(theme.RED if row in page.own_scales else theme.TEXT), 0))
             heights = np.clip(_TOP + (row + 0.5 - trace) * row_px, 0, self.height())
             for start, stop in runs(np.isfinite(trace)):
                 polygon = create_qpolygonf(stop - start)
