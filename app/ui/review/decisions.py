@@ -6,12 +6,11 @@ from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from ....drivers.files.recording import Span
 from ....protocols.errors import InputError
-from ...analysis.results import BlockResult, Results
+from ...analysis.results import BlockResult
 from ...store.reviewer import Edit
 from ...store.schema import Exclusion, Subject
 from ..widgets.builders import choice
 from ..widgets.form_dialog import FormDialog, number_field
-from ..widgets.ppr_dialog import ask_about_ppr
 
 _UNCHANGED = "The results and the report follow. The recording does not change, and this can be undone."
 
@@ -73,27 +72,10 @@ class Decisions:
 
         FormDialog(self._parent, "Restore a stretch", {"Stretch": box}, verb="Restore", submit=submit)
 
-    def describe_ppr(self, results: Results) -> None:
-        pprs = results.session.pprs
-
-        def ask(number: int) -> None:
-            def save(details: str) -> None:
-                self._change(lambda review: review.with_ppr_details(number, details))
-
-            ask_about_ppr(
-                self._parent, save, f"The PPR marked at {pprs[number - 1].time_s:.1f} s.", pprs[number - 1].details
-            )
-
-        if len(pprs) == 1:
-            ask(1)
-            return
-        box = choice({f"{number}: at {ppr.time_s:.1f} s": number for number, ppr in enumerate(pprs, 1)}, "PPR")
-        FormDialog(self._parent, "Describe a PPR", {"PPR": box}, verb="Describe", submit=lambda: ask(box.currentData()))
-
     def edit_subject(self, current: Subject) -> None:
         fields = {name: QLineEdit(value) for name, value in current}
         for field in fields.values():
-            field.setMaxLength(120)
+            field.setMaxLength(max(120, len(field.text())))  # a file's header may have filled it
 
         def submit() -> None:
             subject = Subject(**{name: field.text().strip() for name, field in fields.items()})

@@ -17,8 +17,11 @@ from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
 from .block_plots import BlockPlots
 from .decisions import Decisions
+from .findings_panel import FindingsPanel
 from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
+
+_LAYOUT_KEY = "F2"
 
 
 class ReviewPage(QWidget):
@@ -29,7 +32,8 @@ class ReviewPage(QWidget):
         self.reviewer, self.results, self._jobs = reviewer, results, jobs
         self._drawing, self.outputs = drawing, Outputs(reviewer, jobs, self.save_conclusion)
         self.title, self.banner, self._badge = label(role="title"), label(role="banner"), label("SIMULATED", "badge")
-        self.browser, self.plots, self.profile = RecordBrowser(), BlockPlots(), ProfilePlot()
+        self.findings = FindingsPanel(self.change, results.duration_s)
+        self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
         self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
         self.details, self.course = reading_pane("The block in words"), reading_pane("Course of the session")
@@ -42,15 +46,33 @@ class ReviewPage(QWidget):
         self.block_button = button("Exclude block…", self._exclude_block)
         self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
         self.restore_button = button("Restore stretch…", self._restore_stretch)
-        self.ppr_button = button("Describe PPR…", lambda: self._decisions.describe_ppr(self.results))
+        self.layout_button = button("", lambda: self.fill_with_traces(self.findings.isHidden()))
         self._lay_out(button("Open report", self.outputs.open_report))
         self.table.itemSelectionChanged.connect(self._jump)
         self.site.currentIndexChanged.connect(self._site_changed)
+        self.findings.chosen.connect(self.browser.go_to)
+        view = self.browser.traces.view
+        view.selected.connect(lambda: self.findings.propose(view.selection))
 
     def begin(self) -> None:
         """Fill the page, once it is in the window."""
         self._show(self.results)
         self.table.selectRow(0)
+        first = self.findings.current
+        self.fill_with_traces(first is not None)
+        if first:
+            self.browser.go_to(first.onset_s)
+
+    def fill_with_traces(self, fills: bool) -> None:
+        """Either the traces, with the PPRs and flags beside them, or the traces above the blocks' measures."""
+        self.findings.setVisible(fills)
+        for part in (self.plots, self._blocks, self.block_button):
+            part.setVisible(not fills)
+        self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({_LAYOUT_KEY})")
+        self.layout_button.setShortcut(_LAYOUT_KEY)  # setting the text clears it
+        self.browser.set_large(fills)
+        self.setFocusProxy(self.findings if fills else self.table)
+        self.setFocus()
 
     def leave(self) -> None:
         """Save what was typed, and draw nothing more."""
@@ -61,15 +83,16 @@ class ReviewPage(QWidget):
         writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
         self.plots.addTab(self.details, "Block in &words")
         self.plots.addTab(holding(row((self.course, 1), (writing, 1), margin=4)), "Course and conc&lusion")
-        self.browser.traces.controls.addLayout(row("Plots and table from", self.site))
+        self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
+        self._blocks = holding(row((self.table, 5), (self.profile, 2)))
         parts = QSplitter(Qt.Orientation.Vertical)
-        for part in (self.browser, self.plots, holding(row((self.table, 5), (self.profile, 2)))):
+        for part in (self.browser, self.plots, self._blocks):
             parts.addWidget(part)
         parts.setChildrenCollapsible(False)
         parts.setSizes([1000, 1150, 800])
         for line in (self.title, self.banner):
             line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        actions = (self.block_button, self.stretch_button, self.restore_button, self.ppr_button, report_button)
+        actions = (self.block_button, self.stretch_button, self.restore_button, self.layout_button, report_button)
         self.setLayout(column(row(self._badge, (self.title, 1), *actions), self.banner, (parts, 1), margin=6))
         self.setFocusProxy(self.table)
 
@@ -86,6 +109,8 @@ class ReviewPage(QWidget):
         submit_report(self._jobs, partial(filing.save_report, reviewer))
 
     def save_conclusion(self) -> None:
+        """And any description of a PPR that is typed and not yet saved."""
+        self.findings.save_description()
         if (words := self.conclusion.toPlainText()) != self._saved_conclusion:
             self._saved_conclusion = words
             self.change(lambda review: review.with_conclusion(words.strip()))
@@ -104,9 +129,9 @@ class ReviewPage(QWidget):
         more = f" ({len(urgent) - 1} more under Course and conclusion)" * (len(urgent) > 1)
         self.banner.setText(urgent[0][:130] + "…" * (len(urgent[0]) > 130) + more if urgent else "")
         self.banner.setVisible(bool(urgent))
-        self.course.setPlainText("\n".join([*(events or [text.UNEVENTFUL]), *text.notes(results)]))
+        self.course.setPlainText("\n".join([*(events or [text.uneventful(results)]), *text.notes(results)]))
         self.restore_button.setVisible(bool(session.review.excluded_stretches))
-        self.ppr_button.setVisible(bool(results.session.pprs))
+        self.findings.show_results(session, results)
         self.browser.show_session(session)
         rates_hz = [block.frequency_hz for block in results.blocks]
         self.profile.show_profiles({theme.BLUE: results.resonance_profile}, rates_hz, results.alpha_peak_hz)

@@ -1,11 +1,8 @@
-"""The description of a PPR: its fields, and the dialog that asks for them in review."""
-
-from collections.abc import Callable
+"""The description of a PPR, as fields that stand beside the traces."""
 
 from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from .builders import choice, shrinkable
-from .form_dialog import FormDialog
 
 _WALTZ = (
     "Waltz type 1: spikes within the occipital rhythm",
@@ -40,20 +37,17 @@ class PprFields:
             filter(None, [*(box.currentData() for box in self._lists.values()), self.signs.text().strip()])
         )
 
+    def fill(self, details: str) -> None:
+        """The reverse of `details`: what no list offers goes to the clinical signs."""
+        parts = details.split("; ")
+        for box in self._lists.values():
+            index = box.findData(parts[0]) if parts else -1
+            box.setCurrentIndex(max(0, index))
+            if index > 0:
+                del parts[0]
+        self.signs.setText("; ".join(parts))
+
     def clear(self) -> None:
         for box in self._lists.values():
             box.setCurrentIndex(0)
         self.signs.clear()
-
-
-def ask_about_ppr(parent: QWidget, save: Callable[[str], object], intro: str, earlier: str = "") -> FormDialog:
-    """`save` gets the answers as one line."""
-    fields = PprFields(earlier)
-    return FormDialog(
-        parent,
-        "Photoparoxysmal response",
-        fields.widgets,
-        verb="Save",
-        submit=lambda: save(fields.details()),
-        intro=intro,
-    )

@@ -1,0 +1,53 @@
+"""The PPRs and flags of a session, as the review lists and words them."""
+
+from ...analysis.results import Course, Discharge, Ppr
+
+Finding = Ppr | Discharge
+COLUMNS = ("What", "At s", "Hz", "State")
+_TIMED_BY = {"key": "the key press", "watch": "the watch", "reviewer": "the reviewer"}
+
+
+def findings(course: Course) -> list[Finding]:
+    """In order of time; a PPR stands before the flag that it confirms."""
+    return sorted([*course.pprs, *course.withdrawn_pprs, *course.discharges], key=lambda found: found.onset_s)
+
+
+def name(finding: Finding) -> str:
+    """It stays the same through every decision."""
+    return f"PPR {finding.number}" if isinstance(finding, Ppr) else f"Flag at {finding.onset_s:.2f} s"
+
+
+def end_s(finding: Finding) -> float | None:
+    if isinstance(finding, Discharge):
+        return finding.end_s if finding.end_known else None
+    return finding.onset_s + finding.duration_s if finding.duration_s else None
+
+
+def cells(finding: Finding) -> list[str]:
+    if isinstance(finding, Discharge):
+        rate = f"{finding.frequency_hz:g}" if finding.frequency_hz else "dark"
+        state = "undecided" if finding.decision == "open" else finding.decision
+        return ["Flag", f"{finding.onset_s:.1f}", rate, state]
+    rates = " or ".join(f"{hz:g}" for hz in finding.candidates_hz or filter(None, [finding.frequency_hz]))
+    return [
+        name(finding),
+        f"{finding.onset_s:.1f}",
+        rates or "–",
+        "marked" if finding.withdrawn is None else "withdrawn",
+    ]
+
+
+def in_words(finding: Finding) -> str:
+    if isinstance(finding, Discharge):
+        length = f"{'' if finding.end_known else 'at least '}{finding.end_s - finding.onset_s:.1f} s"
+        dark = " It began in the dark." * finding.began_in_dark
+        return f"A possible discharge of {length}, on {len(finding.sites)} of the channels.{dark}"
+    facts = []
+    if (latency_s := finding.latency_s) is not None:
+        facts.append(f"{abs(latency_s):.1f} s {'before' if latency_s < 0 else 'after'} the first flash")
+    if finding.duration_s is not None:
+        facts.append(f"{finding.duration_s:.1f} s long")
+    if finding.outlasted is not None:
+        facts.append("outlasted the light" if finding.outlasted else "ended before the light")
+    timing = f"Timed by {_TIMED_BY[finding.timed_by]}{': ' * bool(facts)}{', '.join(facts)}."
+    return f"First marked by the {finding.marked_by} at {finding.marked_s:.1f} s. {timing}"
