@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from PIL import Image
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#666666"
@@ -37,14 +40,28 @@ _STYLE = {
 
 
 @contextlib.contextmanager
-def drawing(path: Path, height_in: float) -> Iterator[Figure]:
-    """A figure of the page's width, saved as a PNG on leaving. The style is global: one thread at a time."""
+def drawing(path: Path, height_in: float, *, grey: bool = False) -> Iterator[Figure]:
+    """A figure of the page's width, saved as a PNG on leaving. The style is global: one thread at a time.
+
+    `grey` is for line drawings, which in 16 greys take a fraction of the room.
+    """
     installed = set(fontManager.get_font_names())
     style = _STYLE | {"font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]}
     with matplotlib.rc_context(style):  # pyright: ignore[reportArgumentType]
         figure = Figure((WIDTH_IN, height_in), dpi=170)
         yield figure
-        figure.savefig(path, format="png", pil_kwargs={"compress_level": 1})
+        if grey:
+            _save_in_greys(figure, path)
+        else:
+            figure.savefig(path, format="png", pil_kwargs={"compress_level": 1})
+
+
+def _save_in_greys(figure: Figure, path: Path) -> None:
+    figure.set_dpi(220)  # spikes need more than plots do
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    greys = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., 1] // 16 * 17)
+    greys.save(path, format="png", compress_level=1)
 
 
 def explain_absence(axes: Axes, reason: str) -> None:

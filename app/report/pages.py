@@ -8,8 +8,9 @@ from ..analysis.summary import mean_of
 from ..durations import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
-from . import published, text
+from . import ppr_text, published, text
 from .block_page import BlockPage, Table, block_page, table
+from .ppr_pages import Photosensitivity, has_findings
 from .session_figures import flashed_band
 
 _FIRST_PAGE_LINES = 8
@@ -39,7 +40,7 @@ class PublishedTable(Table):
 
 
 class ReportData(TypedDict):
-    """What report.typ reads as JSON. The last two are added when the PDF is written."""
+    """What report.typ reads as JSON. The last three are added when the PDF is written."""
 
     simulated: bool
     running: str  # the header of each page
@@ -57,6 +58,7 @@ class ReportData(TypedDict):
     published: list[PublishedTable]
     caution: str
     method: list[str]
+    photosensitivity: NotRequired[Photosensitivity]
     scalp_map: NotRequired[bool]
     paper: NotRequired[str]
 
@@ -64,9 +66,8 @@ class ReportData(TypedDict):
 def report_data(session: Session, results: Results) -> ReportData:
     """Events that do not fit on page one move to the log after the blocks."""
     review = session.review
-    events, log = text.events(session, results), text.notes(results)
-    # PPRs and the sensitive range always stand on page one.
-    room = max(_FIRST_PAGE_LINES, 2 + len(results.session.pprs), 30 - len(results.blocks))
+    events, log = _events(session, results), text.notes(results)
+    room = max(_FIRST_PAGE_LINES, 27 - len(results.blocks))
     if len(events) > room:
         events, log = (
             [*events[: room - 1], f"{len(events) - room + 1} more entries stand after the blocks."],
@@ -79,7 +80,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "facts": _facts(session, results),
         "trains": table(_TRAIN_COLUMNS, [_train_row(block) for block in results.blocks]),
         "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS}",
-        "events": events or [text.UNEVENTFUL],
+        "events": events,
         "quality": _quality(results),
         "conclusion": review.conclusion,
         "blocks": [block_page(block) for block in results.blocks],
@@ -98,9 +99,18 @@ def report_data(session: Session, results: Results) -> ReportData:
     }
 
 
+def _events(session: Session, results: Results) -> list[str]:
+    """Without what the report's opening says."""
+    others = text.other_events(session, results)
+    if has_findings(results.session):
+        return others
+    return [*ppr_text.finding_lines(results), *others] or [text.uneventful(results)]
+
+
 def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
     info, recording = session.info, session.unreviewed.recording
-    subject = [session.subject.code, session.subject.name, session.subject.born and f"born {session.subject.born}"]
+    who = session.subject
+    subject = [who.code, who.name, who.sex, who.born and f"born {who.born}", who.remarks]
     facts = [
         ("Subject", ", ".join(filter(None, subject)) or "not stated"),
         ("Recorded", f"{info.when}, {clock(results.duration_s)} (min:s), {results.session.status}"),

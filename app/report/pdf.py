@@ -17,6 +17,7 @@ from ..store.safe_writing import replacing
 from . import text
 from .block_figure import draw_block
 from .pages import report_data
+from .ppr_pages import photosensitivity
 from .session_figures import draw_band_shares, draw_profile, draw_scalp_maps
 
 Paper = Literal["a4", "letter"]
@@ -31,6 +32,7 @@ def write_report(
     study = session.study
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as name:
         folder, data = Path(name), report_data(session, results)
+        data["photosensitivity"] = photosensitivity(session, results, folder)
         draw_profile(folder / "profile.png", results)
         for done, block in enumerate(results.blocks):
             progress(done, len(results.blocks) + 1)
@@ -40,6 +42,7 @@ def write_report(
             data["scalp_map"] = draw_scalp_maps(folder / "scalp.png", results, list(study.sites))
         data["paper"] = "us-letter" if paper == "letter" else "a4"
         (folder / "data.json").write_text(json.dumps(data), encoding="utf-8")
+        shutil.copy(Path(__file__).with_name("photosensitivity.typ"), folder)
         template = str(shutil.copy(Path(__file__).with_name("report.typ"), folder))
         with replacing(path) as temporary:
             typst.compile(template, str(temporary), font_paths=[str(Path(matplotlib.get_data_path(), "fonts", "ttf"))])

@@ -1,4 +1,5 @@
 // Everything printed comes in as JSON strings, which Typst never reads as markup.
+#import "photosensitivity.typ"
 #let data = json("data.json")
 
 #set document(title: "Photic stimulation report")
@@ -42,18 +43,23 @@
   row-gutter: 5pt,
   ..data.facts.map(((name, value)) => (strong(name), value)).flatten(),
 )
+#photosensitivity.opening(data.photosensitivity)
 #if data.trains.rows.len() > 0 [
   #image("profile.png", width: 100%)
   == Trains delivered
   #grid-of(data.trains)
   #aside(data.legend)
 ]
-== Course of the session
-#text(size: 7.4pt, list(..data.events))
+#if data.events.len() > 0 [
+  == Course of the session
+  #text(size: 7.4pt, list(..data.events))
+]
+== Watch for discharges
+#data.photosensitivity.watch
 == Signal quality
 #data.quality
 == Clinician's conclusion
-#block(width: 100%, stroke: 0.5pt, inset: 6pt, {
+#block(width: 100%, stroke: 0.5pt, inset: 6pt, breakable: data.conclusion != "", {
   data.conclusion
   if data.conclusion == "" { v(13mm) }
 })
@@ -62,6 +68,8 @@
   column-gutter: 12pt,
   ..("Name", "Signature", "Date").map(name => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 3pt), aside(name))),
 ))
+
+#photosensitivity.eeg-pages(data.photosensitivity)
 
 #for page in data.blocks [
   #pagebreak()
@@ -74,6 +82,7 @@
 ]
 
 #pagebreak()
+#photosensitivity.further(data.photosensitivity)
 #if data.log.len() > 0 [
   = Notes and further entries
   #list(..data.log)

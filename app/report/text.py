@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
+from . import ppr_text
+from .annotation_text import chief_annotations
 
 if TYPE_CHECKING:
     from ..store.folder import Session
@@ -25,7 +27,7 @@ COLUMNS = (
     "t_delay s",
 )
 BRACKETS = "Values in brackets belong to a block that was not driven, and describe no response."
-UNEVENTFUL = "No stops, no PPR marked, and nothing left out."
+_MOST_ANNOTATIONS = 40
 _STATUS = {
     "aborted": "The session was ended before its protocol was complete.",
     "interrupted": "The session was interrupted: it was cut off without a proper end.",
@@ -141,8 +143,16 @@ def heading(session: "Session", results: Results) -> str:
 
 def events(session: "Session", results: Results) -> list[str]:
     """All that a reader must know beside the numbers, the gravest first."""
+    return [*course_lines(results), *_cautions(session, results)]
+
+
+def other_events(session: "Session", results: Results) -> list[str]:
+    """`events` without PPRs, flags and annotations."""
+    return [*_conduct_lines(results), *_cautions(session, results)]
+
+
+def _cautions(session: "Session", results: Results) -> list[str]:
     return [
-        *course_lines(results),
         *(f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches),
         *(f"Block {block.number}: {remark}" for block in results.blocks for remark in block_remarks(block)),
         *results.session.warnings,
@@ -160,27 +170,28 @@ def notes(results: Results) -> list[str]:
     return [f"Note at {note.time_s:.1f} s: {note.text}" for note in results.session.notes]
 
 
-def sensitive_range(course: Course) -> str | None:
-    if (bounds := course.sensitive_range) is None:
-        return None
-    if bounds.low_hz and bounds.high_hz:
-        return f"Sensitive range: {bounds.low_hz:g} to {bounds.high_hz:g} Hz."
-    sides = [
-        f"{name} bound {value:g} Hz" if value else f"no {name} bound ({bounds.reasons[field]})"
-        for name, field, value in (("lower", "low_hz", bounds.low_hz), ("upper", "high_hz", bounds.high_hz))
-    ]
-    return f"Sensitive range: {'; '.join(sides)}."
-
-
 def course_lines(results: Results) -> list[str]:
     """What happened in the session, the gravest first."""
+    if results.session.pprs or results.session.discharges:
+        return [*ppr_text.finding_lines(results), *_annotation_lines(results.session), *_conduct_lines(results)]
+    status, conduct = _status_lines(results.session), _conduct_lines(results)
+    return [*status, *ppr_text.finding_lines(results), *_annotation_lines(results.session), *conduct[len(status) :]]
+
+
+def _annotation_lines(course: Course) -> list[str]:
+    entries, are_all = chief_annotations(course.annotations, _MOST_ANNOTATIONS)
+    more = f"The report and results.json have all {len(course.annotations)} annotations in full."
+    return [*(f"Annotation at {entry}" for entry in entries), *[more] * (not are_all)]
+
+
+def _status_lines(course: Course) -> list[str]:
+    return [_STATUS[course.status]] if course.status in _STATUS else []
+
+
+def _conduct_lines(results: Results) -> list[str]:
+    """How the session departed from its protocol."""
     course = results.session
-    lines = [_STATUS[course.status]] if course.status in _STATUS else []
-    lines += filter(None, [sensitive_range(course)])
-    for ppr in course.pprs:
-        rates = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or filter(None, [ppr.frequency_hz]))
-        rate = f"with {rates} Hz" if rates else "before any train"
-        lines.append(f"PPR marked at {ppr.time_s:.1f} s, {rate}. {ppr.details}".strip())
+    lines = _status_lines(course)
     lines += [
         f"Possibly given: {train.frequency_hz:g} Hz was ordered at {train.time_s:.1f} s, with no flash reported."
         for train in course.possibly_given
@@ -202,10 +213,12 @@ def summary(results: Results) -> str:
     rows = [list(COLUMNS), *map(block_row, results.blocks)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["SIMULATED SESSION: not a measurement of a person."] * results.session.simulated
+    if findings := [*ppr_text.finding_lines(results), *_annotation_lines(results.session)]:
+        lines += [*(line.replace("\n", " ") for line in findings), ""]
     lines += ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
     lines.append(f"\n{tally(results)}. Trains are from {results.session.evidence}.")
     lines += [BRACKETS] * any(block.driven is False for block in results.blocks)
     for block in results.blocks:
         lines += [f"Block {block.number}: {remark}" for remark in (*block_remarks(block), *missing_values(block))]
-    lines = [*lines, *course_lines(results), results.notice]
+    lines = [*lines, *_conduct_lines(results), ppr_text.watch_statement(results), results.notice]
     return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)

@@ -1,0 +1,63 @@
+// PPRs, flags and an outside file's annotations. `found` is ppr_pages.Photosensitivity, whose strings are never markup.
+
+#let eeg-label(index) = label("eeg-" + str(index))
+
+#let entry-of(entry) = block(spacing: 0.9em, {
+  [#strong(entry.headline) #emph(entry.description)]
+  linebreak()
+  text(size: 7.4pt, {
+    entry.facts
+    if entry.page != none {
+      context link(eeg-label(entry.page))[ EEG on page~#locate(eeg-label(entry.page)).page().]
+    }
+  })
+})
+
+#let annotations(found) = if found.annotations.len() > 0 [
+  == The file's annotations during and near the trains, as typed
+  #text(size: 7.4pt, found.annotations.join[#h(0.6em)•#h(0.6em)])
+  #if found.further_annotations.len() > 0 {
+    block(text(size: 7.4pt, emph[This is a selection. All #found.further_annotations.len() stand in full after the blocks.]))
+  }
+]
+
+#let findings(found) = if found.title != "" {
+  block(width: 100%, stroke: 1pt, inset: 7pt, above: 1.3em, {
+    block(text(size: 10.5pt, weight: "bold", found.title))
+    for (index, range) in found.ranges.enumerate() {
+      block(spacing: 0.7em, if index == 0 and found.has_ppr { text(size: 9pt, strong(range)) } else { range })
+    }
+    found.entries.map(entry-of).join()
+    for remark in found.remarks { block(text(size: 7.4pt, remark)) }
+    if found.chart != none { image(found.chart, width: 100%) }
+  })
+}
+
+// Annotations are short and bounded, so they go first where many findings could push them off page one.
+#let opening(found) = if found.entries.len() > 6 {
+  annotations(found)
+  findings(found)
+} else {
+  findings(found)
+  annotations(found)
+}
+
+#let eeg-pages(found) = for (index, page) in found.eeg_pages.enumerate() [
+  #pagebreak()
+  #heading(page.entry.headline) #eeg-label(index)
+  #if page.entry.description != "" { par(emph(page.entry.description)) }
+  #page.entry.facts
+  #image(page.figure, width: 100%)
+  #text(size: 7pt, page.caption)
+]
+
+#let further(found) = [
+  #if found.further_entries.len() > 0 [
+    = Further flags
+    #found.further_entries.map(entry-of).join()
+  ]
+  #if found.further_annotations.len() > 0 [
+    = All annotations during and near the trains
+    #text(size: 7pt, list(..found.further_annotations))
+  ]
+]

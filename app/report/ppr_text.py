@@ -1,0 +1,207 @@
+"""PPRs, flags and the watch in words. Only a person makes a PPR, and nothing here says that there was no discharge."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..analysis.results import BlockResult, Course, Discharge, Ppr, Results, SensitiveRange
+from ..analysis.study import EyeState
+from ..analysis.watching import few_channels_caution
+
+EyeChanges = Sequence[tuple[float, EyeState]]
+
+_FLAG_END_UNSURE_S = 0.4
+_MOST_SITES_NAMED = 6
+_MOST_FLAG_LINES = 20
+_DECISIONS = {"open": "undecided", "confirmed": "confirmed", "dismissed": "dismissed"}
+_WATCH_MODES = {"stop": "set to stop the lamp", "warn": "set to warn only"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """A PPR or a flag. `description` is a person's own text."""
+
+    headline: str
+    description: str = ""
+    facts: str
+
+    @property
+    def line(self) -> str:
+        description = self.description.strip()
+        full_stop = "." * bool(description and description[-1] not in ".!?")
+        return " ".join(filter(None, [self.headline, description + full_stop, self.facts]))
+
+
+def eye_condition(eyes: str) -> str:
+    return "eye closure" if eyes == "closure" else f"eyes {eyes}"
+
+
+def sensitive_range(bounds: SensitiveRange) -> str:
+    name = "Sensitive range" + (f" with {eye_condition(bounds.eyes)}" if bounds.eyes else "")
+    if bounds.low_hz and bounds.high_hz:
+        return f"{name}: {bounds.low_hz:g} to {bounds.high_hz:g} Hz."
+    sides = [
+        f"{side} bound {value:g} Hz" if value else f"no {side} bound ({bounds.reasons[field]})"
+        for side, field, value in (("lower", "low_hz", bounds.low_hz), ("upper", "high_hz", bounds.high_hz))
+    ]
+    return f"{name}: {'; '.join(sides)}."
+
+
+def range_lines(course: Course) -> list[str]:
+    """Over all eye conditions, then for each."""
+    return [sensitive_range(bounds) for bounds in (course.sensitive_range, *course.sensitive_ranges) if bounds]
+
+
+def ppr_finding(ppr: Ppr, course: Course, eye_changes: EyeChanges = ()) -> Finding:
+    facts = [_eyes(ppr.eyes, ppr.onset_s, eye_changes), _ppr_onset(ppr), *_ppr_length(ppr), _ppr_origin(ppr)]
+    facts.append(_confirmed_flags(ppr, course))
+    return Finding(
+        headline=f"PPR {ppr.number} at {ppr.onset_s:.1f} s, {_ppr_rate(ppr)}.",
+        description=ppr.details,
+        facts=" ".join(filter(None, facts)),
+    )
+
+
+def withdrawn_lines(course: Course) -> list[str]:
+    return [
+        f"Withdrawn in review: the {ppr.marked_by}'s PPR mark {ppr.number} at {ppr.marked_s:.1f} s, {_ppr_rate(ppr)}"
+        f"{f' ({ppr.details})' * bool(ppr.details)}. Reason: {ppr.withdrawn or 'none given'}"
+        for ppr in course.withdrawn_pprs
+    ]
+
+
+def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: EyeChanges = ()) -> Finding:
+    """`number` counts the session's flags from 1."""
+    light = "in the dark" if flag.began_in_dark else f"with {flag.frequency_hz:g} Hz"
+    headline = f"Flag {number} at {flag.onset_s:.1f} s, {light}: possible discharge, {_DECISIONS[flag.decision]}."
+    block = next((block for block in reversed(results.blocks) if block.onset_s <= flag.onset_s), None)
+    facts = [
+        _eyes(None, flag.onset_s, eye_changes),
+        _flag_onset(flag, block),
+        f"Flagged for {'at least ' * (not flag.end_known)}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
+        _flag_against_light(flag, block) if block and not flag.began_in_dark else "",
+    ]
+    return Finding(headline=headline, facts=" ".join(filter(None, facts)))
+
+
+def _confirmed_flags(ppr: Ppr, course: Course) -> str:
+    """A confirmed flag is told with the PPR that a person made of it."""
+    return " ".join(
+        f"The mark confirms flag {number} ({flag.onset_s:.1f} to {flag.end_s:.1f} s{_sites(flag.sites)}), "
+        f"which began {'in the dark' if flag.began_in_dark else 'in the light'}."
+        for number, flag in enumerate(course.discharges, 1)
+        if ppr.number in flag.ppr_numbers
+    )
+
+
+def unconfirmed_flags(course: Course) -> list[tuple[int, Discharge]]:
+    """With their numbers, the gravest first: undecided before dismissed, and in the light before in the dark."""
+    flags = [(number, flag) for number, flag in enumerate(course.discharges, 1) if flag.decision != "confirmed"]
+    return sorted(flags, key=lambda entry: (entry[1].decision != "open", entry[1].began_in_dark))
+
+
+def flag_tally(course: Course) -> str | None:
+    if not (flags := course.discharges):
+        return None
+    counts = {word: sum(flag.decision == decision for flag in flags) for decision, word in _DECISIONS.items()}
+    decided = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+    n_dark = sum(flag.began_in_dark for flag in flags)
+    dark = f"; {n_dark} began in the dark" * bool(n_dark)
+    return f"The watch flagged {len(flags)} possible discharge{'s' * (len(flags) > 1)}: {decided}{dark}."
+
+
+def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
+    """The range, PPRs and flags. A range without a PPR comes after the flags, which then say more."""
+    course = results.session
+    pprs = [ppr_finding(ppr, course, eye_changes).line for ppr in course.pprs]
+    unconfirmed = unconfirmed_flags(course)
+    flags = [flag_finding(*entry, results, eye_changes).line for entry in unconfirmed[:_MOST_FLAG_LINES]]
+    if (n_more := len(unconfirmed) - len(flags)) > 0:
+        flags.append(f"{flag_tally(course)} The report and results.json list the {n_more} that are not listed here.")
+    ranges = range_lines(course)
+    return [*([*ranges, *pprs, *flags] if pprs else [*flags, *ranges]), *withdrawn_lines(course)]
+
+
+def watch_statement(results: Results) -> str:
+    """What was looked at for discharges, and how little a missing flag means."""
+    course, sites = results.session, results.session.watched_sites
+    channels = f"{len(sites)} EEG channel{'s' * (len(sites) != 1)}" + f" ({', '.join(sites)})" * (len(sites) < 8)
+    if not sites:
+        return "The EEG was not watched for discharges, because no channel has a known site."
+    if course.watch in _WATCH_MODES:
+        what = f"The watch for discharges ran during the session on {channels}, {_WATCH_MODES[course.watch]}."
+    else:
+        why = "This is an outside file." if course.watch is None else "The watch was off during the session."
+        if not results.blocks:
+            return f"{why} It has no train, so the EEG was not scanned for discharges."
+        what = f"{why} Photic scanned {channels} for discharges afterwards, during and around the trains only."
+    limits = "The watch can miss a discharge and can flag what is none, so it does not replace reading the EEG."
+    return " ".join(filter(None, [what, few_channels_caution(len(sites)), limits]))
+
+
+def _eyes(condition: str | None, time_s: float, eye_changes: EyeChanges) -> str:
+    state = next((state for changed_s, state in reversed(eye_changes) if changed_s <= time_s), None)
+    if condition is None:
+        return f"Eyes {state}." if state else ""
+    then = f" ({state} at that moment)" if state and state != condition else ""
+    return f"{eye_condition(condition).capitalize()}{then}."
+
+
+def _sites(sites: Sequence[str]) -> str:
+    if not sites:
+        return ""
+    return f" at {', '.join(sites)}" if len(sites) <= _MOST_SITES_NAMED else f" at {len(sites)} sites"
+
+
+def _ppr_rate(ppr: Ppr) -> str:
+    rates = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or filter(None, [ppr.frequency_hz]))
+    return f"with {rates} Hz" if rates else "with no train just before it"
+
+
+def _from_first_flash(latency_s: float) -> str:
+    return f"{abs(latency_s):.1f} s {'before' if latency_s < 0 else 'after'} the first flash"
+
+
+def _ppr_onset(ppr: Ppr) -> str:
+    if ppr.timed_by == "key":
+        when = "" if ppr.latency_s is None else f", {_from_first_flash(ppr.latency_s)}"
+        return f"Only the key press is known{when}; the onset was not timed."
+    if ppr.latency_s is None:
+        return f"Time from the first flash not known: {ppr.reasons['latency_s']}."
+    return f"Began {_from_first_flash(ppr.latency_s)}."
+
+
+def _ppr_length(ppr: Ppr) -> list[str]:
+    if ppr.duration_s is None:
+        return [f"Its length, and whether it outlasted the light, are not known: {ppr.reasons['duration_s']}."]
+    if ppr.outlasted is None:
+        outlasted = f"Whether it outlasted the light is not known: {ppr.reasons['outlasted']}."
+    else:
+        outlasted = "Outlasted the light." if ppr.outlasted else "Did not outlast the light."
+    return [f"Lasted {ppr.duration_s:.1f} s.", outlasted]
+
+
+def _ppr_origin(ppr: Ppr) -> str:
+    marked = f"Marked by the {ppr.marked_by}"
+    if ppr.timed_by == "watch":
+        return f"{marked} and timed by the watch."
+    if ppr.time_s != ppr.marked_s:
+        return f"{marked}, first at {ppr.marked_s:.1f} s, and moved in review."
+    return f"{marked}."
+
+
+def _flag_onset(flag: Discharge, block: BlockResult | None) -> str:
+    if block is None:
+        return "Began before any train."
+    if not flag.began_in_dark:
+        return f"Began {_from_first_flash(flag.onset_s - block.onset_s)}."
+    return f"Began {flag.onset_s - block.onset_s - block.duration_s:.1f} s after the {block.frequency_hz:g} Hz train."
+
+
+def _flag_against_light(flag: Discharge, block: BlockResult) -> str:
+    after_s = flag.end_s - (block.onset_s + block.duration_s - 1 / block.frequency_hz)
+    if block.status in ("complete", "stopped"):
+        if after_s >= _FLAG_END_UNSURE_S:
+            return "Outlasted the light."
+        if after_s <= -_FLAG_END_UNSURE_S and flag.end_known:
+            return "Did not outlast the light."
+    return "Whether it outlasted the light is not known."
