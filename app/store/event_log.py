@@ -49,6 +49,7 @@ class Ledger:
         self.possibly_given: list[PossiblyGiven] = []
         self.warnings: list[str] = []
         self.delivered: set[int] = set()
+        self.cut_short: set[int] = set()  # of those delivered, the ones never given whole
         self.skipped: dict[int, str] = {}
         self.end: SessionEnded | None = None
         self._open: _OpenBlock | None = None
@@ -170,6 +171,10 @@ class Ledger:
         index = set() if current.index is None else {current.index}
         if block:
             self.blocks.append(block)
+            if block.status == "complete":
+                self.cut_short -= index
+            else:
+                self.cut_short |= index - self.delivered
             self.delivered |= index
         elif current.ordered_s is not None and (current.unreported or not current.train_ended):
             self.possibly_given.append(PossiblyGiven(time_s=current.ordered_s, frequency_hz=current.plan.frequency_hz))

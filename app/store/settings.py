@@ -25,6 +25,7 @@ class Remembered(BaseModel):
     operator: str = ""
     paper: Literal["a4", "letter"] = "a4"
     markers: bool = False
+    watch: Literal["stop", "warn", "off"] = "stop"
     # By the source's specification:
     channel_maps: dict[str, str] = {}
     units: dict[str, str] = {}

@@ -135,7 +135,7 @@ class MainWindow(QMainWindow):
         from .live.page import LivePage
 
         replay = Replay(session.study, self._speed or 1.0)
-        page = LivePage(replay, session.info, replay.plans, self.jobs)
+        page = LivePage(replay, session.info, replay.plans, self.jobs, self.setup_page.watch.sounds)
         page.left.connect(self.new_session)
         self.show_page(page)
         self.live, self.replay = page, replay
@@ -209,6 +209,7 @@ class MainWindow(QMainWindow):
             self.setup_page.reason.setText("Wait for the work shown below to finish, or cancel it.")
             return
         setup, source = self.setup_page.setup(), self.setup_page.check.take_source()
+        self.setup_page.watch.sounds.load()
         self.setup_page.setEnabled(False)
         self.menus.refresh()
 
@@ -238,7 +239,7 @@ class MainWindow(QMainWindow):
         self._while_recording.enter_context(reporting_obstructions(self, engine.obstruct))
         self._while_recording.enter_context(keeping_awake(self._may_sleep.emit))
         self._runs.submit("Session", lambda _: engine.run(), self._ended, failed=self._ended, cancellable=False)
-        page = LivePage(engine, engine.info, engine.setup.protocol.blocks, self.jobs)
+        page = LivePage(engine, engine.info, engine.setup.protocol.blocks, self.jobs, self.setup_page.watch.sounds)
         self.show_page(page)
         self.live = page
         self._ending = Ending(

@@ -24,6 +24,8 @@ Esc: STOP, also in a dialog
 P: stop and mark a PPR
 Space: pause.  R: resume.  S: skip.  A: the last block again
 Ctrl+Shift+G: go on after a PPR
+Ctrl+Shift+D: the flagged stretch is not a PPR
+F2: traces only, or traces with the measures
 T: manual train.  E: end the session
 O, C: eyes open, closed.  M: movement.  N: note
 

@@ -11,12 +11,17 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QPushButton, QShortcut, QWidget
 
 from ...live.engine import Engine
-from ...live.holds import Cause
+from ...live.holds import NEEDS_ANSWER, Cause
 from ...live.progress import Progress
 from ..widgets.builders import STRETCH, button, message, row, slot
 from ..widgets.jobs import Jobs
+from .flag_section import DISMISS_KEYS, FlagSection
 from .sections import GO_ON_KEYS, ManualSection, NoteSection, PprSection
 from .side_panel import SidePanel
+
+
+def _needs_answer(progress: Progress) -> bool:
+    return any(hold.cause in NEEDS_ANSWER for hold in progress.holds)
 
 
 class SessionControls(QWidget):
@@ -26,7 +31,8 @@ class SessionControls(QWidget):
         super().__init__()
         self._engine, self._jobs, self._is_over = engine, jobs, False
         self.ppr, self.note, self.train = PprSection(engine, self._go_on), NoteSection(engine), ManualSection(engine)
-        self.panel = SidePanel(self.ppr, self.note, self.train)
+        self.flag = FlagSection(engine, self.mark_ppr)
+        self.panel = SidePanel(self.flag, self.ppr, self.note, self.train)
         self.panel.typing_began.connect(self._hold_for_typing)
         self.panel.left.connect(self.setFocus)
         self.pause = button("Pause (Space)", self._pause)
@@ -46,22 +52,26 @@ class SessionControls(QWidget):
         for keys in ("P", "Shift+P"):
             self._bind(keys, self.mark_ppr)
         self._bind(GO_ON_KEYS, self._go_on)
+        self._bind(DISMISS_KEYS, self.flag.dismiss)
         course = (self.pause, self.resume, self.skip, self.repeat, self.manual)
         self.setLayout(row(*course, STRETCH, *notes, STRETCH, self.reconnect, self.end))
 
     def refresh(self, progress: Progress) -> None:
         lit, after_ppr = progress.phase == "train", progress.is_held_for(Cause.PPR)
-        self.resume.setEnabled(bool(progress.holds) and not lit and not after_ppr)
+        needs_answer = _needs_answer(progress)
+        self.resume.setEnabled(bool(progress.holds) and not lit and not needs_answer)
         self.skip.setEnabled(progress.phase != "idle" or progress.upcoming is not None)
-        self.repeat.setEnabled(progress.can_repeat and not after_ppr)
-        self.manual.setEnabled(not lit and not after_ppr)
+        self.repeat.setEnabled(progress.can_repeat and not needs_answer)
+        self.manual.setEnabled(not lit and not needs_answer)
         self.reconnect.setEnabled(progress.device_fault and not self._jobs.busy)
         self.ppr.refresh(is_held=after_ppr)
+        self.flag.refresh(progress.unanswered_flags)
 
     def conclude(self) -> None:
         """The session is over. A PPR's details and a note that was begun can still be finished."""
         self._is_over = True
         self.train.hide()
+        self.flag.refresh(())
         self.ppr.refresh(is_held=False)
         self.ppr.save_typed()
 
@@ -75,8 +85,8 @@ class SessionControls(QWidget):
             action()
 
         def act_on_key() -> None:
-            # After a PPR, letters are likelier to be its description than commands.
-            if not self._engine.progress.is_held_for(Cause.PPR):
+            # After a PPR or a flag, letters are likelier to be its description than commands.
+            if not _needs_answer(self._engine.progress):
                 widget.click()
 
         widget = button(f"{text} ({key})", act)

@@ -7,10 +7,19 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from ....protocols.model import PlannedBlock
+from ...analysis.results import WatchMode
+from ...analysis.watching import few_channels_caution
 from ...durations import clock
 from ...live.progress import Progress
+from ..widgets import theme
 from ..widgets.builders import button, column, label, row
-from ..widgets.protocol_timeline import Timeline, elapsed_s
+from ..widgets.protocol_timeline import Outcome, Timeline, elapsed_s
+
+_WATCH_MODES = {
+    "stop": "Watch: stops the lamp on a possible discharge.",
+    "warn": "Watch: WARNS ONLY, and does not stop the lamp.",
+    "off": "Watch: OFF. Nothing sounds or stops the lamp for a discharge.",
+}
 
 
 class LiveHeader(QWidget):
@@ -41,7 +50,12 @@ class LiveHeader(QWidget):
             self.ppr_button,
             self.stop_button,
         )
-        self.setLayout(column(top, self.timeline, self.banner))
+        self.watch = label(role="muted")
+        self.watch.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        legend = [label(outcome.value) for outcome in Outcome]
+        for sign, outcome in zip(legend, Outcome, strict=True):
+            sign.setStyleSheet(f"color: {outcome.colour.name()}")
+        self.setLayout(column(top, self.timeline, row((self.watch, 1), "□ to come", *legend), self.banner))
         self._plans: Sequence[PlannedBlock] = ()
         self._who = ""
 
@@ -50,6 +64,12 @@ class LiveHeader(QWidget):
         self.timeline.set_plans(plans)
         self.badge.setVisible(simulated)
         self.tell(None)
+
+    def show_watch(self, mode: WatchMode, n_sites: int) -> None:
+        caution = None if mode == "off" else few_channels_caution(n_sites)
+        self.watch.setText(f"{_WATCH_MODES[mode]} {caution or ''}".strip())
+        if caution or mode != "stop":
+            self.watch.setStyleSheet(f"color: {theme.ORANGE}")
 
     def tell(self, text: str | None) -> None:
         """Show the text in the banner; None hides the banner."""
@@ -71,7 +91,9 @@ class LiveHeader(QWidget):
                 }[progress.phase]
             )
         coming = plan if progress.phase == "baseline" else progress.upcoming
-        eyes = f", eyes {coming.eyes}" if coming and self.ppr_button.isVisible() else ""  # a replay instructs nobody
+        eyes = ""
+        if coming and self.ppr_button.isVisible():  # a replay instructs nobody
+            eyes = ", eyes close as it starts" if coming.eyes == "closure" else f", eyes {coming.eyes}"
         self.next.setText(
             f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz{eyes}" if coming else "Next: the end"
         )

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QShortcut, QWidget
 
 from ....drivers.channels import OCCIPITAL, POSTERIOR
 from ....protocols.model import PlannedBlock
@@ -11,17 +12,21 @@ from ...analysis import summary
 from ...analysis.results import BlockResult
 from ...analysis.study import Block
 from ...live.engine import Engine
+from ...live.progress import Progress
 from ...live.replay import Replay
 from ...live.running_transform import HISTORY_S, LiveTransform
 from ...report import text
 from ...store.schema import SessionInfo
 from ..widgets import theme
-from ..widgets.builders import STRETCH, button, choice, column, holding, row
+from ..widgets.builders import STRETCH, button, choice, column, holding, row, select
 from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
+from ..widgets.protocol_timeline import Outcome
+from ..widgets.sounds import Sounds
 from ..widgets.table import Table
 from ..widgets.trace_panel import TracePanel
 from .controls import SessionControls
+from .cues import Cues
 from .header import LiveHeader
 from .plots import LivePlots
 from .stop_keys import StopKeys
@@ -29,6 +34,9 @@ from .stop_keys import StopKeys
 FRAME_MS = 25
 _RESULTS_MS = 10
 _TURNS = 4
+_CUT_SHORT = ("stopped", "interrupted")
+LAYOUT_KEY = "F2"
+_WARNING = "The watch flagged a possible discharge and has NOT stopped the lamp. Esc stops it."
 
 
 class LivePage(QWidget):
@@ -36,9 +44,11 @@ class LivePage(QWidget):
 
     left = pyqtSignal()
 
-    def __init__(self, run: Engine | Replay, info: SessionInfo, plans: Sequence[PlannedBlock], jobs: Jobs) -> None:
+    def __init__(
+        self, run: Engine | Replay, info: SessionInfo, plans: Sequence[PlannedBlock], jobs: Jobs, sounds: Sounds
+    ) -> None:
         super().__init__()
-        self.run, self._plans = run, plans
+        self.run, self._plans, self._cues = run, plans, Cues(sounds.play)
         self._sites = [s for s in OCCIPITAL if s in run.sites] or [s for s in POSTERIOR if s in run.sites][:3]
         recording, picks = run.recording(), [run.sites[site] for site in self._sites]
         top_hz = max(plan.frequency_hz for plan in plans)
@@ -49,11 +59,15 @@ class LivePage(QWidget):
         self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
         self.site = choice({site: site for site in self._sites}, "Site of the plots", "Oz")
-        self.traces.controls.addLayout(row("Plots and table from", self.site))
+        self.layout_button = button(f"Traces only ({LAYOUT_KEY})", self._switch_layout)
+        self.layout_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        QShortcut(QKeySequence(LAYOUT_KEY), self).activated.connect(self._switch_layout)
         self._footer = self.controls or holding(
             row(button("Resume", run.resume, key="R"), STRETCH, button("End replay", self.left.emit))
         )
-        self.measures = holding(column((self.plots, 8), (row((self.table, 5), (self.profile, 2)), 6)))
+        self.traces.controls.addWidget(self.layout_button)
+        table = column(row("Plots and table from", self.site, STRETCH), (self.table, 1))
+        self.measures = holding(column((self.plots, 8), (row((table, 5), (self.profile, 2)), 6)))
         middle = row((column((self.traces, 10), (self.measures, 14)), 1))
         if self.controls:
             middle.addWidget(self.controls.panel)
@@ -74,6 +88,11 @@ class LivePage(QWidget):
         self.header.ppr_button.setVisible(self.controls is not None)
         self.plots.begin(self._transform, "µV" if recording.channels[picks[0]].uv_per_unit else "a.u.")
         self._warning = " ".join(info.warnings) if self.controls else ""
+        if isinstance(run, Engine):
+            self.header.show_watch(run.setup.watch, len(run.sites))
+        self._other_montage = None  # that of the layout which is not on show
+        if any(plan.series for plan in (info.protocol.blocks if info.protocol else ())):
+            self._switch_layout()
         self._shown: tuple[str, list[BlockResult]] | None = None
         self._profiled: object = None
         self._turns = 0
@@ -89,6 +108,30 @@ class LivePage(QWidget):
         timer.timeout.connect(action)
         return timer
 
+    def _switch_layout(self) -> None:
+        """Between traces that fill the window and traces above the measures. Each keeps its own montage."""
+        to_traces_only, montage = not self.measures.isHidden(), self.traces.channels.currentData()
+        self.measures.setHidden(to_traces_only)
+        self.layout_button.setText(f"{'With measures' if to_traces_only else 'Traces only'} ({LAYOUT_KEY})")
+        if self._other_montage is None:
+            self.traces.choose_bipolar(self.run.recording(), self.run.sites)
+        else:
+            select(self.traces.channels, self._other_montage)
+        self._other_montage = montage
+
+    def _outcomes(self, progress: Progress) -> dict[int, Outcome]:
+        run = self.run
+        if isinstance(run, Replay):
+            ended = run.blocks()[: progress.index if progress.phase == "train" else None]
+            return {i: Outcome.STOPPED if b.status in _CUT_SHORT else Outcome.GIVEN for i, b in enumerate(ended)}
+        ledger = run.ledger
+        outcomes = dict.fromkeys(ledger.skipped.copy(), Outcome.LEFT_OUT)
+        outcomes |= dict.fromkeys(ledger.delivered.copy(), Outcome.GIVEN)
+        outcomes |= dict.fromkeys(ledger.cut_short.copy(), Outcome.STOPPED)
+        if progress.phase == "relaxation" and progress.index is not None and ledger.train_has_ended:
+            outcomes.setdefault(progress.index, Outcome.STOPPED if ledger.train_was_stopped else Outcome.GIVEN)
+        return outcomes
+
     def _blocks_in_view(self, now_s: float) -> list[Block]:
         return [block for block in self.run.blocks()[-12:] if block.end_s > now_s - HISTORY_S - 5]
 
@@ -97,24 +140,34 @@ class LivePage(QWidget):
         run, progress, recording = self.run, self.run.progress, self.run.recording()
         if not self._plot_timer.isActive():
             self._plot_timer.start(FRAME_MS // 3)
-        flashes_s = [flash_s for block in self._blocks_in_view(recording.duration_s) for flash_s in block.flashes_s]
-        self.traces.draw(recording, run.sites, recording.duration_s, flashes_s=flashes_s, notes=run.notes)
+        self._draw_traces()
         self.header.show_progress(progress)
-        self.header.tell(progress.hold or (self._warning if recording.duration_s < 20 else None))
+        self.header.timeline.set_outcomes(self._outcomes(progress))
+        warning = _WARNING if progress.unanswered_flags else self._warning if recording.duration_s < 20 else None
+        self.header.tell(progress.hold or warning)
         if self.controls and isinstance(run, Engine):
             self.controls.refresh(progress)
+            self._cues.follow(progress, len(run.flags))
             if self.isVisible():
                 run.heartbeat()  # last, so that a frame that fails counts as a frozen window
+
+    def _draw_traces(self) -> None:
+        run, recording = self.run, self.run.recording()
+        now_s = recording.duration_s
+        flashes_s = [flash_s for block in self._blocks_in_view(now_s) for flash_s in block.flashes_s]
+        self.traces.draw(recording, run.sites, now_s, flashes_s=flashes_s, flagged=run.flagged, notes=run.notes)
 
     def _draw_next_plot(self) -> None:
         """The plots barely move in a frame, so they take turns between frames: a key never waits behind much."""
         progress, recording, site = self.run.progress, self.run.recording(), self.site.currentData()
         blocks = self._blocks_in_view(recording.duration_s)
         self._turns += 1
-        if (turn := self._turns % _TURNS) == 0:
-            self._show_profile()
-        elif turn == 1:
+        if (turn := self._turns % _TURNS) == 1:
             self._transform.advance(recording)
+        elif self.measures.isHidden() and self._frame_timer.isActive():
+            return
+        elif turn == 0:
+            self._show_profile()
         elif turn == 2:
             self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
         elif plan := progress.plan or (blocks[-1] if blocks else progress.upcoming):
@@ -151,9 +204,13 @@ class LivePage(QWidget):
         """Keep the last picture, and offer what can be done next."""
         self.draw_frame()
         self._show_table()
+        self.freeze()
         for _ in range(2 * _TURNS):  # every plot has a turn after the last advance
             self._draw_next_plot()
-        self.freeze()
+        self.traces.changed.connect(self._draw_traces)
+        if self.controls:
+            never_given = dict.fromkeys(range(len(self._plans)), Outcome.LEFT_OUT)
+            self.header.timeline.set_outcomes(never_given | dict(self.header.timeline.outcomes))
         self.header.show_ending(headline, detail)
         self.header.stop_button.setEnabled(False)
         self.header.ppr_button.setEnabled(False)

@@ -53,9 +53,7 @@ class PprSection(Section):
         if frequency_hz is not None:
             self._offer_trains(())
             if not self._engine.attribute_ppr(number, frequency_hz):
-                words = f"The operator put PPR {number} down to the train at {frequency_hz:g} Hz."
-                time_s = self._engine.pprs[number - 1].time_s
-                self.came_late.emit(lambda review: review.with_note(time_s, words))
+                self.came_late.emit(lambda review: review.with_ppr_attributed(number, frequency_hz))
         if (details := self.fields.details()) != self._saved:
             self._saved = details
             if not self._engine.describe_ppr(number, details):

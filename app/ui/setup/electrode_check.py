@@ -23,6 +23,7 @@ class ElectrodeCheck(QGroupBox):
         super().__init__("Electrode check")
         self._form, self._jobs = form, jobs
         self.preview: Preview | None = None
+        self.n_sites: int | None = None  # while connected
         self.traces, self.status = TracePanel(compact=True), label(role="problem", wrap=True)
         self.traces.view.placeholder = "Connect to see the traces and each channel's quality."
         self.connect_button = button("Connect and check", self._toggle)
@@ -67,6 +68,7 @@ class ElectrodeCheck(QGroupBox):
 
     def _use(self, preview: Preview | None, problem: str = "") -> None:
         self.preview = preview
+        self._count_sites(None)
         self.traces.reset()
         self.status.setText(problem)
         self.connect_button.setText("Disconnect" if preview else "Connect and check")
@@ -77,6 +79,11 @@ class ElectrodeCheck(QGroupBox):
         else:
             self._timer.stop()
         self._follow_form()
+
+    def _count_sites(self, n_sites: int | None) -> None:
+        if n_sites != self.n_sites:
+            self.n_sites = n_sites
+            self.changed.emit()
 
     def _follow_form(self) -> None:
         self.connect_button.setEnabled(self._form.missing() is None)
@@ -93,6 +100,7 @@ class ElectrodeCheck(QGroupBox):
         except InputError as error:
             sites, problem = {}, str(error)
         self.traces.draw(recording, sites, recording.duration_s)
+        self._count_sites(len(sites))
         self._frames += 1
         if self._frames % 12 == 0:
             picks = [sites[site] for site in POSTERIOR if site in sites]

@@ -18,6 +18,7 @@ from .lamp_form import LampForm
 from .protocol_form import ProtocolForm
 from .safety_form import SafetyForm
 from .source_form import SourceForm
+from .watch_form import WatchForm
 
 _PAIRS = {  # by whether the EEG and the lamp are real
     (False, False): "This will be a simulated session: no real EEG and no real light.",
@@ -56,6 +57,8 @@ class SetupPage(QWidget):
             field.textChanged.connect(self.refresh)
         self.safety, self.source, self.lamp = SafetyForm(), SourceForm(jobs), LampForm()
         self.protocol, self.check = ProtocolForm(), ElectrodeCheck(self.source, jobs)
+        self.watch = WatchForm()
+        self.check.changed.connect(self._count_sites)
         self.start_button = button("Start (F5)", self.start_requested.emit, role="start")
         self.start_button.setShortcut("F5")
         self.start_button.setFixedSize(230, 56)
@@ -72,6 +75,7 @@ class SetupPage(QWidget):
         right = column(
             self.notice,
             self.protocol,
+            self.watch,
             (self.check, 1),
             row((column(self.bench_test, self.reason), 1), self.start_button),
         )
@@ -102,7 +106,11 @@ class SetupPage(QWidget):
     def _is_bench_pair(self) -> bool:
         return self.lamp.is_real and is_simulated(self.source.spec())
 
+    def _count_sites(self) -> None:
+        self.watch.count_sites(self.source.n_simulated_channels() if self.check.n_sites is None else self.check.n_sites)
+
     def refresh(self) -> None:
+        self._count_sites()
         self.bench_test.setVisible(self._is_bench_pair)
         if not self._is_bench_pair:
             self.bench_test.setChecked(False)
@@ -120,7 +128,9 @@ class SetupPage(QWidget):
         assert protocol is not None  # or Start would be disabled
         self.source.remember()
         self.lamp.remember()
-        settings.save(protocol=self.protocol.box.currentData(), operator=self.operator.text().strip())
+        settings.save(
+            protocol=self.protocol.box.currentData(), operator=self.operator.text().strip(), watch=self.watch.mode
+        )
         return Setup(
             protocol=protocol,
             folder=new_session_folder(code or protocol.name),
@@ -131,6 +141,7 @@ class SetupPage(QWidget):
             screening=self.safety.screening(),
             markers=self.lamp.markers.isChecked(),
             full=True,
+            watch=self.watch.mode,
         )
 
     def clear_subject(self) -> None:

@@ -25,6 +25,8 @@ class SourceForm(QGroupBox):
         self._jobs = jobs
         self.kind = choice({"Simulated subject": "sim", "LSL stream": "lsl", "BrainFlow board": "brainflow"}, "Source")
         self.preset = shrinkable(choice({preset.description: name for name, preset in PRESETS.items()}, "Response"))
+        counts = {"usual channels": None} | {f"{n} channels": n for n in (3, 4, 8, 16, 19, 32)}
+        self.n_channels = choice(counts, "Number of channels")
         self.stream, self.board, self.sync = editable("name"), editable("name"), editable("none")
         self.channels = ChannelFields()
         self.options: dict[str, QComboBox] = {
@@ -33,7 +35,7 @@ class SourceForm(QGroupBox):
         self.more = editable("key=value, if the board needs more")
         fields = {
             "Source": row(self.kind),
-            "Response": row(self.preset),
+            "Response": row((self.preset, 1), self.n_channels),
             "Stream": row((self.stream, 1), button("Search", self._search)),
         }
         fields |= {
@@ -50,7 +52,7 @@ class SourceForm(QGroupBox):
         self.setLayout(column(*self._rows.values(), margin=9))
         self._set_spec(settings.load().source)
         self.kind.activated.connect(self._search)
-        for box in (self.kind, self.preset):
+        for box in (self.kind, self.preset, self.n_channels):
             box.currentIndexChanged.connect(self._device_changed)
         for box in (self.stream, self.board, self.more, *self.options.values()):
             box.editTextChanged.connect(self._device_changed)
@@ -59,12 +61,19 @@ class SourceForm(QGroupBox):
 
     def spec(self) -> str:
         """The source as `--source` names it."""
-        if (kind := self.kind.currentData()) != "brainflow":
-            return f"{kind}:{self.preset.currentData() if kind == 'sim' else self.stream.currentText().strip()}"
+        if (kind := self.kind.currentData()) == "sim":
+            n_channels = self.n_channels.currentData()
+            return f"sim:{self.preset.currentData()}" + (f",channels={n_channels}" if n_channels else "")
+        if kind == "lsl":
+            return f"lsl:{self.stream.currentText().strip()}"
         pairs = [f"{key}={text}" for key in self._needed() if (text := self.options[key].currentText().strip())]
         return ",".join(
             filter(None, [f"brainflow:{self.board.currentText().strip()}", *pairs, self.more.currentText().strip()])
         )
+
+    def n_simulated_channels(self) -> int | None:
+        """None for an amplifier, and where the number is left to the preset."""
+        return self.n_channels.currentData() if self.kind.currentData() == "sim" else None
 
     def choice(self) -> SourceChoice:
         if self.kind.currentData() == "sim":
@@ -101,7 +110,9 @@ class SourceForm(QGroupBox):
     def _set_spec(self, spec: str) -> None:
         kind, _, rest = spec.partition(":")
         select(self.kind, kind)
-        select(self.preset, rest)
+        preset, _, count = rest.partition(",channels=")
+        select(self.preset, preset)
+        select(self.n_channels, int(count) if count.isdecimal() else None)
         self.stream.setEditText(rest if kind == "lsl" else "")
         if kind == "brainflow":
             name, *pairs = rest.split(",")

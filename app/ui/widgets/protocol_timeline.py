@@ -1,9 +1,10 @@
 """A protocol's blocks along a line, and where the session stands among them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from enum import Enum
 
-from PyQt5.QtCore import QRectF, Qt
-from PyQt5.QtGui import QColor, QPainter, QPaintEvent
+from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt5.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt5.QtWidgets import QWidget
 
 from ....protocols.model import PlannedBlock
@@ -22,6 +23,31 @@ def elapsed_s(plans: Sequence[PlannedBlock], progress: Progress) -> float:
     return sum(plan.total_s for plan in plans[: progress.index]) + max(0.0, phase_end_s - progress.remaining_s)
 
 
+class Outcome(Enum):
+    """What became of a train, with the sign that stands for it. One that is still to come has none."""
+
+    GIVEN = "■ given"
+    STOPPED = "▲ stopped"
+    LEFT_OUT = "✕ left out"
+
+    @property
+    def colour(self) -> QColor:
+        return QColor({Outcome.GIVEN: theme.GREEN, Outcome.STOPPED: theme.RED, Outcome.LEFT_OUT: theme.MUTED}[self])
+
+
+def _paint_train(painter: QPainter, box: QRectF, outcome: Outcome | None) -> None:
+    colour = outcome.colour if outcome else QColor(theme.ORANGE)
+    painter.setPen(QPen(colour, 2 if outcome is Outcome.LEFT_OUT else 1))
+    painter.setBrush(QBrush(colour) if outcome else QBrush())
+    if outcome is Outcome.STOPPED:
+        painter.drawPolygon(QPolygonF([box.bottomLeft(), QPointF(box.center().x(), box.top()), box.bottomRight()]))
+    elif outcome is Outcome.LEFT_OUT:
+        painter.drawLine(QLineF(box.topLeft(), box.bottomRight()))
+        painter.drawLine(QLineF(box.bottomLeft(), box.topRight()))
+    else:
+        painter.drawRect(box)
+
+
 class Timeline(QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -29,6 +55,12 @@ class Timeline(QWidget):
         self.setFixedHeight(34)
         self._plans: Sequence[PlannedBlock] = ()
         self._cursor_px: int | None = None
+        self.outcomes: Mapping[int, Outcome] = {}  # by the block's place in the protocol
+
+    def set_outcomes(self, outcomes: Mapping[int, Outcome]) -> None:
+        if outcomes != self.outcomes:
+            self.outcomes = outcomes
+            self.update()
 
     def set_plans(self, plans: Sequence[PlannedBlock]) -> None:
         self._plans, self._cursor_px = plans, None
@@ -46,11 +78,11 @@ class Timeline(QWidget):
     def paintEvent(self, a0: QPaintEvent | None) -> None:
         scale, x, free_x = self._scale(), 0.0, 0.0
         with QPainter(self) as painter:
-            painter.setPen(QColor(theme.TEXT))
-            for plan in self._plans:
+            for index, plan in enumerate(self._plans):
                 train_x, train_px = x + plan.baseline_s * scale, max(1.0, plan.train_s * scale)
-                painter.fillRect(QRectF(x, 18, plan.total_s * scale - 1, 14), QColor(theme.LINE))
-                painter.fillRect(QRectF(train_x, 18, train_px, 14), QColor("#a87600"))
+                painter.fillRect(QRectF(x, 18, plan.total_s * scale - 1, 14), QColor(theme.RAISED))
+                _paint_train(painter, QRectF(train_x, 19, train_px, 12), self.outcomes.get(index))
+                painter.setPen(QColor(theme.TEXT))
                 text = f"{plan.frequency_hz:g}" + (" Hz" if plan.total_s * scale > 44 else "")
                 width = self.fontMetrics().horizontalAdvance(text)
                 if (left := min(train_x + (train_px - width) / 2, self.width() - width)) >= free_x:
@@ -58,5 +90,4 @@ class Timeline(QWidget):
                     free_x = left + width + 3
                 x += plan.total_s * scale
             if self._cursor_px is not None:
-                painter.fillRect(QRectF(0, 18, self._cursor_px, 14), QColor(0, 0, 0, 110))
                 painter.fillRect(QRectF(self._cursor_px - 1, 15, 2, 19), QColor(theme.BLUE))
