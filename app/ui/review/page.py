@@ -10,6 +10,7 @@ from ...analysis.figure_data import block_view
 from ...analysis.results import BlockResult, Results
 from ...report import filing, text
 from ...store.reviewer import Edit, Reviewer
+from ..live.page import LAYOUT_KEY
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
 from ..widgets.jobs import Jobs
@@ -20,8 +21,6 @@ from .decisions import Decisions
 from .findings_panel import FindingsPanel
 from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
-
-_LAYOUT_KEY = "F2"
 
 
 class ReviewPage(QWidget):
@@ -50,7 +49,7 @@ class ReviewPage(QWidget):
         self._lay_out(button("Open report", self.outputs.open_report))
         self.table.itemSelectionChanged.connect(self._jump)
         self.site.currentIndexChanged.connect(self._site_changed)
-        self.findings.chosen.connect(self.browser.go_to)
+        self.findings.chosen.connect(self._go_to_finding)
         view = self.browser.traces.view
         view.selected.connect(lambda: self.findings.propose(view.selection))
 
@@ -61,15 +60,15 @@ class ReviewPage(QWidget):
         first = self.findings.current
         self.fill_with_traces(first is not None)
         if first:
-            self.browser.go_to(first.onset_s)
+            self._go_to_finding(first.onset_s)
 
     def fill_with_traces(self, fills: bool) -> None:
         """Either the traces, with the PPRs and flags beside them, or the traces above the blocks' measures."""
         self.findings.setVisible(fills)
         for part in (self.plots, self._blocks, self.block_button):
             part.setVisible(not fills)
-        self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({_LAYOUT_KEY})")
-        self.layout_button.setShortcut(_LAYOUT_KEY)  # setting the text clears it
+        self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({LAYOUT_KEY})")
+        self.layout_button.setShortcut(LAYOUT_KEY)  # setting the text clears it
         self.browser.set_large(fills)
         self.setFocusProxy(self.findings if fills else self.table)
         self.setFocus()
@@ -141,6 +140,11 @@ class ReviewPage(QWidget):
         site = self.site.currentData()
         self.table.set_rows([text.remarked_row(block, site) for block in self.results.blocks])
         self._show_block()
+
+    def _go_to_finding(self, onset_s: float) -> None:
+        """The plots follow, to the last block that began before it."""
+        self.table.selectRow(max(0, sum(block.onset_s <= onset_s for block in self.results.blocks) - 1))
+        self.browser.go_to(onset_s)
 
     def _jump(self) -> None:
         if block := self.block:

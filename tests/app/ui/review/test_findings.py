@@ -7,6 +7,7 @@ from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QApplication, QDialog
 
 from photic.app import open_session
+from photic.app.store.schema import Subject
 from photic.app.ui.widgets.builders import select
 from tests.support import signals
 from tests.support.sessions import Bench, short, simulate
@@ -66,6 +67,7 @@ def test_it_opens_on_the_first_flag_in_a_bipolar_montage_and_f2_switches(reader)
     assert reader.view.page.start_s == pytest.approx(first.onset_s - 2, abs=0.1)
     assert len(reader.view.page.labels) >= 18 and reader.view.page.labels[0].startswith("Fp")
     assert "F" in reader.view.page.labels[0][3:]
+    assert reader.page.block.frequency_hz == first.frequency_hz == 16
     window = reader.user.window
     assert window.width() == 1366 and reader.view.height() > 0.7 * window.height()
     reader.choose(len(reader.panel.listed) - 1)
@@ -164,3 +166,13 @@ def test_an_outside_file_shows_its_annotations_as_typed_but_not_its_flash_marks(
     user.click("Add PPR")
     user.wait(lambda: page.results.session.pprs)
     assert {text for _, text in page.browser.traces.view.page.notes} >= {"PPR 1", *(text for _, text, _ in typed)}
+
+
+def test_correcting_the_code_keeps_the_subjects_other_details(reader):
+    subject = Subject(code="A", sex="F", remarks="x" * 150)
+    reader.page.change(lambda review: review.with_subject(subject))
+    reader.user.wait(lambda: reader.page.reviewer.session.subject == subject)
+    reader.user.menu("Subject…")
+    reader.user.answer("B", "Code")
+    reader.user.wait(lambda: reader.page.reviewer.session.subject.code == "B")
+    assert reader.stored("review")["subject"] == subject.model_dump() | {"code": "B"}
