@@ -1,4 +1,4 @@
-"""How well the driving test and the k_drive interval do on real EEG."""
+"""How well the driving test and the k_drive interval, and the watch for discharges, do on real EEG."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from benchmarks import discharges
 from benchmarks.measuring import table
 from photic.app import open_session
 from photic.app.analysis.curves import BlockCurves
@@ -62,6 +63,7 @@ def run(folder: Path) -> None:
             ("Tone added at", "Found 9 times in 10 from", "Amplitude recovered at 5 µV", "k_drive interval covers"),
             pool.map(_recovery, RATES_HZ),
         )
+    discharges.run(folder)
 
 
 def _response(study: Study, block: object) -> tuple[BlockExcerpt, BlockResponse]:

@@ -31,8 +31,8 @@ class _Bar:
     windows: int = 1  # in a row
 
 
-_REGULAR = _Bar(slow=2.5, fast=1.8, waves=0.65, spikes=0.4)
-_IRREGULAR = _Bar(slow=2.5, fast=2.0, waves=0.4, spikes=0.2, windows=5)
+_REGULAR = _Bar(slow=2.5, fast=1.8, waves=0.6, spikes=0.35)
+_IRREGULAR = _Bar(slow=2.5, fast=2.0, waves=0.35, spikes=0.1, windows=4)
 _GOING_ON = _Bar(slow=2.0, fast=1.4, waves=0.3, spikes=-1.0)
 
 
@@ -75,7 +75,9 @@ class DischargeDetector:
         self._posterior = np.array([site.upper().startswith(_POSTERIOR) for site in sites], bool)
         self._thinner = Thinner(rate_hz, len(sites))
         self._shapes = Shapes(self._thinner.rate_hz)
-        self._step = round(_STEP_S * self._thinner.rate_hz)
+        self._step = max(1, round(_STEP_S * self._thinner.rate_hz))
+        # Detectors that start a multiple of this many samples apart look at the same windows.
+        self.cycle = self._thinner.every * self._step * _LEARN_EVERY
         self._resting = _RestingLevel(len(sites), in_microvolts)
         self._kept = np.empty((len(sites), 0))
         self._number = 0  # of the next window
@@ -169,7 +171,7 @@ class DischargeDetector:
             return False
         keeps_time = abs(rhythm.period_s - apart_s * round(rhythm.period_s / apart_s)) < 0.03
         is_posterior = 2 * counting[~self._posterior].sum() <= np.isfinite(slow[~self._posterior]).sum()
-        is_huge = self._in_microvolts and np.median(slow[counting]) > _LARGEST_DRIVING_UV
+        is_huge = self._in_microvolts and slow[counting].max() > _LARGEST_DRIVING_UV
         return bool(keeps_time and is_posterior and not is_huge)
 
     def _begin(self, window: Floats, rows: list[int], stir_s: float) -> None:

@@ -18,8 +18,8 @@ class Thinner:
     """Low-passes a stream, which takes out the mains, and keeps about 64 samples a second."""
 
     def __init__(self, rate_hz: float, n_channels: int) -> None:
-        self._every = max(1, int(rate_hz // _LOWEST_RATE_HZ))
-        self.rate_hz = rate_hz / self._every
+        self.every = max(1, int(rate_hz // _LOWEST_RATE_HZ))
+        self.rate_hz = rate_hz / self.every
         half = round(_FILTER_S * rate_hz / 2)
         taps = np.sinc(2 * _CUT_OFF_HZ * np.arange(-half, half + 1) / rate_hz) * np.kaiser(2 * half + 1, 7)
         self._taps = taps / taps.sum()
@@ -30,8 +30,8 @@ class Thinner:
         kept = self._kept = np.concatenate([self._kept, self._hold_across_gaps(chunk)], axis=1)
         if kept.shape[1] < len(self._taps):
             return kept[:, :0]
-        stretches = sliding_window_view(kept, len(self._taps), axis=1)[:, :: self._every]
-        self._kept = kept[:, stretches.shape[1] * self._every :]
+        stretches = sliding_window_view(kept, len(self._taps), axis=1)[:, :: self.every]
+        self._kept = kept[:, stretches.shape[1] * self.every :]
         return np.einsum("cnt,t->cn", stretches, self._taps)
 
     def _hold_across_gaps(self, chunk: Floats) -> Floats:

@@ -9,23 +9,24 @@ from .study import Block
 
 FEW_CHANNELS = 8
 _BEFORE_S, _AFTER_S = 60.0, 30.0  # of each train; the detector first has to learn the background
-_READ_S = 30.0
+_VALUES_PER_READ = 500_000
 
 
 class Watcher:
-    """Follows a recording from one sample on, over all channels that have a site."""
+    """Follows a recording from within about 2 s of sample `start` on, over all channels that have a site."""
 
     def __init__(self, recording: Recording, sites: Mapping[str, int], start: int = 0) -> None:
         self._sites, self._picks = list(sites), list(sites.values())
-        self._next, self._start_s = start, start / recording.rate_hz
         in_microvolts = all(recording.channels[pick].uv_per_unit for pick in self._picks)
         self._detector = DischargeDetector(recording.rate_hz, self._sites, in_microvolts=in_microvolts)
+        self._next = start + -start % self._detector.cycle  # in step with a watch that began with the recording
+        self._start_s = self._next / recording.rate_hz
 
     def advance(self, recording: Recording, flashes_s: Sequence[float], stop: int | None = None) -> None:
         """Read on to sample `stop`, or to the end. `flashes_s` must hold the flashes of those seconds."""
         stop = recording.n_samples if stop is None else min(stop, recording.n_samples)
         while self._next < stop:
-            until = min(stop, self._next + round(_READ_S * recording.rate_hz))
+            until = min(stop, self._next + _VALUES_PER_READ // max(1, len(self._picks)))
             samples = recording.read(self._picks, self._next, until)
             self._detector.push(samples, [flash_s - self._start_s for flash_s in flashes_s])
             self._next = until

@@ -6,14 +6,17 @@ from functools import cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from photic.drivers.channels import match_sites, site_of
+from photic.drivers.channels import match_sites
 from photic.drivers.eeg.simulated import SimulatedSubject
 from photic.drivers.files.edf import read_edf
 from photic.dsp.discharges import DischargeDetector
 from tests.support.environment import DATA
 
 # In the order of the columns of spike-wave/absence.csv, and how far back each lies.
-SITES = tuple(map(site_of, "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T7 T8 P7 P8 Fz Cz Pz".split()))
+SITES = (
+    "Fp1", "Fp2", "F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2", "F7", "F8", "T7", "T8", "P7", "P8", "Fz", "Cz", "Pz",
+)  # fmt: skip
+_NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _DEPTHS = np.array([0, 0, 0.25, 0.25, 0.5, 0.5, 0.75, 0.75, 1, 1, 0.2, 0.2, 0.5, 0.5, 0.8, 0.8, 0.25, 0.5, 0.75])
 GENERALISED, POSTERIOR = 1 - 0.6 * np.abs(_DEPTHS - 0.25) / 0.75, 0.05 + 0.95 * _DEPTHS**3
 
@@ -24,6 +27,7 @@ class Eeg:
     rate_hz: float
     sites: tuple = SITES
     flashes_s: tuple = ()
+    name: str = ""
 
     @property
     def duration_s(self):
@@ -55,9 +59,10 @@ def people():
     for path in sorted(DATA.glob("rest*/*.edf")):
         if not path.with_stem(f"{path.stem}-all-channels").exists():
             recording = read_edf(path)
-            picks = {site: pick for site, pick in match_sites(recording.channels, {}).items() if site in SITES}
+            named = {_NEW_NAMES.get(site, site): pick for site, pick in match_sites(recording.channels, {}).items()}
+            picks = {site: pick for site, pick in named.items() if site in SITES}
             samples = recording.read(list(picks.values()), 0, recording.n_samples)
-            everyone.append(Eeg(samples, recording.rate_hz, tuple(picks)))
+            everyone.append(Eeg(samples, recording.rate_hz, tuple(picks), name=path.stem))
     return everyone
 
 
@@ -105,6 +110,6 @@ def simulated(preset, rates_hz, n_channels=19, seed=0, train_s=8.0, pause_s=7.0,
         if chunk := subject.read():
             chunks.append(chunk.samples)
         subject.see_flash(clock.time_s)
-    sites = tuple(site_of(channel.label) for channel in subject.info.channels)
+    sites = tuple(_NEW_NAMES.get(channel.label, channel.label) for channel in subject.info.channels)
     paroxysms = subject.photosensitivity.paroxysms if subject.photosensitivity else []
     return Eeg(np.concatenate(chunks, axis=1), rate_hz, sites, tuple(flashes_s)), paroxysms
