@@ -37,4 +37,5 @@ def _entry(text: str, times_s: Sequence[float]) -> str:
     when = ", ".join(f"{time_s:.1f}" for time_s in times_s[:_MOST_TIMES]) + " s"
     if len(times_s) > _MOST_TIMES:
         when += f" and {len(times_s) - _MOST_TIMES} more"
-    return f"{when}: {text[:_MOST_CHARACTERS]}{'…' * (len(text) > _MOST_CHARACTERS)}"
+    one_line = " ".join(text[:_MOST_CHARACTERS].splitlines())
+    return f"{when}: {one_line}{'…' * (len(text) > _MOST_CHARACTERS)}"

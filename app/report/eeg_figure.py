@@ -26,7 +26,7 @@ _LOW_HZ, _HIGH_HZ = 0.5, 70.0
 _RUN_IN_S = 3.0  # for the filters to settle
 _MAINS_SHARE = 0.2  # of a typical trace's power, above which mains would hide the EEG
 _LEAST_SPACING_UV = 70.0
-_HEIGHT_IN, _TALLEST_TRACE_IN, _ABOVE_IN, _BELOW_IN = 7.9, 0.45, 0.08, 0.36
+_HEIGHT_IN, _TALLEST_TRACE_IN, _ABOVE_IN, _BELOW_IN = 8.2, 0.45, 0.08, 0.36
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,11 +138,11 @@ def _rows(shown: Sequence[Trace]) -> Floats:
 
 def _frame(axes: Axes, span: Span, rows: Floats, shown: Sequence[Trace], label_pt: float) -> None:
     # The y axis runs downwards, which puts negative up.
-    axes.set(xlim=span, ylim=(rows[-1] + 1, -2))
+    axes.set(xlim=span, ylim=(rows[-1] + 1.5, -2))
     axes.set_yticks([-1.5, *rows], ["Flashes", *(trace.label[:10] for trace in shown)], size=label_pt)
     seconds = range(int(span[0]), int(span[1]) + 1)
     axes.set_xticks(seconds, [str(second) for second in seconds], size=6.5)
-    axes.vlines(seconds, -1.2, rows[-1] + 1, color="#bbbbbb", linewidth=0.3, zorder=1)
+    axes.vlines(seconds, -1.2, rows[-1] + 1.5, color="#bbbbbb", linewidth=0.3, zorder=1)
     axes.set_xlabel("Time in the recording (s)", labelpad=1)
     axes.tick_params(axis="y", length=0)
 

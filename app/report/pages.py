@@ -67,7 +67,7 @@ def report_data(session: Session, results: Results) -> ReportData:
     """Events that do not fit on page one move to the log after the blocks."""
     review = session.review
     events, log = _events(session, results), text.notes(results)
-    room = max(_FIRST_PAGE_LINES, 27 - len(results.blocks))
+    room = max(_FIRST_PAGE_LINES, 14 if has_findings(results.session) else 28 - len(results.blocks))
     if len(events) > room:
         events, log = (
             [*events[: room - 1], f"{len(events) - room + 1} more entries stand after the blocks."],
@@ -127,11 +127,9 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
     strength = f"{light.energy_j:g} J" if light.energy_j else f"{light.intensity_percent} %, {light.pulse_ms:g} ms"
     if info.devices.lamp.lower().startswith("trigger"):
         strength = "set on the lamp itself"
+    conditions = dict.fromkeys(ppr_text.eye_condition(step.eyes) for step in info.protocol.steps)
     facts += [
-        (
-            "Protocol",
-            f"{info.protocol.name}; eyes {', '.join(dict.fromkeys(step.eyes for step in info.protocol.steps))}",
-        ),
+        ("Protocol", f"{info.protocol.name}; {', '.join(conditions)}"),
         ("Lamp", f"{info.devices.lamp_name}; {light.colour}, {strength}, at {light.distance_cm:g} cm"),
     ]
     if screening := info.screening:

@@ -15,7 +15,9 @@
 
 #let annotations(found) = if found.annotations.len() > 0 [
   == The file's annotations during and near the trains, as typed
-  #text(size: 7.4pt, found.annotations.join[#h(0.6em)•#h(0.6em)])
+  #let rows = if found.annotations.len() > 6 { calc.ceil(found.annotations.len() / 2) } else { 6 }
+  #let lists = found.annotations.chunks(rows).map(entries => list(..entries))
+  #text(size: 7.4pt, grid(columns: (1fr,) * lists.len(), column-gutter: 10pt, ..lists))
   #if found.further_annotations.len() > 0 {
     block(text(size: 7.4pt, emph[This is a selection. All #found.further_annotations.len() stand in full after the blocks.]))
   }

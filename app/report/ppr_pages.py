@@ -62,6 +62,8 @@ def photosensitivity(session: Session, results: Results, folder: Path) -> Photos
     eeg_pages = []
     for index, (_, marked) in enumerate(findings[:n_pages]):
         caption = draw_eeg(folder / f"eeg{index}.png", session.unreviewed, marked)
+        if course.status == "imported":
+            caption += f" Trains are from {course.evidence}; flashes that the file does not time are drawn evenly."
         eeg_pages.append(EegPage(entry=entries[index], figure=f"eeg{index}.png", caption=caption))
     chart = None
     if findings and (rates := outcomes(session, course)):

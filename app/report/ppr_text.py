@@ -75,7 +75,7 @@ def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: Ey
     headline = f"Flag {number} at {flag.onset_s:.1f} s, {light}: possible discharge, {_DECISIONS[flag.decision]}."
     block = next((block for block in reversed(results.blocks) if block.onset_s <= flag.onset_s), None)
     facts = [
-        _eyes(None, flag.onset_s, eye_changes),
+        _eyes(block.eyes if block and not flag.began_in_dark else None, flag.onset_s, eye_changes),
         _flag_onset(flag, block),
         f"Flagged for {'at least ' * (not flag.end_known)}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
         _flag_against_light(flag, block) if block and not flag.began_in_dark else "",
@@ -199,9 +199,11 @@ def _flag_onset(flag: Discharge, block: BlockResult | None) -> str:
 
 def _flag_against_light(flag: Discharge, block: BlockResult) -> str:
     after_s = flag.end_s - (block.onset_s + block.duration_s - 1 / block.frequency_hz)
-    if block.status in ("complete", "stopped"):
-        if after_s >= _FLAG_END_UNSURE_S:
-            return "Outlasted the light."
-        if after_s <= -_FLAG_END_UNSURE_S and flag.end_known:
-            return "Did not outlast the light."
-    return "Whether it outlasted the light is not known."
+    has_sure_end = block.status in ("complete", "stopped")
+    if has_sure_end and after_s >= _FLAG_END_UNSURE_S:
+        return "Outlasted the light."
+    if not has_sure_end or not flag.end_known:
+        return "Whether it outlasted the light is not known."
+    if after_s > -_FLAG_END_UNSURE_S:
+        return "Ended too near the last flash to tell whether it outlasted the light."
+    return "Did not outlast the light."

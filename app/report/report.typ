@@ -1,6 +1,7 @@
 // Everything printed comes in as JSON strings, which Typst never reads as markup.
 #import "photosensitivity.typ"
 #let data = json("data.json")
+#let margin = (x: 14mm, top: 17mm, bottom: 15mm)
 
 #set document(title: "Photic stimulation report")
 #set text(font: "DejaVu Sans", size: 8pt)
@@ -11,7 +12,7 @@
 #show heading.where(level: 2): set text(size: 8.5pt)
 #set page(
   paper: data.paper,
-  margin: (x: 14mm, top: 17mm, bottom: 15mm),
+  margin: margin,
   header: {
     if data.simulated {
       box(fill: rgb("#D55E00"), inset: 3pt, text(fill: white, weight: "bold")[SIMULATED SESSION: not a measurement of a person])
@@ -36,38 +37,53 @@
 })
 #let aside(words) = text(size: 6.6pt, fill: luma(70), words)
 
-= Photic stimulation report
-#grid(
-  columns: (auto, 1fr, auto, 1fr),
-  column-gutter: 7pt,
-  row-gutter: 5pt,
-  ..data.facts.map(((name, value)) => (strong(name), value)).flatten(),
-)
-#photosensitivity.opening(data.photosensitivity)
-#if data.trains.rows.len() > 0 [
+#let driving = if data.trains.rows.len() > 0 [
   #image("profile.png", width: 100%)
   == Trains delivered
   #grid-of(data.trains)
   #aside(data.legend)
 ]
-#if data.events.len() > 0 [
-  == Course of the session
-  #text(size: 7.4pt, list(..data.events))
+
+#let page-one(driving) = [
+  = Photic stimulation report
+  #grid(
+    columns: (auto, 1fr, auto, 1fr),
+    column-gutter: 7pt,
+    row-gutter: 5pt,
+    ..data.facts.map(((name, value)) => (strong(name), value)).flatten(),
+  )
+  #photosensitivity.opening(data.photosensitivity)
+  #driving
+  #if data.events.len() > 0 [
+    == Course of the session
+    #text(size: 7.4pt, list(..data.events))
+  ]
+  == Signal quality and the watch for discharges
+  #data.quality #data.photosensitivity.watch
+  == Clinician's conclusion
+  #block(width: 100%, stroke: 0.5pt, inset: 6pt, breakable: data.conclusion != "", {
+    data.conclusion
+    if data.conclusion == "" { v(13mm) }
+  })
+  #block(breakable: false, above: 9mm, grid(
+    columns: (2fr, 2fr, 1fr),
+    column-gutter: 12pt,
+    ..("Name", "Signature", "Date").map(name => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 3pt), aside(name))),
+  ))
 ]
-== Watch for discharges
-#data.photosensitivity.watch
-== Signal quality
-#data.quality
-== Clinician's conclusion
-#block(width: 100%, stroke: 0.5pt, inset: 6pt, breakable: data.conclusion != "", {
-  data.conclusion
-  if data.conclusion == "" { v(13mm) }
-})
-#block(breakable: false, above: 9mm, grid(
-  columns: (2fr, 2fr, 1fr),
-  column-gutter: 12pt,
-  ..("Name", "Signature", "Date").map(name => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 3pt), aside(name))),
-))
+
+// Where PPRs, flags or annotations leave no room, the driving moves to a page of its own, and the signature stays.
+#context {
+  let has-opening = data.photosensitivity.title != "" or data.photosensitivity.annotations.len() > 0
+  let height = measure(page-one(driving), width: page.width - 2 * margin.x).height
+  if has-opening and driving != none and height > page.height - margin.top - margin.bottom [
+    #page-one[== Photic driving
+      The resonance profile and the trains delivered follow this summary.]
+    #pagebreak()
+    = Photic driving
+    #driving
+  ] else { page-one(driving) }
+}
 
 #photosensitivity.eeg-pages(data.photosensitivity)
 
