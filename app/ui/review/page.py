@@ -10,7 +10,6 @@ from ...analysis.figure_data import block_view
 from ...analysis.results import BlockResult, Results
 from ...report import filing, text
 from ...store.reviewer import Edit, Reviewer
-from ..live.page import LAYOUT_KEY
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
 from ..widgets.jobs import Jobs
@@ -21,6 +20,8 @@ from .decisions import Decisions
 from .findings_panel import FindingsPanel
 from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
+
+_LAYOUT_KEY = "F2"  # as on the live page
 
 
 class ReviewPage(QWidget):
@@ -67,8 +68,8 @@ class ReviewPage(QWidget):
         self.findings.setVisible(fills)
         for part in (self.plots, self._blocks, self.block_button):
             part.setVisible(not fills)
-        self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({LAYOUT_KEY})")
-        self.layout_button.setShortcut(LAYOUT_KEY)  # setting the text clears it
+        self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({_LAYOUT_KEY})")
+        self.layout_button.setShortcut(_LAYOUT_KEY)  # setting the text clears it
         self.browser.set_large(fills)
         self.setFocusProxy(self.findings if fills else self.table)
         self.setFocus()
