@@ -71,6 +71,7 @@ def draw_eeg(path: Path, study: Study, marked: Marked) -> str:
     in_microvolts = all(recording.channels[n].uv_per_unit for t in shown if not t.is_ecg for n in _channels(t))
     spacing, scales = _scales(np.hstack([samples for _, samples in excerpts]), shown, in_microvolts)
     rows = _rows(shown)
+    last_eeg_row = max(row for row, trace in zip(rows, shown, strict=True) if not trace.is_ecg)
     strip_in = min(_HEIGHT_IN / len(spans), _TALLEST_TRACE_IN * (rows[-1] + 3) + _ABOVE_IN + _BELOW_IN)
     height_in, axes_in = strip_in * len(spans), strip_in - _ABOVE_IN - _BELOW_IN
     with drawing(path, height_in, grey=True) as figure:
@@ -80,7 +81,7 @@ def draw_eeg(path: Path, study: Study, marked: Marked) -> str:
             _frame(axes, span, rows, shown, label_pt=min(6.5, 60 * axes_in / (rows[-1] + 3)))
             _draw_flashes(axes, study.blocks, span)
             _draw_mark(axes, marked, span)
-            _draw_calibration(axes, spacing, "µV" if in_microvolts else "file\nunits", rows[-1])
+            _draw_calibration(axes, spacing, "µV" if in_microvolts else "file\nunits", last_eeg_row)
     return _caption(montage, shown, spans, _filter_words(recording.rate_hz, mains_hz), marked)
 
 
@@ -169,7 +170,7 @@ def _draw_mark(axes: Axes, marked: Marked, span: Span) -> None:
 
 def _draw_calibration(axes: Axes, spacing: float, unit: str, row: float) -> None:
     size, place = round_up(0.6 * spacing), axes.get_yaxis_transform()
-    top, bottom = row + 0.8 - size / spacing, row + 0.8
+    top, bottom = row + 0.4 - size / spacing, row + 0.4
     axes.plot([1.012] * 2, [top, bottom], color="black", solid_capstyle="butt", transform=place, clip_on=False)
     axes.text(1.02, (top + bottom) / 2, f"{size:g}\n{unit}", va="center", size=6.5, transform=place)
 
