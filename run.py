@@ -22,10 +22,11 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
 
-# What Qt's xcb plugin links against; it aborts the process when one is missing.
+# What Qt's xcb plugin links against; it aborts the process when one is missing. The last is for the sounds.
 WINDOW_PACKAGES = (
     "libdbus-1-3 libfontconfig1 libgl1 libglib2.0-0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 "
-    "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core"
+    "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core "
+    "libpulse-mainloop-glib0"
 )
 TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev openbox simavr xdotool xvfb"
 BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth"

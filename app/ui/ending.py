@@ -19,6 +19,12 @@ from .widgets.file_dialogs import ask_for_folder
 from .widgets.jobs import Jobs, explain
 
 
+def _findings(results: Results) -> str:
+    """PPRs and flags come first. Where there are none, nothing is said of them."""
+    counts = {"PPRs marked": len(results.session.pprs), "Flags": len(results.session.discharges)}
+    return " · ".join([*(f"{name}: {n}" for name, n in counts.items() if n), tally(results)])
+
+
 class Ending:
     """It holds the engine, and with it any EEG that is only in memory."""
 
@@ -47,7 +53,7 @@ class Ending:
         self.is_unsaved = isinstance(outcome, UnsavedError) or self._recorder.unsaved_s > 0
         self._results = results = outcome if isinstance(outcome, Results) else None
         headline = "Session complete" if results and results.session.status == "complete" else "Session ended early"
-        self._page.show_ending(headline, tally(results) if results else "")
+        self._page.show_ending(headline, _findings(results) if results else "")
         if self.is_unsaved:
             self._offer_rescue()
             return

@@ -26,7 +26,7 @@ class FlagSection(Section):
             answer.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             answer.setMinimumHeight(32)
         self._too_old = label("If it was a PPR, confirm it in the review.", "problem", wrap=True)
-        question = label("Possible discharge: a PPR, or not?", "question", wrap=True)
+        question = label("Possible discharge.\nA PPR, or not?", "question", wrap=True)
         self.setLayout(column(question, self._facts, self._confirm, self._too_old, dismiss, margin=8))
 
     def refresh(self, unanswered: Sequence[int]) -> None:

@@ -67,7 +67,7 @@ class LivePage(QWidget):
         )
         self.traces.controls.addWidget(self.layout_button)
         table = column(row("Plots and table from", self.site, STRETCH), (self.table, 1))
-        self.measures = holding(column((self.plots, 8), (row((table, 5), (self.profile, 2)), 6)))
+        self.measures = holding(column((self.plots, 1), (row((table, 9), (self.profile, 5)), 1)))
         middle = row((column((self.traces, 10), (self.measures, 14)), 1))
         if self.controls:
             middle.addWidget(self.controls.panel)

@@ -25,7 +25,7 @@ class SourceForm(QGroupBox):
         self._jobs = jobs
         self.kind = choice({"Simulated subject": "sim", "LSL stream": "lsl", "BrainFlow board": "brainflow"}, "Source")
         self.preset = shrinkable(choice({preset.description: name for name, preset in PRESETS.items()}, "Response"))
-        counts = {"usual channels": None} | {f"{n} channels": n for n in (3, 4, 8, 16, 19, 32)}
+        counts = {"8 channels, or 19 if photosensitive": None} | {f"{n} channels": n for n in (3, 4, 8, 16, 19, 32)}
         self.n_channels = choice(counts, "Number of channels")
         self.stream, self.board, self.sync = editable("name"), editable("name"), editable("none")
         self.channels = ChannelFields()
@@ -35,7 +35,8 @@ class SourceForm(QGroupBox):
         self.more = editable("key=value, if the board needs more")
         fields = {
             "Source": row(self.kind),
-            "Response": row((self.preset, 1), self.n_channels),
+            "Response": row(self.preset),
+            "Electrodes": row(self.n_channels),
             "Stream": row((self.stream, 1), button("Search", self._search)),
         }
         fields |= {
@@ -125,7 +126,11 @@ class SourceForm(QGroupBox):
 
     def _device_changed(self) -> None:
         kind, known, spec = self.kind.currentData(), settings.load(), self.spec()
-        shown = {"sim": ["Response"], "lsl": ["Stream"], "brainflow": ["Board", *self._needed(), "Options"]}[kind]
+        shown = {
+            "sim": ["Response", "Electrodes"],
+            "lsl": ["Stream"],
+            "brainflow": ["Board", *self._needed(), "Options"],
+        }[kind]
         for name, widget in self._rows.items():
             widget.setVisible(name in ("Source", *shown) or (kind != "sim" and name in ("Channels", "Unit")))
         with contextlib.suppress(InputError):

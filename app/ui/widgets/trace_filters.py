@@ -14,6 +14,7 @@ from ...analysis.montages import Trace, channels_needed, derive
 from .trace_view import ElectrodeState
 
 _SETTLE_S = 3.0
+JUDGED_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def trace_states(recording: Recording, shown: Sequence[Trace], end_s: float) -> 
 
 def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -> list[ElectrodeState]:
     """A word for each channel's last two seconds: its worst fault, or `good`."""
-    samples = recording.read_span(picks, (end_s - 2, end_s))[1]
+    samples = recording.read_span(picks, (end_s - JUDGED_S, end_s))[1]
     if samples.shape[1] < recording.rate_hz:
         return [ElectrodeState()] * len(picks)
     faults = assess(samples, recording.rate_hz).faults

@@ -100,6 +100,8 @@ class TracePanel(QWidget):
         stop, length = round(end_s * recording.rate_hz), round(self.span_s * recording.rate_hz)
         traces = self._buffer.page(recording, shown, stop, length, filters)
         if self._judged[0] != (moment := (shown, int(end_s))):
+            # A discharge would pass for a bad electrode.
+            judge = judge and not any(to_s > end_s - trace_filters.JUDGED_S for _, to_s in flagged)
             states = trace_filters.trace_states(recording, shown, end_s) if judge else [ElectrodeState()] * len(shown)
             self._judged = moment, states
         division = self.sensitivity.currentData()

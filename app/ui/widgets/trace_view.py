@@ -106,16 +106,15 @@ class TraceView(QWidget):
 
     def _paint_marks(self, painter: QPainter, page: Page) -> None:
         bottom, end_s = self._bottom(page), page.start_s + page.span_s
-        stretches = [(*stretch, "#3d2f1a", theme.ORANGE) for stretch in page.shaded]
-        stretches += [(*span, "possible discharge", theme.FLAGGED, theme.PURPLE) for span in page.flagged]
-        stretches += [(*self.selection, "", "#1d3a4f", theme.BLUE)] if self.selection else []
-        for from_s, to_s, text, fill, ink in stretches:
+        stretches = [(*stretch, "#3d2f1a") for stretch in page.shaded]
+        stretches += [(*span, "", theme.FLAGGED) for span in page.flagged]
+        stretches += [(*self.selection, "", "#1d3a4f")] if self.selection else []
+        painter.setPen(QColor(theme.ORANGE))
+        for from_s, to_s, text, fill in stretches:
             if to_s > page.start_s and from_s < end_s:
                 left = self._x(page, from_s)
                 painter.fillRect(QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP), QColor(fill))
-                painter.setPen(QColor(ink))
-                left = min(left + 3, self.width() - self.fontMetrics().horizontalAdvance(text) - 2)
-                painter.drawText(QPointF(left, bottom - 2), text)
+                painter.drawText(QPointF(left + 3, bottom - 4), text)
         # Short, dim ticks: nothing on the screen may follow the flashes brightly.
         painter.setPen(QPen(QColor("#a87600"), 0))
         ticks = [self._x(page, flash_s) for flash_s in page.flashes_s if page.start_s <= flash_s <= end_s]
@@ -132,15 +131,19 @@ class TraceView(QWidget):
     def _paint_notes(self, painter: QPainter, page: Page) -> None:
         """Each goes on the first line that has room. A dotted line behind the traces shows its moment."""
         metrics, free_xs = self.fontMetrics(), [0.0] * _NOTE_LINES
-        for time_s, note in page.notes:
-            if page.start_s <= time_s <= page.start_s + page.span_s:
+        end_s = page.start_s + page.span_s
+        notes = [(time_s, note, theme.GREEN) for time_s, note in page.notes]
+        flag_starts_s = [max(from_s, page.start_s) for from_s, to_s in page.flagged if to_s > page.start_s]
+        notes += [(from_s, "possible discharge", theme.PURPLE) for from_s in flag_starts_s]
+        for time_s, note, colour in sorted(notes):
+            if page.start_s <= time_s <= end_s:
                 x, text = self._x(page, time_s), metrics.elidedText(note, Qt.TextElideMode.ElideRight, 420)
                 width = metrics.horizontalAdvance(text) + 5
                 left = min(x + 1, self.width() - width)
                 line = min(range(_NOTE_LINES), key=[max(free_x, left) for free_x in free_xs].__getitem__)
                 patch = QRectF(left, _NOTE_PX * line, width, _NOTE_PX)
                 free_xs[line] = patch.right()
-                painter.setPen(QPen(QColor(theme.GREEN), 0, Qt.PenStyle.DotLine))
+                painter.setPen(QPen(QColor(colour), 0, Qt.PenStyle.DotLine))
                 painter.drawLine(QLineF(x, patch.bottom(), x, self._bottom(page)))
                 painter.fillRect(patch, QColor(theme.PLOT))
                 painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)

@@ -56,6 +56,7 @@ def test_a_screening_stops_itself_in_both_directions(patient, heard):
     user.click("End session")
     user.click("End session", user.dialog())
     user.wait_idle()
+    assert page.header.next.text().startswith("PPRs marked: 2 · Flags: 2")
     rates_hz = [plan.frequency_hz for plan in engine.setup.protocol.blocks]
     provoking_hz = [hz for hz in rates_hz if truth.range_hz[0] <= hz <= truth.range_hz[1]]
     ends_hz = min(provoking_hz), max(provoking_hz)
