@@ -80,7 +80,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
 
 def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:
     notes = []
-    if result.discharge_share:
+    if result.discharge_share and result.driven is not None:  # else its reason says so
         notes.append(f"A possible discharge takes {result.discharge_share:.0%} of the train, and was left out.")
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")

@@ -53,7 +53,8 @@ def traces(montage: Montage, channels: Sequence[Channel], sites: Mapping[str, in
 def best_bipolar(channels: Sequence[Channel], sites: Mapping[str, int]) -> tuple[Montage, list[Trace]]:
     """The longitudinal montage, or the nearest that these sites allow."""
     for montage in (Montage.LONGITUDINAL, Montage.TRANSVERSE):
-        if len(found := traces(montage, channels, sites)) > 2:
+        found = traces(montage, channels, sites)
+        if sum(not trace.is_ecg for trace in found) > 2:
             return montage, found
     return Montage.AS_RECORDED, traces(Montage.AS_RECORDED, channels, sites)
 

@@ -12,6 +12,7 @@ from .study import Block
 _KEY_BEFORE_S, _KEY_AFTER_S = 1.0, 3.0  # a mark this near a flag is of the same event
 _DARK_AFTER_S = 0.3  # the last flash can still set off a discharge this much later
 _END_UNSURE_S = {"watch": 0.4, "reviewer": 0.1}
+_PLACING_S = 0.25  # a mark placed this little before the first flash means that train
 _REACH_S = 30.0  # a mark placed later than this after a train is not that train's
 
 
@@ -66,7 +67,7 @@ def with_evidence(course: Course, evidence: Evidence, blocks: Sequence[Block]) -
 
 def suspects_at(time_s: float, blocks: Sequence[Block]) -> tuple[Suspect, ...]:
     """The train in which, or shortly after which, a discharge began."""
-    last = next((block for block in reversed(blocks) if block.onset_s <= time_s), None)
+    last = next((block for block in reversed(blocks) if block.onset_s <= time_s + _PLACING_S), None)
     if last is None or time_s > last.end_s + _REACH_S:
         return ()
     return (Suspect(last.frequency_hz, last.series, last.planned_eyes),)
@@ -102,7 +103,8 @@ def _ppr(number: int, mark: Mark, flags: Sequence[Flag], blocks: Sequence[Block]
     rates_hz = tuple(dict.fromkeys(suspect.frequency_hz for suspect in mark.suspects))
     no_rate = Why("it was marked as one train followed another" if rates_hz else "no train had just been given")
     cause = mark.suspects[-1] if len(rates_hz) == 1 else None
-    earlier = [block for block in blocks if block.onset_s <= max(onset_s, mark.time_s if not mark.stretch else 0)]
+    latest_s = (onset_s if mark.stretch else max(onset_s, mark.time_s)) + _PLACING_S
+    earlier = [block for block in blocks if block.onset_s <= latest_s]
     block = next((b for b in reversed(earlier) if cause and b.frequency_hz == cause.frequency_hz), None)
     no_block = no_rate if cause is None else Why("the train's flashes are not known")
     end_s, end_by = _end(mark, flag)

@@ -5,9 +5,15 @@ from .results import BlockResult
 
 def block_remarks(block: BlockResult) -> list[str]:
     """What a reader of the block's row must know."""
-    remarks = [f"{block.status.capitalize()}: {block.status_reason}"] if block.status_reason else []
+    remarks = [f"{block.status.capitalize()}: {_cause(block)}"] if block.status_reason else []
     if block.verdict == "not assessable":
         remarks.append(f"Not assessable: {block.reasons['driven']}.")
     if block.lamp_latency_ms is not None:
         remarks.append(f"The sync channel shows the flashes {block.lamp_latency_ms:+.1f} ms from the lamp's times.")
     return [*remarks, *block.notes]
+
+
+def _cause(block: BlockResult) -> str:
+    """A stop's further sentences were advice for the moment."""
+    reason = block.status_reason or ""
+    return reason.split(". ")[0].rstrip(".") + "." if block.status == "stopped" else reason

@@ -23,8 +23,8 @@ def test_a_chain_takes_the_newer_names_and_steps_over_what_is_missing():
 
 
 def test_too_few_sites_fall_back_on_the_channels_as_recorded():
-    channels = [Channel("O1"), Channel("O2")]
-    assert best_bipolar(channels, {"O1": 0, "O2": 1})[0] is Montage.AS_RECORDED
+    channels = [Channel(label) for label in ("O1", "Oz", "O2", "ECG")]
+    assert best_bipolar(channels, {"O1": 0, "Oz": 1, "O2": 2})[0] is Montage.AS_RECORDED
 
 
 def test_derivations_are_differences_and_an_average_leaves_a_missing_sample_out():

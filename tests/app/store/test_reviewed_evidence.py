@@ -40,3 +40,8 @@ def test_the_range_follows_a_withdrawn_ppr_and_an_added_one(session):
 
 def test_reading_options_do_not_lose_the_marks(session):
     assert [ppr.frequency_hz for ppr in analyze(session.folder, channels="O1=O1").session.pprs] == [12]
+
+
+def test_a_ppr_placed_at_the_first_flash_belongs_to_that_train(session):
+    review = session.review.with_ppr_moved(1, session.study.blocks[1].onset_s - 0.02)
+    assert session.reviewed(review).study.course.pprs[0].frequency_hz == 8
