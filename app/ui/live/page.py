@@ -118,6 +118,7 @@ class LivePage(QWidget):
         else:
             select(self.traces.channels, self._other_montage)
         self._other_montage = montage
+        self.table.scrollToBottom()
 
     def _outcomes(self, progress: Progress) -> dict[int, Outcome]:
         run = self.run

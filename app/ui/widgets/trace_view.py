@@ -49,6 +49,16 @@ class Page:
         return [electrode.word for electrode in self.electrodes]
 
 
+def _extremes(traces: Floats, group: int) -> Floats:
+    """The lowest and highest of each `group` of samples, so that no spike is lost between pixels."""
+    lows, highs = traces[:, ::group].copy(), traces[:, ::group].copy()
+    for offset in range(1, group):  # several times faster than reduceat
+        samples = traces[:, offset::group]
+        for kept, pick in ((lows[:, : samples.shape[1]], np.fmin), (highs[:, : samples.shape[1]], np.fmax)):
+            pick(kept, samples, out=kept)
+    return np.stack([lows, highs], axis=2).reshape(len(traces), -1)
+
+
 class TraceView(QWidget):
     selected = pyqtSignal()
 
@@ -172,10 +182,8 @@ class TraceView(QWidget):
     def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
         traces, width = page.traces, self.width() - _LEFT - _RIGHT
         places = np.arange(traces.shape[1]) / traces.shape[1]
-        if (group := int(traces.shape[1] / width)) > 2:  # keep each pixel's extremes, so no spike is lost
-            starts = np.arange(0, traces.shape[1], group)
-            extremes = [reduce.reduceat(traces, starts, axis=1) for reduce in (np.fmin, np.fmax)]
-            traces, places = np.stack(extremes, axis=2).reshape(len(traces), -1), np.repeat(places[starts], 2)
+        if (group := math.ceil(traces.shape[1] / width)) > 3:
+            traces, places = _extremes(traces, group), np.repeat(places[::group], 2)
         for row, trace in enumerate(traces):
             painter.setPen(QPen(QColor(theme.RED if row in page.own_scales else theme.TEXT), 0))
             heights = np.clip(_TOP + (row + 0.5 - trace) * row_px, 0, self.height())

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from photic.app.ui.widgets.trace_panel import TracePanel
+from photic.app.ui.widgets.trace_view import _extremes
 from photic.drivers.channels import Channel
 from photic.drivers.files.recording import Recording
 
@@ -23,6 +24,11 @@ def test_a_bipolar_trace_is_a_difference_and_the_ecg_has_its_own_scale(qtbot):
     assert page.labels == ["Fp1-O1", "Fp1-C3", "C3-O1", "ECG"]
     assert page.traces.max(axis=1) == pytest.approx([0.7, 0.5, 0.2, 0.75], abs=0.02)
     assert (page.scale, page.own_scales) == ("100 µV", {3: "2000 µV"})
+
+
+def test_thinning_for_the_screen_keeps_every_spike():
+    thinned = _extremes(np.array([[0, 9, 0, np.nan, -7, 1, 5.0]]), 3)
+    assert thinned.tolist() == [[0, 9, -7, 1, 5, 5]]
 
 
 def test_a_flat_electrode_shows_on_each_of_its_pairs(qtbot):
