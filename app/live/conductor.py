@@ -26,7 +26,7 @@ from .sequencer import Sequencer
 from .watch import Watch
 
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
-_FLAG_RECENT_S = 10.0
+FLAG_RECENT_S = 10.0  # for this long after a flag that only warned, a PPR is marked on it
 _QUIET = (Cause.OPERATOR, Cause.NO_KEYBOARD, Cause.DIALOG)  # not worth a line in the report if all is dark and held
 _Command = Callable[[float], None]  # run by the engine's thread, with the host's time
 
@@ -243,7 +243,7 @@ class Conductor:
     def _mark_ppr(self, now_s: float) -> None:
         """A flag that only warned, and is long over, is not what the operator is reacting to."""
         flags, time_s = [self.flags[number - 1] for number in self._unanswered_flags()], self._time_s(now_s)
-        if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < _FLAG_RECENT_S):
+        if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < FLAG_RECENT_S):
             flag = flags[0 if Cause.DISCHARGE in self._holds else -1]
             self._sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
         else:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 from PyQt5.QtCore import Qt
 
+from ...live.conductor import FLAG_RECENT_S
 from ...live.engine import Engine
 from ..widgets.builders import button, column, label
 from .side_panel import Section
 
 DISMISS_KEYS = "Ctrl+Shift+D"
-_CONFIRMABLE_S = 9.5  # from 10 s after a flag that only warned, the engine marks a PPR at the key and not on the flag
+_CONFIRMABLE_S = FLAG_RECENT_S - 0.5  # so that a click cannot arrive too late
 
 
 class FlagSection(Section):
