@@ -9,6 +9,7 @@ FORMAT = 1
 MIN_RATE_HZ, MAX_RATE_HZ = 0.5, 60.0
 MAX_TRAIN_S = 120.0
 MAX_BLOCKS = 500
+MAX_REPEATS = 5
 
 Colour = Literal["white", "red", "green", "red+green", "xenon"]
 Eyes = Literal["closed", "open", "open then closed", "closure"]
@@ -63,6 +64,7 @@ class Step(_Table):
     relaxation_s: _Number = Field(ge=0, le=600, description="0 to 600 s")
     eyes: Eyes = Field(default="closed", description='"closed", "open", "open then closed" or "closure"')
     series: Series | None = Field(default=None, description='"up" or "down"')
+    repeats: int = Field(default=0, ge=0, le=MAX_REPEATS, strict=True, description="a whole number, 0 to 5")
 
     @model_validator(mode="after")
     def _trains_have_two_flashes(self) -> Self:
@@ -81,6 +83,7 @@ class PlannedBlock:
     relaxation_s: float
     eyes: Eyes = "closed"
     series: Series | None = None
+    repeats: int = 0  # how many more times it may be given while its rate's verdict is open
 
     @property
     def n_flashes(self) -> int:
@@ -125,6 +128,7 @@ class Protocol(_Table):
                 relaxation_s=step.relaxation_s,
                 eyes=step.eyes,
                 series=step.series,
+                repeats=step.repeats,
             )
             for step in self.steps
             for rate_hz in step.frequencies_hz

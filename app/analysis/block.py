@@ -6,11 +6,13 @@ import numpy as np
 
 from ...drivers.channels import FRONTAL
 from .curves import BlockCurves, eye_condition
+from .evoked import with_evoked
 from .excerpt import BlockExcerpt, synchronised
 from .response import BlockResponse
 from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
 from .spectra import spectra
 from .study import Block, Study
+from .timing import with_timing
 
 _NOTED_ASYMMETRY = 0.5
 
@@ -56,6 +58,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         baseline_s=block.baseline_s,
         relaxation_s=block.relaxation_s,
         series=block.series,
+        repeats_allowed=block.repeats_allowed or None,
         eyes=eye_condition(study, excerpt)[0],
         verdict="excluded" if block.status == "excluded" else verdicts[response.driven],
         p_corrected=Why(response.test.reason or "it needs the session's other blocks"),
@@ -75,7 +78,8 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         off_rate_line_hz=findings.off_rate_line_hz,
         frontal_exceeds_occipital=findings.frontal_exceeds_occipital,
     )
-    return result.updated(notes=(*block.notes, *_notes(study, excerpt, result)))
+    result = with_evoked(with_timing(result, study, excerpt, sites), study, excerpt, sites)
+    return result.updated(notes=(*block.notes, *_notes(study, excerpt, result), *result.notes))
 
 
 def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:

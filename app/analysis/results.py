@@ -145,6 +145,28 @@ class BlockEnergy(Value):
     channels: dict[str, ChannelEnergy]
 
 
+class Locked(Measured):
+    """Read from the locked driving curve, with 95 % intervals."""
+
+    onset_s: float | None  # from the first flash
+    onset_interval_s: tuple[float, float] | None
+    offset_s: float | None  # from the train's end
+    offset_interval_s: tuple[float, float] | None
+    hold: float | None  # the train's last third over its largest third
+    hold_interval: tuple[float, float] | None
+
+
+class Evoked(Measured):
+    """The main peak of the flash evoked potential, at 1 to 3 Hz."""
+
+    site: str
+    n_flashes: int
+    latency_ms: float | None
+    amplitude_uv: float | None  # with its sign
+    repeatability: float | None  # the correlation of odd with even flashes
+    delay_known: bool  # if not, the latency includes the amplifier's own delay
+
+
 class BlockResult(Measured):
     number: int
     frequency_hz: float
@@ -174,6 +196,9 @@ class BlockResult(Measured):
     off_rate_line_hz: float | None = None
     frontal_exceeds_occipital: bool | None = None
     notes: tuple[str, ...] = ()
+    repeats_allowed: int | None = None  # how many more trains the protocol could give while the verdict was open
+    locked: Locked | None = None
+    evoked: Evoked | None = None
     channels: dict[str, ChannelResult]
     band_energy: BlockEnergy | None
 

@@ -33,6 +33,7 @@ class Block:
     end_known: bool = True
     notes: tuple[str, ...] = ()
     planned_eyes: Eyes | None = None  # what the protocol asked for
+    repeats_allowed: int = 0
 
     @property
     def end_s(self) -> float:

@@ -54,6 +54,10 @@ class Analyst:
                 self.results[number] = with_full_analysis(study, result) if self._full else result
         return self.final_results()
 
+    def catch_up(self) -> None:
+        """Wait for the quick analyses that have been asked for."""
+        self._quick.submit(lambda: None).result()
+
     def cancel(self) -> None:
         self._full = False
         for pool in (self._quick, self._slow):

@@ -1,5 +1,6 @@
 """Running a protocol. The lamp flashes only while this loop turns and finds nothing wrong."""
 
+import math
 import queue
 import threading
 from collections.abc import Mapping, Sequence
@@ -21,6 +22,7 @@ from .analyst import Analyst
 from .conductor import AFTER_STOP_S, Conductor
 from .devices import open_lamp, open_source
 from .progress import captions
+from .repeats import is_worth_repeating
 from .rig import Rig
 
 __all__ = ["AFTER_STOP_S", "Engine"]
@@ -135,6 +137,16 @@ class Engine(Conductor):
         self._analyst.update(
             recorded_s, ledger.blocks, lambda: ledger.open_block(recorded_s) if ledger.train_has_ended else None
         )
+
+    def _decide_on_repeat(self) -> None:
+        if self._sequencer.awaiting_verdict is None:
+            return
+        if self.setup.speed == math.inf:  # or a seeded session's times would depend on the computer's speed
+            self._analyst.catch_up()
+        results, blocks = self.results, self.blocks()
+        if last := results.get(len(blocks)):
+            is_open = is_worth_repeating(last, list(results.values()))
+            self._sequencer.take_verdict(is_open=is_open and not self._unanswered_flags())
 
     def _save_results(self, study: Study) -> None:
         save_results(self.setup.folder, summarize(study, self._analyst.final_results()))

@@ -13,7 +13,7 @@ DARK_S = 7.0  # between trains, after the European consensus of 1999
 
 class Route(Enum):
     PROTOCOL = auto()
-    REPEAT = auto()
+    REPEAT = auto()  # by the operator, or by the protocol while a verdict is open
     MANUAL = auto()
 
 

@@ -33,6 +33,7 @@ class Sequencer:
         self.eyes: EyeState | None = None  # the instruction to the subject
         self._light_setting, self._log = protocol.light, log
         self._needed_dark_s = gate.needed_dark_s(protocol.blocks)
+        self.awaiting_verdict: Train | None = None  # a whole train that may be repeated
         self._withheld: list[Train] = []
         self._dark_since_s: float | None = None  # the end of the last train's last period, or the session's start
         self._has_flashed = False  # the current train
@@ -41,11 +42,11 @@ class Sequencer:
 
     @property
     def is_done(self) -> bool:
-        return self.phase == "idle" and not self.queue and not self.holds.standing
+        return self.phase == "idle" and not self.queue and not self.holds.standing and not self.awaiting_verdict
 
     @property
     def has_trains_to_give(self) -> bool:
-        return bool(self.queue) or self.phase in ("baseline", "train")
+        return bool(self.queue or self.awaiting_verdict) or self.phase in ("baseline", "train")
 
     @property
     def can_repeat(self) -> bool:
@@ -61,7 +62,7 @@ class Sequencer:
             self._dark_since_s = now_s
         if self.phase == "relaxation" and now_s >= self.until_s:
             self._end_block(now_s)
-        if self.phase == "idle" and self.queue:
+        if self.phase == "idle" and self.queue and not self.awaiting_verdict:
             self._pause_before_downward_series()
             if not self.holds.standing:
                 self._begin(self.queue.popleft(), now_s)
@@ -108,11 +109,14 @@ class Sequencer:
             self._dark_since_s = self.exposure.last_flash_s = now_s + KEEP_ALIVE_S
         given = self.exposure.given[-1]
         given.is_whole, given.cut_short_s = end.reason is None, None if end.reason is None else now_s
+        if given.is_whole and self.current.plan.repeats and not self.holds.standing:
+            self.awaiting_verdict = self.current
         self.phase, self.until_s = "relaxation", (self._dark_since_s or now_s) + self.current.plan.relaxation_s
 
     def halt(self, now_s: float) -> None:
-        """After a stop: a relaxation runs on, a baseline will begin again, and what the operator added is void."""
+        """After a stop: a relaxation runs on, a baseline will begin again, and repeats and manual trains are void."""
         self.queue = deque(train for train in self.queue if train.route is Route.PROTOCOL)
+        self.awaiting_verdict = None
         if self.phase == "baseline":
             self._put_back(now_s)
 
@@ -139,11 +143,19 @@ class Sequencer:
             return
         if self.phase == "baseline":
             self._put_back(now_s)
-        self.queue.appendleft(replace(self.exposure.given[-1].train, route=Route.REPEAT))
+        last = self.exposure.given[-1].train
+        self.queue.appendleft(Train(replace(last.plan, repeats=0), last.index, Route.REPEAT))
+
+    def take_verdict(self, *, is_open: bool) -> None:
+        train, self.awaiting_verdict = self.awaiting_verdict, None
+        if train and is_open and not gate.forbidding(train.plan, self.exposure.limits):
+            plan = replace(train.plan, repeats=train.plan.repeats - 1)
+            self.queue.appendleft(Train(plan, train.index, Route.REPEAT))
 
     def manual(self, frequency_hz: float, train_s: float, now_s: float) -> None:
         """One train as soon as it has been dark long enough. The protocol then waits for the operator."""
         self.holds.place(holds.MANUAL_TRAIN)
+        self.awaiting_verdict = None
         if self.phase == "baseline":
             self._put_back(now_s)
         elif self.phase == "relaxation":

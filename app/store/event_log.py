@@ -162,6 +162,7 @@ class Ledger:
             end_known=status != "interrupted" and not current.unreported,
             notes=tuple(notes),
             planned_eyes=plan.eyes,
+            repeats_allowed=plan.repeats,
         )
 
     def close_block(self, now_s: float) -> None:

@@ -23,6 +23,7 @@ class Preset:
     resonance_hz: float = 11.0
     ringing_s: float = 0.06
     build_up_s: float = 1.0
+    harmonics_uv: tuple[float, ...] = ()  # of a steady response that is the same at every rate
     is_photosensitive: bool = False
 
 
@@ -31,6 +32,7 @@ PRESETS = {
     "none": Preset("no response", 0.0),
     "alpha": Preset("weak alpha driving", evoked_uv=5.0, resonance_hz=10.0, ringing_s=0.16, build_up_s=2.0),
     "theta": Preset("strong theta driving", evoked_uv=36.0, resonance_hz=5.5, ringing_s=0.17, build_up_s=2.5),
+    "faint": Preset("faint, as real responses are", 0.0, harmonics_uv=(1.1, 1.3, 0.3)),
     "photosensitive": Preset("photosensitive: spike-wave at some rates", 18.0, is_photosensitive=True),
 }
 _LATENCY_S = 0.075
@@ -97,7 +99,11 @@ class SimulatedSubject:
         self._make(n)
         after_s = np.maximum(0.0, (self._sent + np.arange(n)) / self._rate - onset_s)
         wave = np.exp(-after_s / preset.ringing_s) * np.sin(2 * np.pi * preset.resonance_hz * after_s)
-        self._ahead[:, :n] += preset.evoked_uv * self._excitation * (0.05 + 0.95 * self._depth**4) * wave
+        wave *= preset.evoked_uv * self._excitation
+        if pause_s < 2.5:  # each flash after the first tells the period, and evokes one cycle of it
+            for order, size_uv in enumerate(preset.harmonics_uv, 1):
+                wave += size_uv * np.sin(2 * np.pi * order * after_s / pause_s) * (after_s < pause_s)
+        self._ahead[:, :n] += (0.05 + 0.95 * self._depth**4) * wave
 
     def read(self) -> Chunk | None:
         n = int((self._clock.now() - self._start_s) * self._rate) + 1 - self._sent

@@ -1,0 +1,12 @@
+"""The flash-locked average."""
+
+from collections.abc import Sequence
+
+from .excerpt import BlockExcerpt
+from .results import BlockResult
+from .study import Study
+
+
+def with_evoked(result: BlockResult, study: Study, excerpt: BlockExcerpt, sites: Sequence[str]) -> BlockResult:
+    """`sites` names the excerpt's rows."""
+    return result
