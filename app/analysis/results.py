@@ -167,6 +167,22 @@ class Evoked(Measured):
     delay_known: bool  # if not, the latency includes the amplifier's own delay
 
 
+class Energy(Value):
+    """A response's squared size less the background's share, in µV². Noise can make it negative."""
+
+    value_uv2: float
+    noise_uv2: float  # its standard deviation without a response
+    gain_uv2: float  # what each µV² of response adds to its variance
+
+
+class Evidence(Measured):
+    """What a block adds to the figures of its rate."""
+
+    both: Energy
+    left: Energy | None = None
+    right: Energy | None = None
+
+
 class BlockResult(Measured):
     number: int
     frequency_hz: float
@@ -187,6 +203,9 @@ class BlockResult(Measured):
     tested_channels: tuple[str, ...]
     tested_harmonics: tuple[int, ...]
     response_uv: float | None
+    smallest_uv: float | None = None  # where not driven: the response that would have been found 9 times in 10
+    foreign_lines_hz: tuple[float, ...] = ()  # harmonics at which the EEG has a line without this train
+    evidence: Evidence | None = None
     asymmetry: float | None
     artefact_share: float
     missing_share: float
@@ -213,9 +232,19 @@ class ProfilePoint(Measured):
     frequency_hz: float
     n_blocks: int
     n_driven: int
+    driven: bool | None = None  # from all the rate's trains together
+    p_value: float | None = None
+    smallest_uv: float | None = None
     response_uv: float | None
+    response_interval_uv: tuple[float, float] | None = None  # intervals are of 95 %
+    left_uv: float | None = None
+    left_interval_uv: tuple[float, float] | None = None
+    right_uv: float | None = None
+    right_interval_uv: tuple[float, float] | None = None
     snr_db: float | None
     k_drive: float | None
+    eyes: str | None = None  # of a point in `by_eyes`
+    by_eyes: tuple["ProfilePoint", ...] = ()  # where the rate was given under several conditions
 
 
 class BandSummary(Measured):
