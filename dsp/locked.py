@@ -6,8 +6,10 @@ weighed by the response in the rest of the train, a second or more away.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from .arrays import Bools, Complexes, Floats, bridge
@@ -80,11 +82,11 @@ def drawn(projection: Projection) -> tuple[Floats, Floats]:
     return np.where(present, sizes * np.real(scores), np.nan), _NOISE_DEVIATIONS * deviation * sizes
 
 
-def smoothed[Series: (Floats, Complexes)](series: Series, width: float) -> Series:
+def smoothed(series: NDArray[Any], width: float) -> NDArray[Any]:
     """By a Gaussian whose standard deviation is `width` points."""
     reach = round(3 * width)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    return np.convolve(series, kernel / kernel.sum())[reach : reach + len(series)]  # pyright: ignore[reportReturnType]
+    return np.convolve(series, kernel / kernel.sum())[reach : reach + len(series)]
 
 
 def _demodulated(samples: Floats, rate_hz: float, flash_hz: float, orders: Sequence[int]) -> tuple[Floats, Complexes]:
