@@ -35,6 +35,7 @@ class StepFit:
         self._counts = np.concatenate([[0], np.cumsum(projection.trust)])
         step_s, n = projection.step_s, len(projection.times_s)
         earliest = max(0, self._train[0] - round(_EARLIEST_S / step_s))
+        self.earliest_s = float(projection.times_s[earliest])  # where the search for the onset begins
         shortest, reach = round(_SHORTEST_S / step_s), round(_LEVEL_S / step_s)
         start, stop = self._train
         onsets = offsets = np.arange(n + 1)
