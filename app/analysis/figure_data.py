@@ -1,13 +1,20 @@
 """What the figures of one block show, for the report and the window alike."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...dsp.arrays import Bools, Floats
+from ...dsp.averaging import Average
 from ...dsp.morlet import amplitude_of
 from . import coupling, spectra
 from .curves import BlockCurves, Curves
+from .evoked import flash_average
 from .excerpt import BlockExcerpt, synchronised
+from .line_spectrum import FineSpectrum, fine_spectrum
+from .locked import LockedCurve
 from .results import Why
 from .study import Study
 
@@ -40,6 +47,43 @@ def block_view(study: Study, number: int, site: str) -> BlockView:
         coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
         recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0),
     )
+
+
+@dataclass(frozen=True)
+class ResponseView:
+    """The response at the occipital channels together, to one train or to several of one rate."""
+
+    sites: tuple[str, ...]
+    unit: str
+    spectrum: FineSpectrum | Why
+    average: Average | Why
+
+
+def response_view(study: Study, numbers: Sequence[int]) -> ResponseView:
+    """Of the blocks with these numbers, counted from 1, which must be of one rate. Excluded ones are left out."""
+    sites = study.main_sites
+    unit = "µV" if all(map(study.in_microvolts, sites)) else "a.u."
+    blocks = [synchronised(study, block)[0] for n in numbers if (block := study.blocks[n - 1]).status != "excluded"]
+    if not blocks:
+        absent = Why("the block was excluded")
+        return ResponseView(sites=tuple(sites), unit=unit, spectrum=absent, average=absent)
+    excerpts = [BlockExcerpt(study, block, [study.sites[site] for site in sites]) for block in blocks]
+    used = [site for row, site in enumerate(sites) if any(e.states[row].obstacle is None for e in excerpts)]
+    return ResponseView(
+        sites=tuple(used or sites), unit=unit, spectrum=fine_spectrum(excerpts), average=flash_average(excerpts)
+    )
+
+
+def locked_top(curves: Sequence[LockedCurve]) -> float:
+    """A height for the axis. It is at least twice the noise, so that noise never looks like a response."""
+    tops = [np.nan_to_num(curve.values).max(initial=0) for curve in curves]
+    noises = [2 * np.median(known) for curve in curves if (known := curve.noise[np.isfinite(curve.noise)]).size]
+    return float(max([*tops, *noises], default=0)) or 1.0
+
+
+def average_reach(average: Average) -> float:
+    """Half the height of an axis for the average and its noise."""
+    return 1.15 * float(max(np.abs(average.mean).max(), np.abs(average.noise).max(), 3 * average.error)) or 1.0
 
 
 def round_up(value: float) -> float:

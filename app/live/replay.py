@@ -107,4 +107,15 @@ class Replay:
         return replace(whole, n_samples=min(whole.n_samples, int(self._time_s * whole.rate_hz)))
 
     def blocks(self) -> Sequence[Block]:
-        return [block for block in self._study.blocks if block.onset_s <= self._time_s]
+        """As a live session would know them: the one under way has only the flashes given so far."""
+        now_s = self._time_s
+        return [_as_far_as(block, now_s) for block in self._study.blocks if block.onset_s <= now_s]
+
+
+def _as_far_as(block: Block, now_s: float) -> Block:
+    if block.span[1] <= now_s:
+        return block
+    flashes_s = tuple(flash_s for flash_s in block.flashes_s if flash_s <= now_s)
+    if len(flashes_s) == len(block.flashes_s):
+        return replace(block, relaxation_s=max(0.0, now_s - block.end_s))
+    return replace(block, flashes_s=flashes_s, duration_s=now_s - block.onset_s, relaxation_s=0.0)

@@ -1,6 +1,8 @@
-"""The figure of one block: raw EEG at the onset, and the plots of Dick's papers."""
+"""The figure of one block: raw EEG at the onset, the response, and the plots of Dick's papers."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,49 +10,74 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ...dsp.arrays import bridge
-from ..analysis.figure_data import BlockView, block_view, round_up
+from ..analysis.figure_data import BlockView, block_view, response_view, round_up
+from ..analysis.locked import locked_curve
 from ..analysis.results import BlockResult, ChannelResult, Why
 from ..analysis.study import Study
 from .figures import BLUE, GREEN, GREY, ORANGE, RED, drawing, explain_absence, legend_above
+from .response_panels import FROM_ONSET, draw_average, draw_locked, draw_spectrum
 
-_FROM_ONSET = "Time from the first flash (s)"
+_HEIGHT_IN = 7.3
+_T = TypeVar("_T")
 
 
 def draw_block(path: Path, study: Study, result: BlockResult, site: str) -> None:
     """Write the figure of a block's page, for one site, as a PNG."""
     view = block_view(study, result.number, site)
     unit = "µV" if study.in_microvolts(site) else "file units"
-    with drawing(path, 6.5) as figure:
-        _raw(figure.add_axes((0.07, 0.815, 0.83, 0.155)), study, view, unit)
-        panels = (
-            (
-                f"Scalogram, {site}",
-                (0.07, 0.565, 0.83, 0.16),
-                view.scalogram,
-                lambda axes: _scalogram(axes, view, unit),
-            ),
-            (f"Driving curves, {site}", (0.07, 0.345, 0.83, 0.13), view.curves, lambda axes: _curves(axes, view)),
-            (
-                "Global spectra",
-                (0.07, 0.06, 0.21, 0.195),
-                _spectra_of(result.channels[site]),
-                lambda axes: _spectra(axes, result, site),
-            ),
-            (
-                "Coherence with the light",
-                (0.36, 0.06, 0.28, 0.195),
-                view.coherence,
-                lambda axes: _coherence(axes, view),
-            ),
-            ("Joint recurrence", (0.79, 0.06, 0.176, 0.195), view.recurrence, lambda axes: _recurrence(axes, view)),
-        )
-        for title, box, content, draw in panels:
+    locked, response = locked_curve(study, result.number, result), response_view(study, [result.number])
+    block, spectrum, average = view.excerpt.block, response.spectrum, response.average
+    with drawing(path, _HEIGHT_IN) as figure:
+
+        def panel(
+            title: str, box: tuple[float, float, float, float], content: _T | Why, draw: Callable[[Axes, _T], None]
+        ) -> None:
             axes = figure.add_axes(box)
             axes.set_title(title, y=1)  # a fixed place spares matplotlib measuring every label
             if isinstance(content, Why):
                 explain_absence(axes, content.reason)
             else:
-                draw(axes)
+                draw(axes, content)
+
+        _raw(figure.add_axes((0.07, 0.872, 0.83, 0.103)), study, view, unit)
+        panel(f"Spectrum, {'+'.join(response.sites)}", (0.07, 0.695, 0.49, 0.1), spectrum, draw_spectrum)
+        panel(
+            "Flash-locked average",
+            (0.64, 0.695, 0.33, 0.1),
+            average,
+            lambda axes, found: draw_average(axes, found, result.evoked, response.unit),
+        )
+        panel(
+            "Locked driving curve",
+            (0.07, 0.525, 0.83, 0.095),
+            locked,
+            lambda axes, found: draw_locked(axes, found, block),
+        )
+        panel(
+            f"Wavelet driving curves, {site}",
+            (0.07, 0.41, 0.83, 0.062),
+            view.curves,
+            lambda axes, _: _curves(axes, view),
+        )
+        panel(
+            f"Scalogram, {site}",
+            (0.07, 0.262, 0.83, 0.097),
+            view.scalogram,
+            lambda axes, _: _scalogram(axes, view, unit),
+        )
+        panel(
+            "Global wavelet spectra",
+            (0.07, 0.05, 0.21, 0.135),
+            _spectra_of(result.channels[site]),
+            lambda axes, _: _spectra(axes, result, site),
+        )
+        panel(
+            "Coherence with the light",
+            (0.36, 0.05, 0.28, 0.135),
+            view.coherence,
+            lambda axes, _: _coherence(axes, view),
+        )
+        panel("Joint recurrence", (0.81, 0.05, 0.137, 0.135), view.recurrence, lambda axes, _: _recurrence(axes, view))
 
 
 def _spectra_of(channel: ChannelResult) -> object:
@@ -79,7 +106,7 @@ def _raw(axes: Axes, study: Study, view: BlockView, unit: str) -> None:
     axes.vlines(np.array(block.flashes_s) - block.onset_s, 0.62, 0.8, color=ORANGE, linewidth=0.6, label="flashes")
     axes.plot([1.012, 1.012], [-0.5, 0.5], color="black", transform=axes.get_yaxis_transform(), clip_on=False)
     axes.text(1.02, 0, f"{spacing:g}\n{unit}", va="center", transform=axes.get_yaxis_transform())
-    axes.set(xlim=(-1.5, 3.5), ylim=(0.3 - len(sites), 0.8), xlabel=_FROM_ONSET)
+    axes.set(xlim=(-1.5, 3.5), ylim=(0.3 - len(sites), 0.8), xlabel=FROM_ONSET)
     axes.set_yticks(-np.arange(len(sites)), sites)
     legend_above(axes, 1)
 
@@ -94,7 +121,7 @@ def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
     axes.plot([0, block.duration_s], [block.frequency_hz] * 2, color="white", linestyle=":")
     axes.vlines([0, block.duration_s], *extent[2:], color="white", linewidth=0.6)
     axes.set(
-        xlim=(-block.baseline_s, block.duration_s + block.relaxation_s), xlabel=_FROM_ONSET, ylabel="Frequency (Hz)"
+        xlim=(-block.baseline_s, block.duration_s + block.relaxation_s), xlabel=FROM_ONSET, ylabel="Frequency (Hz)"
     )
     _colour_bar(axes, image, f"Amplitude ({unit})")
 
@@ -114,12 +141,7 @@ def _curves(axes: Axes, view: BlockView) -> None:
     ):
         if point:
             axes.plot(point[0] - block.onset_s, point[1], marker, color="black", markersize=3, label=label)
-    axes.set(
-        xlim=(-block.baseline_s, block.duration_s + block.relaxation_s + 0.01),
-        ylim=(0, 1.08),
-        xlabel=_FROM_ONSET,
-        ylabel="Share of maximum",
-    )
+    axes.set(xlim=(-block.baseline_s, block.duration_s + block.relaxation_s + 0.01), ylim=(0, 1.08), ylabel="Share")
     legend_above(axes, 6)
 
 
@@ -154,7 +176,7 @@ def _coherence(axes: Axes, view: BlockView) -> None:
     ticks = [hz for hz in (1, 2, 4, 8, 16, 32, 64) if found.freqs_hz[0] <= hz <= found.freqs_hz[-1]]
     axes.set_yticks(np.log2(ticks), [str(hz) for hz in ticks])
     axes.yaxis.set_minor_locator(NullLocator())
-    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=_FROM_ONSET, ylabel="Frequency (Hz)", facecolor="#dddddd")
+    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=FROM_ONSET, ylabel="Frequency (Hz)", facecolor="#dddddd")
     _colour_bar(axes, image, "R²")
 
 

@@ -43,7 +43,13 @@ def block_page(block: BlockResult) -> BlockPage:
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
         "harmonics": table(("Site", *head), [_harmonic_row(*entry) for entry in channels]),
-        "remarks": [*block_remarks(block), *text.missing_values(block), *_absences(block)],
+        "remarks": [
+            *block_remarks(block),
+            *text.response_lines(block),
+            *text.missing_values(block),
+            *_absences(block),
+            *[text.BRACKETS] * text.has_brackets(block),
+        ],
     }
 
 

@@ -11,6 +11,7 @@ from ..store.schema import SAFETY_QUESTIONS
 from . import ppr_text, published, text
 from .block_page import BlockPage, Table, block_page, table
 from .ppr_pages import Photosensitivity, has_findings
+from .response_text import LOCKED_LEGEND
 from .session_figures import flashed_band
 
 _FIRST_PAGE_LINES = 8
@@ -20,6 +21,10 @@ _METHOD = (
     "harmonics, against the frequencies around them, with p < 0.01 (Hotelling's T² per harmonic, combined). "
     "p corr. is corrected across the session's blocks by Holm's method. Response is the amplitude of those lines "
     "above the background, averaged over the occipital channels. Asymmetry is (O2 − O1) as a share of the larger.",
+    "The locked curve is the size of the EEG that keeps its phase to the flashes, over the tested harmonics and "
+    "channels. The spectrum and the flash-locked average are of the occipital channels together; the average's "
+    "noise is half the difference of odd and even flashes. At 1 to 3 Hz its largest peak from 40 to 300 ms is given "
+    "where it repeats. A filled point of the resonance profile is a rate found driven from its trains together.",
     "The coefficients follow Dick (2013, 2017), from a Morlet wavelet transform at 256 Hz within 0.5 Hz of the "
     "flash rate. k_drive is the energy during the train over that in the baseline, with its 95 % interval. The "
     "wavelet also takes in nearby alpha, so k_drive can be below 1 in a driven block. k_hold is the EEG's driving "
@@ -79,7 +84,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "notice": results.notice,
         "facts": _facts(session, results),
         "trains": table(_TRAIN_COLUMNS, [_train_row(block) for block in results.blocks]),
-        "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS}",
+        "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS} {LOCKED_LEGEND}",
         "events": events,
         "quality": _quality(results),
         "conclusion": review.conclusion,

@@ -8,6 +8,7 @@ from ..analysis.results import BlockResult, Results
 from .figures import BAND_COLOURS, BLUE, GREEN, GREY, ORANGE, drawing, explain_absence, legend_above
 
 MAP_NEEDS_SITES = 12
+_VERDICT_MARKS = ((True, "o", BLUE, "driven"), (False, "o", "white", "not driven"), (None, "x", BLUE, "no verdict"))
 
 
 def draw_profile(path: Path, results: Results) -> None:
@@ -31,13 +32,14 @@ def draw_profile(path: Path, results: Results) -> None:
                 explain_absence(axes, "no block has this value")
                 continue
             axes.plot([p.frequency_hz for p in known], [getattr(p, field) for p in known], color=GREY)
-            for driven, face, name in ((True, BLUE, "driven"), (False, "white", "not driven")):
-                chosen = [point for point in known if bool(point.n_driven) == driven]
+            for driven, marker, face, name in _VERDICT_MARKS:
+                if not (chosen := [point for point in known if point.driven is driven]):
+                    continue
                 values = [getattr(point, field) for point in chosen]
                 axes.plot(
                     [p.frequency_hz for p in chosen],
                     values,
-                    "o",
+                    marker,
                     color=BLUE,
                     markerfacecolor=face,
                     markersize=4,

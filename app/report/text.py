@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
-from . import ppr_text
+from . import ppr_text, response_text
 from .annotation_text import chief_annotations
+from .cells import NONE, number, p_value, percent
 
 if TYPE_CHECKING:
     from ..store.folder import Session
 
-NONE = "–"
 COLUMNS = (
     "#",
     "Rate Hz",
@@ -25,25 +25,17 @@ COLUMNS = (
     "k_hold",
     "t_rise s",
     "t_delay s",
+    *response_text.LOCKED_COLUMNS,
 )
-BRACKETS = "Values in brackets belong to a block that was not driven, and describe no response."
+BRACKETS = (
+    "Values in brackets describe no response: the block was not driven, or its wavelet curve mostly follows the "
+    "background, such as alpha."
+)
 _MOST_ANNOTATIONS = 40
 _STATUS = {
     "aborted": "The session was ended before its protocol was complete.",
     "interrupted": "The session was interrupted: it was cut off without a proper end.",
 }
-
-
-def number(value: float | None, digits: int = 2) -> str:
-    return NONE if value is None else f"{value:.{digits}f}"
-
-
-def p_value(value: float | None) -> str:
-    return NONE if value is None else "<0.0001" if value < 1e-4 else f"{value:.4f}" if value < 0.1 else f"{value:.2f}"
-
-
-def percent(share: float | None, sign: str = "") -> str:
-    return NONE if share is None else f"{100 * share:{sign}.0f}"
 
 
 def leading_site(block: BlockResult) -> str:
@@ -74,13 +66,32 @@ def block_row(block: BlockResult, site: str | None = None) -> list[str]:
     return [
         str(block.number), f"{block.frequency_hz:g}", number(block.onset_s, 1), number(block.duration_s, 1),
         verdict(block), p_value(block.p_value), number(block.response_uv, 1), site, number(channel.k_drive),
-        *timing(channel),
+        *timing(channel), *response_text.locked_cells(block),
     ]  # fmt: skip
 
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:
     """The row, and a last cell with its remarks and the reason for each dash."""
-    return [*block_row(block, site), " ".join([*block_remarks(block), *missing_values(block, site)])]
+    remarks = [*block_remarks(block), *response_text.evoked_lines(block), *response_text.smallest_lines(block)]
+    absences = [*response_text.locked_absences(block), *missing_values(block, site)]
+    return [*block_row(block, site), " ".join([*remarks, *absences])]
+
+
+def response_lines(block: BlockResult) -> list[str]:
+    """The response's timing and its evoked peak, or what could have been found."""
+    return [
+        *response_text.smallest_lines(block),
+        *response_text.locked_lines(block),
+        *response_text.evoked_lines(block),
+    ]
+
+
+def has_brackets(block: BlockResult) -> bool:
+    """Whether `timing` puts any of the block's values in brackets."""
+    return any(
+        not channel.timing_meaningful and (channel.k_hold, channel.t_rise_s, channel.t_delay_s) != (None,) * 3
+        for channel in block.channels.values()
+    )
 
 
 def missing_values(block: BlockResult, only_site: str | None = None) -> list[str]:
@@ -115,7 +126,7 @@ def block_facts(block: BlockResult) -> str:
 
 
 def block_in_words(block: BlockResult) -> list[str]:
-    lines = [block_title(block), block_facts(block), *block_remarks(block)]
+    lines = [block_title(block), block_facts(block), *block_remarks(block), *response_lines(block)]
     if block.driven is None:
         return [*lines, *missing_values(block)]
     asymmetry = f"{percent(block.asymmetry, '+')} %" if block.asymmetry is not None else block.reasons["asymmetry"]
@@ -129,7 +140,7 @@ def block_in_words(block: BlockResult) -> list[str]:
             for h in channel.harmonics
         ]
         lines.append(f"{site}: k_drive {k_drive(channel)}; {'; '.join(parts)}.")
-    return [*lines, *missing_values(block), *[BRACKETS] * (not block.driven)]
+    return [*lines, *missing_values(block), *[BRACKETS] * has_brackets(block)]
 
 
 def tally(results: Results) -> str:
@@ -208,6 +219,17 @@ def _conduct_lines(results: Results) -> list[str]:
     return lines
 
 
+def _block_lines(results: Results) -> list[str]:
+    """Blocks that lack their locked timing for one reason share a line."""
+    lines, untimed = [], dict[str, list[str]]()
+    for block in results.blocks:
+        remarks = (*block_remarks(block), *response_text.evoked_lines(block), *missing_values(block))
+        lines += [f"Block {block.number}: {remark}" for remark in remarks]
+        for absence in response_text.locked_absences(block):
+            untimed.setdefault(absence, []).append(str(block.number))
+    return lines + [f"Block{'s' * (len(n) > 1)} {', '.join(n)}: {absence}" for absence, n in untimed.items()]
+
+
 def summary(results: Results) -> str:
     """The results for a terminal."""
     rows = [list(COLUMNS), *map(block_row, results.blocks)]
@@ -217,8 +239,10 @@ def summary(results: Results) -> str:
         lines += [*(line.replace("\n", " ") for line in findings), ""]
     lines += ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
     lines.append(f"\n{tally(results)}. Trains are from {results.session.evidence}.")
-    lines += [BRACKETS] * any(block.driven is False for block in results.blocks)
-    for block in results.blocks:
-        lines += [f"Block {block.number}: {remark}" for remark in (*block_remarks(block), *missing_values(block))]
+    lines += [response_text.LOCKED_LEGEND] * any(block.driven for block in results.blocks)
+    lines += [BRACKETS] * any(map(has_brackets, results.blocks))
+    if rates := response_text.rate_lines(results.resonance_profile):
+        lines += ["", "Each rate, from all its trains together:", *rates, ""]
+    lines += _block_lines(results)
     lines = [*lines, *_conduct_lines(results), ppr_text.watch_statement(results), results.notice]
     return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)

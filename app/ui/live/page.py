@@ -14,16 +14,17 @@ from ...analysis.study import Block
 from ...live.engine import Engine
 from ...live.progress import Progress
 from ...live.replay import Replay
+from ...live.running_locked import RunningLocked
 from ...live.running_transform import HISTORY_S, LiveTransform
 from ...report import text
 from ...store.schema import SessionInfo
 from ..widgets import theme
+from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, row, select
 from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.protocol_timeline import Outcome
 from ..widgets.sounds import Sounds
-from ..widgets.table import Table
 from ..widgets.trace_panel import TracePanel
 from .controls import SessionControls
 from .cues import Cues
@@ -34,6 +35,7 @@ from .stop_keys import StopKeys
 FRAME_MS = 25
 _RESULTS_MS = 10
 _TURNS = 4
+_LOCKED_EVERY = 4  # rounds of turns, which makes 2.5 times a second
 _CUT_SHORT = ("stopped", "interrupted")
 LAYOUT_KEY = "F2"
 _WARNING = "The watch flagged a possible discharge and has NOT stopped the lamp. Esc stops it."
@@ -53,10 +55,11 @@ class LivePage(QWidget):
         recording, picks = run.recording(), [run.sites[site] for site in self._sites]
         top_hz = max(plan.frequency_hz for plan in plans)
         self._transform = LiveTransform(recording.rate_hz, picks, info.settings.analysis.band_hz, top_hz)
+        self._locked = RunningLocked()
         self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
         self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else lambda: None)
         self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
-        self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
+        self.table = BlockTable()
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
         self.site = choice({site: site for site in self._sites}, "Site of the plots", "Oz")
         self.layout_button = button(f"Traces only ({LAYOUT_KEY})", self._switch_layout)
@@ -67,7 +70,7 @@ class LivePage(QWidget):
         )
         self.traces.controls.addWidget(self.layout_button)
         table = column(row("Plots and table from", self.site, STRETCH), (self.table, 1))
-        self.measures = holding(column((self.plots, 1), (row((table, 9), (self.profile, 5)), 1)))
+        self.measures = holding(column((self.plots, 1), (row((table, 3), (self.profile, 1)), 1)))
         middle = row((column((self.traces, 10), (self.measures, 14)), 1))
         if self.controls:
             middle.addWidget(self.controls.panel)
@@ -167,12 +170,19 @@ class LivePage(QWidget):
             self._transform.advance(recording)
         elif self.measures.isHidden() and self._frame_timer.isActive():
             return
+        elif self._turns % (_TURNS * _LOCKED_EVERY) == 0:
+            self._advance_locked()
         elif turn == 0:
             self._show_profile()
         elif turn == 2:
             self.plots.draw_scalogram(self._transform, self._sites.index(site), site, blocks)
         elif plan := progress.plan or (blocks[-1] if blocks else progress.upcoming):
             self.plots.draw_curves(self._transform, self._sites.index(site), site, plan.frequency_hz, blocks)
+
+    def _advance_locked(self) -> None:
+        recording = self.run.recording()
+        self._locked.advance(recording, self.run.sites, self._blocks_in_view(recording.duration_s))
+        self.plots.take_locked(self._locked.curves)
 
     def _show_table(self) -> None:
         site, results = self.site.currentData(), [result for _, result in sorted(self.run.results.items())]
@@ -206,6 +216,8 @@ class LivePage(QWidget):
         self.draw_frame()
         self._show_table()
         self.freeze()
+        for _ in self._blocks_in_view(self.run.recording().duration_s):
+            self._advance_locked()
         for _ in range(2 * _TURNS):  # every plot has a turn after the last advance
             self._draw_next_plot()
         self.traces.changed.connect(self._draw_traces)

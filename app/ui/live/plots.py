@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from PyQt5.QtWidgets import QWidget
 
-from ...analysis.figure_data import round_up
+from ...analysis.figure_data import locked_top, round_up
+from ...analysis.locked import LockedCurve
+from ...analysis.results import Why
 from ...analysis.study import Block
 from ...live.running_transform import HISTORY_S, LiveTransform
 from ..widgets import theme
 from ..widgets.builders import row
-from ..widgets.plots import MapPlot, Plot
+from ..widgets.driving_plot import LOCKED_KEY, DrivingPlot
+from ..widgets.plots import MapPlot
 
 _TIME = "Time before now (s)"
 
@@ -21,12 +24,12 @@ class LivePlots(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.scalogram = MapPlot("Scalogram", bottom=_TIME, left="Frequency (Hz)", quantity="Amplitude (µV)")
-        self.curves = Plot("Driving curves", _TIME, "Share of maximum")
+        self.curves = DrivingPlot(_TIME)
         self._trains = self.scalogram.line("w")
         self._rates = self.scalogram.line("w", dashed=True)
-        self._light, self._eeg = self.curves.line(theme.ORANGE), self.curves.line(theme.BLUE)
-        self.curves.limits((-HISTORY_S, 0), (0, 1.05))
-        self.setLayout(row((self.scalogram, 3), (self.curves, 2)))
+        self.curves.scale((-HISTORY_S, 0), 1.0)
+        self._locked: list[LockedCurve] = []
+        self.setLayout(row((self.scalogram, 1), (self.curves, 1)))
         self._top, self._scaled_s = 0.0, 0.0
         self._freqs_hz = (1.0, 30.0)
 
@@ -53,12 +56,19 @@ class LivePlots(QWidget):
             f"Scalogram, {site}", {f"- - train at {shown[-1].frequency_hz:g} Hz": "white"} if shown else {}
         )
 
+    def take_locked(self, curves: Sequence[LockedCurve | Why]) -> None:
+        """The locked curves of the blocks in view, which `draw_curves` then moves along."""
+        self._locked = [curve for curve in curves if not isinstance(curve, Why)]
+        if self._locked and not 0.5 * self.curves.top < (top := locked_top(self._locked)) < 1.05 * self.curves.top:
+            self.curves.scale((-HISTORY_S, 0), 1.2 * top)  # the scale changes seldom
+
     def draw_curves(
         self, transform: LiveTransform, row: int, site: str, frequency_hz: float, blocks: Sequence[Block]
     ) -> None:
-        """The EEG and the light at one flash rate; `row` is the site's place among the transform's channels."""
+        """The wavelet curves are at one flash rate; `row` is the site's place among the transform's channels."""
         flashes_s = [flash_s for block in blocks if block.frequency_hz == frequency_hz for flash_s in block.flashes_s]
-        times_s, eeg, light = transform.curves(row, frequency_hz, flashes_s)
-        self._eeg.setData(times_s, eeg)
-        self._light.setData(times_s, light)
-        self.curves.set_title(f"Driving curves at {frequency_hz:g} Hz", {site: theme.BLUE, "light": theme.ORANGE})
+        self.curves.show_wavelet(*transform.curves(row, frequency_hz, flashes_s))
+        self.curves.show_trains([(b.onset_s - transform.now_s, b.end_s - transform.now_s) for b in blocks])
+        self.curves.show_locked(self._locked, transform.now_s)
+        key = {f"wavelet {site} at {frequency_hz:g} Hz": theme.MUTED, "light": theme.ORANGE}
+        self.curves.set_title("Driving curves", LOCKED_KEY | key)

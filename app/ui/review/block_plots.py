@@ -1,52 +1,102 @@
 """The figures of one block at one site, in tabs."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtWidgets import QTabWidget
 
-from ...analysis.figure_data import BlockView, round_up
-from ...analysis.results import BlockEnergy, ChannelResult, Why
+from ...analysis.energy import band_energy
+from ...analysis.figure_data import BlockView, ResponseView, block_view, locked_top, response_view, round_up
+from ...analysis.locked import LockedCurve, locked_curve
+from ...analysis.results import BlockEnergy, BlockResult, Why
+from ...analysis.study import Study
 from ..widgets import theme
 from ..widgets.builders import holding, row
+from ..widgets.driving_plot import LOCKED_KEY, DrivingPlot
 from ..widgets.plots import MapPlot, Plot
+from .response_plots import draw_average, draw_spectrum
 
 _FROM_ONSET = "Time from the first flash (s)"
 _PHASES = {"before": theme.MUTED, "during": theme.RED, "after": theme.GREEN}
 _LANDMARKS = {"start": "o", "half_way": "s", "peak": "t1", "hold": "d"}
 
 
+@dataclass(frozen=True)
+class BlockContents:
+    """All that the tabs show."""
+
+    result: BlockResult
+    site: str
+    view: BlockView
+    locked: LockedCurve | Why
+    response: ResponseView
+    energy: BlockEnergy | Why
+
+
+def block_contents(study: Study, result: BlockResult, site: str) -> BlockContents:
+    """Too slow for the window's thread."""
+    return BlockContents(
+        result=result,
+        site=site,
+        view=block_view(study, result.number, site),
+        locked=locked_curve(study, result.number, result),
+        response=response_view(study, [result.number]),
+        energy=band_energy(study, study.blocks[result.number - 1], site),
+    )
+
+
 class BlockPlots(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.scalogram = MapPlot("Scalogram", bottom=_FROM_ONSET, left="Frequency (Hz)", quantity="Amplitude (µV)")
-        self.curves = Plot("Driving curves", _FROM_ONSET, "Share of maximum")
+        self.curves = DrivingPlot(_FROM_ONSET)
+        self.spectrum = Plot("Spectrum", "Frequency (Hz)", "µV/√Hz")
+        self.average = Plot("Flash-locked average", "Flash-locked average: time from the flash (ms)", "µV")
         self.spectra = Plot("Global wavelet spectra", "Frequency (Hz)", "E(f) (µV²)")
         self.shares = Plot("Band shares", _FROM_ONSET, "Share of energy (%)")
         self.coherence = MapPlot("Coherence with the light", bottom=_FROM_ONSET, left="Frequency (Hz)", quantity="R²")
         self.recurrence = Plot("Joint recurrence", "Time in train (s)", "Time in train (s)")
         self.addTab(holding(row(self.scalogram, self.curves)), "Scalogram and &curves")
-        self.addTab(holding(row(self.spectra, self.shares)), "Spectra and &bands")
+        self.addTab(holding(row((self.spectrum, 3), (self.average, 2))), "Spectrum and a&verage")
+        self.addTab(holding(row(self.spectra, self.shares)), "Wavelet spectra and &bands")
         self.addTab(holding(row((self.coherence, 3), (self.recurrence, 1))), "C&oherence and recurrence")
-        self._plots = (self.scalogram, self.curves, self.spectra, self.shares, self.coherence, self.recurrence)
+        self._painters = {
+            self.scalogram: self._scalogram,
+            self.curves: self._curves,
+            self.spectrum: self._spectrum,
+            self.average: self._average,
+            self.spectra: self._spectra,
+            self.shares: self._shares,
+            self.coherence: self._coherence,
+            self.recurrence: self._recurrence,
+        }
 
     def show_nothing(self, reason: str) -> None:
-        for plot in self._plots:
+        for plot in self._painters:
             plot.show_absence(reason)
 
-    def show_block(self, view: BlockView, channel: ChannelResult, energy: BlockEnergy | Why) -> None:
-        self._view, block = view, view.excerpt.block
+    def show_block(self, found: BlockContents) -> None:
+        view, block, channel = found.view, found.view.excerpt.block, found.result.channels[found.site]
+        self._found, self._view = found, view
         self._span_s = (-block.baseline_s, block.duration_s + block.relaxation_s)
-        spectra = channel.spectra or Why(channel.reasons["spectra"])
-        contents = (view.scalogram, view.curves, spectra, energy, view.coherence, view.recurrence)
-        painters = (self._scalogram, self._curves, self._spectra, self._shares, self._coherence, self._recurrence)
-        for plot, content, paint in zip(self._plots, contents, painters, strict=True):
+        contents = {
+            self.scalogram: view.scalogram,
+            self.curves: view.curves if isinstance(found.locked, Why) else found.locked,  # either will do
+            self.spectrum: found.response.spectrum,
+            self.average: found.response.average,
+            self.spectra: channel.spectra or Why(channel.reasons["spectra"]),
+            self.shares: found.energy,
+            self.coherence: view.coherence,
+            self.recurrence: view.recurrence,
+        }
+        for plot, content in contents.items():
             if isinstance(content, Why):
                 plot.show_absence(f"Not drawn: {content.reason}.")
             else:
                 plot.wipe()
-                paint(content)
+                self._painters[plot](content)
 
     def _mark_train(self, plot: Plot, heights: tuple[float, float]) -> None:
         edges_s = np.repeat([0, self._view.excerpt.block.duration_s], 2)
@@ -63,17 +113,29 @@ class BlockPlots(QTabWidget):
         self.scalogram.line("w", dashed=True).setData([0, block.duration_s], [block.frequency_hz] * 2)
         self.scalogram.set_title("Scalogram", {f"- - train at {block.frequency_hz:g} Hz": "white"})
 
-    def _curves(self, curves: Any) -> None:
-        excerpt = self._view.excerpt
-        for values, colour in ((curves.light, theme.ORANGE), (curves.eeg, theme.BLUE)):
-            self.curves.line(colour).setData(excerpt.times_s - excerpt.block.onset_s, values)
-        for name, symbol in _LANDMARKS.items():
-            if point := getattr(curves.landmarks, name):
-                place = ([point[0] - excerpt.block.onset_s], [point[1]])
-                self.curves.item.addItem(pg.ScatterPlotItem(*place, symbol=symbol, size=8, brush="w", pen=None))
-        self.curves.limits(self._span_s, (0, 1.08))
-        key = {"EEG": theme.BLUE, "light": theme.ORANGE, "● t1 ■ half-way ▲ peak ◆ k_hold": "white"}
-        self.curves.set_title("Driving curves", key)
+    def _curves(self, _: Any) -> None:
+        plot, locked, wavelet, excerpt = self.curves, self._found.locked, self._view.curves, self._view.excerpt
+        onset_s, drawn = excerpt.block.onset_s, [] if isinstance(locked, Why) else [locked]
+        plot.scale(self._span_s, locked_top(drawn))
+        plot.show_trains([(0, excerpt.block.duration_s)])
+        plot.show_locked(drawn, onset_s)
+        key = dict(LOCKED_KEY) if drawn else {"no locked curve": theme.MUTED}
+        if isinstance(wavelet, Why):
+            key["no wavelet curves"] = theme.MUTED
+        else:
+            plot.show_wavelet(excerpt.times_s - onset_s, wavelet.eeg, wavelet.light)
+            for name, symbol in _LANDMARKS.items():
+                if point := getattr(wavelet.landmarks, name):
+                    place = ([point[0] - onset_s], [plot.top * point[1]])
+                    plot.item.addItem(pg.ScatterPlotItem(*place, symbol=symbol, size=7, brush=theme.MUTED, pen=None))
+            key |= {"light": theme.ORANGE, f"wavelet {self._found.site}: ● t1 ■ half-way ▲ peak ◆ k_hold": theme.MUTED}
+        plot.set_title("Driving curves", key)
+
+    def _spectrum(self, spectrum: Any) -> None:
+        draw_spectrum(self.spectrum, spectrum, "+".join(self._found.response.sites))
+
+    def _average(self, average: Any) -> None:
+        draw_average(self.average, average, self._found.result.evoked, self._found.response.unit)
 
     def _spectra(self, spectra: Any) -> None:
         drawn = {name: energy for name in _PHASES if (energy := getattr(spectra, name))}

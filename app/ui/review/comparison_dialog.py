@@ -5,13 +5,14 @@ from PyQt5.QtWidgets import QDialog, QWidget
 
 from ...analysis.results import ProfilePoint, Results
 from ...report import text
+from ...report.response_text import rate_verdict
 from ...store.folder import Session
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, column, label, row
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
 
-_COLUMNS = ("Rate Hz", "Driven A", "Driven B", "Response A µV", "Response B µV", "B − A µV", "k_drive A", "k_drive B")
+_COLUMNS = ("Rate Hz", "Verdict A", "Verdict B", "Response A µV", "Response B µV", "B − A µV", "k_drive A", "k_drive B")
 
 
 class ComparisonDialog(QDialog):
@@ -31,7 +32,8 @@ class ComparisonDialog(QDialog):
         self.plot.show_profiles(profiles, [*a, *b])
         self.table.set_rows([_row(hz, a.get(hz), b.get(hz)) for hz in sorted({*a, *b})])
         self.caution = label(_cautions(first[0], second[0]), "problem", wrap=True)
-        bottom = row(f"{text.NONE} not tested or not assessable at that rate", STRETCH, button("Close", self.accept))
+        legend = f"In brackets: the trains driven singly. {text.NONE} not tested or not assessable at that rate"
+        bottom = row(legend, STRETCH, button("Close", self.accept))
         self.setLayout(column(*headings, self.caution, (self.plot, 1), (self.table, 1), bottom, margin=10))
         self.resize(860, 620)
         self.show()
@@ -41,7 +43,7 @@ def _row(rate_hz: float, *points: ProfilePoint | None) -> list[str]:
     first_uv, second_uv = (point.response_uv if point else None for point in points)
     return [
         f"{rate_hz:g}",
-        *(f"{point.n_driven} of {point.n_blocks}" if point else text.NONE for point in points),
+        *(f"{rate_verdict(point)} ({point.n_driven} of {point.n_blocks})" if point else text.NONE for point in points),
         *(text.number(size_uv, 1) for size_uv in (first_uv, second_uv)),
         text.NONE if first_uv is None or second_uv is None else f"{second_uv - first_uv:+.1f}",
         *(text.number(point.k_drive if point else None) for point in points),

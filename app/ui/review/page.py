@@ -5,17 +5,15 @@ from functools import partial
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
-from ...analysis.energy import band_energy
-from ...analysis.figure_data import block_view
 from ...analysis.results import BlockResult, Results
 from ...report import filing, text
 from ...store.reviewer import Edit, Reviewer
 from ..widgets import theme
+from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
 from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
-from ..widgets.table import Table
-from .block_plots import BlockPlots
+from .block_plots import BlockPlots, block_contents
 from .decisions import Decisions
 from .findings_panel import FindingsPanel
 from .outputs import Outputs, submit_report
@@ -34,7 +32,7 @@ class ReviewPage(QWidget):
         self.title, self.banner, self._badge = label(role="title"), label(role="banner"), label("SIMULATED", "badge")
         self.findings = FindingsPanel(self.change, results.duration_s)
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
-        self.table = Table("Blocks", (*text.COLUMNS, "Remarks"), len(text.COLUMNS))
+        self.table = BlockTable()
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
         self.details, self.course = reading_pane("The block in words"), reading_pane("Course of the session")
         self.conclusion = QPlainTextEdit(reviewer.session.review.conclusion)
@@ -84,7 +82,7 @@ class ReviewPage(QWidget):
         self.plots.addTab(self.details, "Block in &words")
         self.plots.addTab(holding(row((self.course, 1), (writing, 1), margin=4)), "Course and conc&lusion")
         self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
-        self._blocks = holding(row((self.table, 5), (self.profile, 2)))
+        self._blocks = holding(row((self.table, 3), (self.profile, 1)))
         parts = QSplitter(Qt.Orientation.Vertical)
         for part in (self.browser, self.plots, self._blocks):
             parts.addWidget(part)
@@ -165,11 +163,7 @@ class ReviewPage(QWidget):
             self.plots.show_nothing("Not drawn: the block was excluded.")
             return
         self.plots.show_nothing("Drawing…")
-        self._drawing.submit(
-            "Drawing",
-            lambda _: (block_view(study, block.number, site), band_energy(study, study.blocks[block.number - 1], site)),
-            lambda found: self.plots.show_block(found[0], block.channels[site], found[1]),
-        )
+        self._drawing.submit("Drawing", lambda _: block_contents(study, block, site), self.plots.show_block)
 
     @property
     def _excluded(self) -> dict[int, str]:

@@ -16,7 +16,7 @@ class ProfilePlot(Plot):
     def show_profiles(
         self, profiles: dict[str, Sequence[ProfilePoint]], rates_hz: Sequence[float], alpha_hz: float | None = None
     ) -> None:
-        """`profiles` are by colour. Filled points are driven."""
+        """`profiles` are by colour. Filled points are rates found driven; a cross has no verdict."""
         self.item.clear()
         every = [point for points in profiles.values() for point in points]
         field = "response_uv" if not every or any(point.response_uv is not None for point in every) else "snr_db"
@@ -25,13 +25,13 @@ class ProfilePlot(Plot):
         for colour, points in profiles.items():
             known = [point for point in points if getattr(point, field) is not None]
             values += (heights := [getattr(point, field) for point in known])
-            brushes = [pg.mkBrush(colour if point.n_driven else theme.PLOT) for point in known]
+            brushes = [pg.mkBrush(colour if point.driven else theme.PLOT) for point in known]
             if known:
                 self.item.plot(
                     [p.frequency_hz for p in known],
                     heights,
                     pen=colour,
-                    symbol="o",
+                    symbol=["x" if point.driven is None else "o" for point in known],
                     symbolSize=8,
                     symbolPen=colour,
                     symbolBrush=brushes,
