@@ -24,10 +24,11 @@
 )
 
 #let grid-of(content) = block(width: 100%, {
-  set text(size: 6.6pt)
+  let is-wide = content.head.len() > 15
+  set text(size: if is-wide { 5.9pt } else { 6.6pt })
   table(
     columns: content.head.len(),
-    inset: (x: 3.2pt, y: 2.6pt),
+    inset: (x: if is-wide { 2.3pt } else { 3.2pt }, y: 2.6pt),
     stroke: (_, y) => if y == 0 { (bottom: 0.5pt) },
     fill: (_, y) => if calc.even(y) and y > 0 { luma(244) },
     align: (x, _) => bottom + if content.head.at(x) in ("Verdict", "Site", "Group", "Band", "Flash rates") { left } else { right },
@@ -91,7 +92,7 @@
   #pagebreak()
   = #page.title
   #page.facts
-  #image(page.figure, width: 97%)
+  #image(page.figure, width: if data.paper == "a4" { 94% } else { 85% })
   #grid-of(page.coefficients)
   #grid-of(page.harmonics)
   #text(size: 7pt, list(..page.remarks))

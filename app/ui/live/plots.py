@@ -27,7 +27,7 @@ class LivePlots(QWidget):
         self.curves = DrivingPlot(_TIME)
         self._trains = self.scalogram.line("w")
         self._rates = self.scalogram.line("w", dashed=True)
-        self.curves.scale((-HISTORY_S, 0), 1.0)
+        self.curves.set_scale((-HISTORY_S, 0), 1.0)
         self._locked: list[LockedCurve] = []
         self.setLayout(row((self.scalogram, 1), (self.curves, 1)))
         self._top, self._scaled_s = 0.0, 0.0
@@ -60,7 +60,7 @@ class LivePlots(QWidget):
         """The locked curves of the blocks in view, which `draw_curves` then moves along."""
         self._locked = [curve for curve in curves if not isinstance(curve, Why)]
         if self._locked and not 0.5 * self.curves.top < (top := locked_top(self._locked)) < 1.05 * self.curves.top:
-            self.curves.scale((-HISTORY_S, 0), 1.2 * top)  # the scale changes seldom
+            self.curves.set_scale((-HISTORY_S, 0), 1.2 * top)  # the scale changes seldom
 
     def draw_curves(
         self, transform: LiveTransform, row: int, site: str, frequency_hz: float, blocks: Sequence[Block]

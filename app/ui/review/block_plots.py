@@ -116,7 +116,7 @@ class BlockPlots(QTabWidget):
     def _curves(self, _: Any) -> None:
         plot, locked, wavelet, excerpt = self.curves, self._found.locked, self._view.curves, self._view.excerpt
         onset_s, drawn = excerpt.block.onset_s, [] if isinstance(locked, Why) else [locked]
-        plot.scale(self._span_s, locked_top(drawn))
+        plot.set_scale(self._span_s, locked_top(drawn))
         plot.show_trains([(0, excerpt.block.duration_s)])
         plot.show_locked(drawn, onset_s)
         key = dict(LOCKED_KEY) if drawn else {"no locked curve": theme.MUTED}

@@ -33,7 +33,7 @@ def draw_average(plot: Plot, average: Average, evoked: Evoked | None, unit: str)
     curve = plot.line(theme.BLUE)
     curve.setPen(theme.BLUE, width=2)
     curve.setData(times_ms, average.mean)
-    key = {"average": theme.BLUE, "noise (odd − even)/2": theme.MUTED}
+    key = {"average": theme.BLUE, "noise": theme.MUTED}
     if evoked and evoked.latency_ms is not None:
         height = np.interp(evoked.latency_ms, times_ms, average.mean)
         plot.item.addItem(pg.ScatterPlotItem([evoked.latency_ms], [height], size=8, brush="w", pen=None))

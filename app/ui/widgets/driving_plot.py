@@ -37,7 +37,7 @@ class DrivingPlot(Plot):
             curve.setData([], [])
             self.item.addItem(curve)
 
-    def scale(self, span_s: tuple[float, float], top: float) -> None:
+    def set_scale(self, span_s: tuple[float, float], top: float) -> None:
         """Before the wavelet curves are shown, since their height follows `top`."""
         self.top = top
         self.limits(span_s, (-_BELOW_ZERO * top, 1.06 * top))

@@ -40,5 +40,5 @@ class ProfilePlot(Plot):
         key = {"● driven ○ not": theme.BLUE if len(profiles) < 2 else theme.TEXT}
         if alpha_hz:
             self.line(theme.GREEN, dashed=True).setData([alpha_hz] * 2, [1.15 * min(values), 1.15 * max(values)])
-            key[f"alpha {alpha_hz:g} Hz"] = theme.GREEN
+            key[f"α {alpha_hz:g} Hz"] = theme.GREEN
         self.set_title("Resonance profile", key)

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pypdf
 from PyQt5.QtCore import Qt
 
@@ -56,6 +57,10 @@ def test_real_eeg_replays_through_the_live_window(open_window, data):
     assert sum(row[4] == "driven" for row in page.table.rows) >= 18
     assert (len(page.table.rows), page.table.rows[1][8]) == (20, "2.45")
     assert not page.header.badge.isVisible()
+    times_s, locked_uv = page.plots.curves.locked.getData()
+    last, times_s = page.run.blocks()[-1], times_s + page.run.recording().duration_s
+    lit_uv = np.nanmean(locked_uv[(times_s > last.onset_s + 0.5) & (times_s < last.end_s)])
+    assert lit_uv > 0.7 and abs(np.nanmean(locked_uv[times_s > last.end_s + 0.5])) < lit_uv / 3
 
 
 def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
