@@ -41,7 +41,17 @@ def run(folder: Path) -> None:
             _added_table(name, list(pool.map(_added, [name] * len(RATES_HZ), RATES_HZ)))
         _sham_table({name: list(pool.map(_shams, [name] * len(RATES_HZ), RATES_HZ)) for name in _FOLDERS})
         _dominance_table([trial for trials in pool.map(_shaped, RATES_HZ) for trial in trials])
-        table(("5 µV added at", "Blocks", "k_drive interval covers", "Its ends' ratio"), pool.map(_k_drive, RATES_HZ))
+        adults, children = (list(pool.map(_k_drive, [name] * len(RATES_HZ), RATES_HZ)) for name in _FOLDERS)
+        table(
+            (
+                "5 µV added at",
+                "k_drive interval covers, rest",
+                "Upper end over lower",
+                "rest-children",
+                "Upper over lower",
+            ),
+            ([f"{hz} Hz", *adult, *child] for hz, adult, child in zip(RATES_HZ, adults, children, strict=True)),
+        )
     _speed_table()
 
 
@@ -238,19 +248,19 @@ def _dominance_table(trials: list[_Shaped]) -> None:
     table(("Dominance", "Blocks", *head, "Meaningful"), rows)
 
 
-def _k_drive(rate_hz: float) -> list[object]:
+def _k_drive(name: str, rate_hz: float) -> list[object]:
     """The truth is the person's energy over the whole recording with the tone, over that without it."""
 
     def tone(train_s: float) -> _Wave:
         return lambda times_s: 5 * np.sin(2 * np.pi * rate_hz * times_s) * ((times_s >= 0) & (times_s < train_s))
 
     covered, widths, freqs_hz = [], [], rate_hz + np.linspace(-0.5, 0.5, 21)
-    for study in _people("rest"):
+    for study in _people(name):
         duration_s = study.recording.duration_s
         whole = signals.block(rate_hz, 0, duration_s, 0, 0)
         lit, dark = (
-            np.mean(np.abs(cwt(_excerpt(source, whole).eeg, 256, freqs_hz, step=4)[0]) ** 2, axis=1).max()
-            for source in (_with_wave(study, whole, tone(duration_s)), study)
+            np.mean(np.abs(cwt(excerpt.eeg, excerpt.rate_hz, freqs_hz, step=4)[0]) ** 2, axis=1).max()
+            for excerpt in (_excerpt(_with_wave(study, whole, tone(duration_s)), whole), _excerpt(study, whole))
         )
         for onset_s in np.arange(20, duration_s - 9, 29).tolist():
             block = signals.block(rate_hz, onset_s, 9, 20, 0)
@@ -258,7 +268,7 @@ def _k_drive(rate_hz: float) -> list[object]:
             if isinstance(interval := BlockCurves(study, excerpt).coefficients(0)["k_drive_interval"], tuple):
                 covered.append(interval[0] <= lit / dark <= interval[1])
                 widths.append(interval[1] / interval[0])
-    return [f"{rate_hz} Hz", len(covered), _share(covered), f"{np.median(widths):.1f}"]
+    return [f"{_share(covered)} of {len(covered)}", f"{np.median(widths):.1f}"]
 
 
 def _speed_table() -> None:

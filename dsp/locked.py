@@ -21,6 +21,8 @@ _EDGE_S = 0.1
 _WIDEST_HZ = 6.0
 _NEIGHBOURS_HZ = 0.8
 _LEAST_SHARE = 0.1  # of a harmonic that shows nothing, so that the curve and its noise stay defined
+_CHANCE = 1.5  # a harmonic counts as far as its power exceeds this times what chance gives
+_LINE_NEEDS_S = 4.0
 _BURST = 1.5  # moments with more than this times the usual background count for less
 _NOISE_DEVIATIONS = 2.5
 
@@ -58,7 +60,8 @@ def project(
     means, counts = _means_elsewhere(waves, trust * lit, round(guard_s / step_s))
     # After whitening, a mean over T seconds of background has the power 1/T on each channel.
     powers = np.sum(np.abs(means) ** 2, axis=1)
-    shares = np.maximum(_LEAST_SHARE, 1 - len(samples) / np.maximum(powers * counts * step_s, 1e-12))
+    chance = _CHANCE * (len(samples) / (counts * step_s) + _line_powers(waves, trust * (times_s < train_s[0]), step_s))
+    shares = np.maximum(_LEAST_SHARE, 1 - chance / np.maximum(powers, 1e-12))
     length = np.sqrt(np.sum(shares**2 * powers, axis=0)) + 1e-30
     amplitudes = np.sqrt(np.sum(shares * np.mean(np.abs(colouring @ means) ** 2, axis=1), axis=0))
     return Projection(
@@ -157,6 +160,15 @@ def _whitening(background: Complexes, duration_s: float, step_s: float) -> tuple
 def _calm(background: Complexes, present: Bools, step_s: float) -> Floats:
     power = smoothed(np.sum(np.abs(background) ** 2, axis=(0, 1)), _SMOOTHING_S / step_s)
     return np.minimum(1, _BURST * np.quantile(power[present], 0.6) / np.maximum(power, 1e-30))
+
+
+def _line_powers(waves: Complexes, baseline: Floats, step_s: float) -> Floats:
+    """(orders, 1): the power that kept its phase before the train too, as an amplifier's own line does."""
+    duration_s = baseline.sum() * step_s
+    if duration_s < _LINE_NEEDS_S:
+        return np.zeros((len(waves), 1))
+    powers = np.sum(np.abs(waves @ baseline / baseline.sum()) ** 2, axis=1, keepdims=True)
+    return np.maximum(0, powers - waves.shape[1] / duration_s)
 
 
 def _means_elsewhere(waves: Complexes, weights: Floats, guard: int) -> tuple[Complexes, Floats]:

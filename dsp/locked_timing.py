@@ -9,10 +9,12 @@ from .arrays import Floats
 from .locked import Projection, smoothed
 
 _EARLIEST_S = 1.5  # before the first flash, since a label can be late
-_LEVEL_S = 6.0  # a step's height is the mean over this long beside it, so that a fading response keeps its end
+_LEVEL_S = 10.0  # a step's height is the mean over this long beside it, so that a fading response keeps its end
 _SHORTEST_S = 1.0
 _NOISE_WIDTH_S = 0.15
-_CAUTION = 1.5  # on the variance: real background comes in bursts, and real responses waver
+_CAUTION = 1.1  # on the variance: real background comes in bursts, and real responses waver
+_EARLY_ODDS = 0.35  # for a step before the lamp's own, against one after it
+_PEAK_WIDTH_S = 0.25
 _HOLD_DEVIATIONS = 2.2
 
 
@@ -48,7 +50,8 @@ class StepFit:
             falling = self._gains(start, offsets, self._level(max(start, stop - reach), stop))
             stop = int(offsets[falling.argmax()])
         self._variance = self._noise(start, stop)
-        self.onset, self.offset = self._estimate(onsets, rising), self._estimate(offsets, falling)
+        self.onset = self._estimate(onsets, rising, lamp=self._train[0])
+        self.offset = self._estimate(offsets, falling, lamp=self._train[1])
 
     def hold(self) -> Estimate | None:
         """The train's last third over its largest third; None if a third is missing or none stands out."""
@@ -83,11 +86,14 @@ class StepFit:
         in_train = power[first:last].sum() / (self._counts[last] - self._counts[first])
         return max(float(in_train), float(power.sum() / self._counts[-1]), 1e-12)
 
-    def _estimate(self, points: np.ndarray, gains: Floats) -> Estimate:
-        """The median and the central 95 % of the likelihood, widened by what the harmonics' bands blur."""
+    def _estimate(self, points: np.ndarray, gains: Floats, lamp: int) -> Estimate:
+        """The smoothed peak and the central 95 % of the likelihood, widened by what the harmonics' bands blur."""
         projection = self._projection
         likelihood = np.exp((gains - gains.max()) / (_CAUTION * self._variance))
-        found = points[np.searchsorted(np.cumsum(likelihood) / likelihood.sum(), [0.5, 0.025, 0.975])]
+        likelihood[points < lamp] *= _EARLY_ODDS
+        peak = smoothed(likelihood, _PEAK_WIDTH_S / projection.step_s).argmax()
+        first, last = np.searchsorted(np.cumsum(likelihood) / likelihood.sum(), [0.025, 0.975])
+        found = points[[peak, min(first, peak), max(last, peak)]]
         value, low, high = (projection.times_s[0] + (found - 0.5) * projection.step_s).tolist()
         blur_s = max(0.05, 0.3 / projection.flash_hz)
         return Estimate(value, low - blur_s, high + blur_s)

@@ -34,11 +34,14 @@ def _welch(first: Mean, second: Mean) -> tuple[float, float]:
     return math.sqrt(variance), 1 / spread if spread else first.freedom + second.freedom
 
 
-def ratio_interval(numerator: Mean, denominator: Mean) -> tuple[float, float]:
-    """The 95 % interval for a ratio of two positive means, by Welch's t on the logarithm."""
+def ratio_interval(numerator: Mean, denominator: Mean, widening: float) -> tuple[float, float]:
+    """The 95 % interval for a ratio of two positive means, by Welch's t on the logarithm.
+
+    `widening` multiplies the error, for changes too slow to show within either series.
+    """
     logs = [Mean(math.log(m.value), m.variance / m.value**2, m.freedom) for m in (numerator, denominator)]
     error, freedom = _welch(*logs)
-    centre, half = logs[0].value - logs[1].value, float(special.stdtrit(freedom, 0.975)) * error
+    centre, half = logs[0].value - logs[1].value, float(special.stdtrit(freedom, 0.975)) * error * widening
     return math.exp(centre - half), math.exp(centre + half)
 
 

@@ -15,6 +15,8 @@ from .results import Why
 from .study import Study
 
 _INTERVAL_NEEDS_S = 2.5
+# The background, and alpha most of all, drifts over longer than a block. docs/timing.md has the coverage.
+_WIDENING_BY_HZ = {6: 1.3, 9: 1.75, 13: 1.75, 16: 1.3}
 _CLOSURE_S = (-0.5, 0.45)  # eyes that close this near the first flash close at its onset
 
 
@@ -146,7 +148,8 @@ class BlockCurves:
             uncertainty.mean_of(band_power[spectrum.argmax()][interval], excerpt.rate_hz)
             for spectrum, interval in ((during, train), (before, baseline))
         ]
-        return k_drive, uncertainty.ratio_interval(*means)
+        widening = np.interp(self._axis_hz, list(_WIDENING_BY_HZ), list(_WIDENING_BY_HZ.values()))
+        return k_drive, uncertainty.ratio_interval(means[0], means[1], float(widening))
 
     def _landmarks(self, row: int) -> Landmarks | Why:
         if obstacle := self._excerpt.states[row].obstacle or self.obstacle:
