@@ -45,7 +45,7 @@ def sweeps(samples: Floats, rate_hz: float, flashes_s: Floats, *, flash_hz: floa
 
     `flashes_s` count from the first sample. Mains is taken out, since it keeps its phase to many flash rates.
     """
-    band_hz = (min(1.0, flash_hz / 2), float(np.clip(3 * flash_hz, 30.0, 70.0)))
+    band_hz = (min(1.0, flash_hz / 2), float(np.clip(4 * flash_hz, 30.0, 70.0)))
     eeg, eeg_hz = condition(samples[None], rate_hz, band_hz)[0], analysis_rate_hz(rate_hz)
     n = fft.next_fast_len(len(eeg), real=True)
     spectrum, freqs_hz = np.fft.rfft(eeg, n, norm="forward"), np.fft.rfftfreq(n, 1 / eeg_hz)

@@ -63,13 +63,6 @@ def evoked_lines(block: BlockResult) -> list[str]:
     return [line if evoked.delay_known else f"{line} {_UNKNOWN_DELAY}"]
 
 
-def smallest_lines(block: BlockResult) -> list[str]:
-    """What "not driven" is worth."""
-    if block.driven is not False or block.smallest_uv is None:
-        return []
-    return [f"A response of {block.smallest_uv:.1f} µV would have been found 9 times in 10."]
-
-
 def rate_verdict(point: ProfilePoint) -> str:
     """From all the rate's trains together."""
     return {True: "driven", False: "not driven", None: "no verdict"}[point.driven]
@@ -92,5 +85,5 @@ def _rate_words(point: ProfilePoint) -> str:
         interval = point.response_interval_uv
         parts.append(f"{point.response_uv:.1f} µV" + (f" [{interval[0]:.1f}, {interval[1]:.1f}]" if interval else ""))
     if point.driven is False and point.smallest_uv is not None:
-        parts.append(f"{point.smallest_uv:.1f} µV would have been found")
+        parts.append(f"under {point.smallest_uv:.1f} µV could have been missed")
     return "; ".join([*parts, f"{point.n_driven} of {point.n_blocks} trains driven singly."])

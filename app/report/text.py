@@ -72,18 +72,14 @@ def block_row(block: BlockResult, site: str | None = None) -> list[str]:
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:
     """The row, and a last cell with its remarks and the reason for each dash."""
-    remarks = [*block_remarks(block), *response_text.evoked_lines(block), *response_text.smallest_lines(block)]
+    remarks = [*block_remarks(block), *response_text.evoked_lines(block)]
     absences = [*response_text.locked_absences(block), *missing_values(block, site)]
     return [*block_row(block, site), " ".join([*remarks, *absences])]
 
 
 def response_lines(block: BlockResult) -> list[str]:
-    """The response's timing and its evoked peak, or what could have been found."""
-    return [
-        *response_text.smallest_lines(block),
-        *response_text.locked_lines(block),
-        *response_text.evoked_lines(block),
-    ]
+    """The response's timing and its evoked peak."""
+    return [*response_text.locked_lines(block), *response_text.evoked_lines(block)]
 
 
 def has_brackets(block: BlockResult) -> bool:

@@ -34,5 +34,5 @@ def test_a_rate_has_its_own_verdict_whatever_its_single_trains_say():
     assert response_text.rate_lines([point]) == [
         "10 Hz: driven, p 0.0040; 1.2 µV; 0 of 4 trains driven singly.",
         "  eyes closed: driven, p 0.0010; 1.2 µV; 0 of 2 trains driven singly.",
-        "  eyes open: not driven, p 0.40; 0.9 µV would have been found; 0 of 2 trains driven singly.",
+        "  eyes open: not driven, p 0.40; under 0.9 µV could have been missed; 0 of 2 trains driven singly.",
     ]
