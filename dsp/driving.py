@@ -1,12 +1,10 @@
-"""Is there driving? A test for spectral lines at the flash rate and its harmonics.
+"""A test for a spectral line at the flash rate or one of its harmonics.
 
 Each harmonic's Fourier coefficients, one per channel, are compared with those of the bins around it
 by Hotelling's T², which finds the best combination of channels. docs/method.md gives the reasons.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -15,12 +13,10 @@ from scipy import fft, special
 
 from .arrays import Bools, Complexes, Floats, Ints, bridge, detrend, runs
 
-MIN_TRAIN_S = 2.9  # a nominal 3 s train, less the rounding to whole flashes
 MAINS_HZ = (50.0, 60.0)
 _TAPER_S = 0.15
 _MAINS_REACH_HZ = 12.0
-_TOP_HZ = 45.0
-_EVOKED_TOP_HZ = 20.0
+_OFF_PATTERN_WEIGHT = 0.5
 
 
 class LineSpectrum:
@@ -89,30 +85,65 @@ def _taper(usable: Bools, ramp: int) -> Floats:
     return weights
 
 
-def line_p_value(line: Complexes, background: Complexes) -> float | None:
-    """The chance of coefficients `line`, (c,), if they were drawn like `background`, (c, m)."""
+def line_p_value(line: Complexes, background: Complexes, pattern: Floats | None = None) -> float | None:
+    """The chance of coefficients `line`, (c,), if they were drawn like `background`, (c, m).
+
+    With a `pattern`, (c,), a line that is spread so over the channels counts for more than any other.
+    """
     m = background.shape[1]
-    both = np.column_stack([line, background])
-    scales = np.linalg.norm(both, axis=1)
-    both = both[scales > 0] / scales[scales > 0, None]
-    if not both.size or m < 2:
+    if m < 2 or not len(mixing := _mixing(np.column_stack([line, background]))):
         return None
-    if len(both) > m // 2:  # too few bins to learn that many channels: average neighbouring ones
-        both = np.stack([group.mean(axis=0) for group in np.array_split(both, m // 2)])
-    # Duplicate or bridged channels add no dimension.
-    strengths, directions = np.linalg.eigh(np.real(both @ both.conj().T))
-    both = directions[:, strengths > 1e-10 * strengths[-1]].T @ both
-    if not (c := len(both)):
-        return None
-    z, noise = both[:, 0], both[:, 1:]
+    z, noise, c = mixing @ line, mixing @ background, len(mixing)
     covariance: Any = noise @ noise.conj().T + 1e-14 * np.eye(c)
-    if c > 1 and not _has_phase_lags(covariance, m):
-        # Volume conduction is instantaneous, so the real and imaginary parts are two draws of one law.
-        parts = np.column_stack([np.real(z), np.imag(z)])
-        wilks = 1 / np.linalg.det(np.eye(2) + parts.T @ np.linalg.solve(covariance.real, parts))
-        return float(special.betainc(2 * m - c + 1, c, math.sqrt(min(1.0, abs(wilks)))))
-    t_squared = abs(z.conj() @ np.linalg.solve(covariance, z))
-    return float(special.fdtrc(2 * c, 2 * (m - c + 1), (m - c + 1) / c * t_squared))
+    # Volume conduction is instantaneous, so the real and imaginary parts are two draws of one law.
+    real = c > 1 and not _has_phase_lags(covariance, m)
+    whole = _wilks(z, covariance, real)
+    if c == 1 or pattern is None or not (along := mixing @ pattern).any():
+        return _wilks_p_value(whole, c, m, real)
+    # Rao's split into independent tests: of the combinations that cancel the pattern, and of the pattern given those.
+    across = np.linalg.svd(along[None])[2][1:]
+    rest = _wilks(across @ z, across @ covariance @ across.T, real)
+    p_along = min(1.0, whole / rest) ** (2 * m - c if real else m - c + 1)
+    return combined_p_value([p_along, _wilks_p_value(rest, c - 1, m, real)], [2.0, _OFF_PATTERN_WEIGHT])
+
+
+def combined_p_value(p_values: Sequence[float], weights: Sequence[float]) -> float:
+    """Lancaster's method for independent tests; with weights of 2 it is Fisher's."""
+    total = special.chdtri(weights, np.clip(p_values, 1e-300, 1)).sum()
+    return max(float(special.chdtrc(sum(weights), total)), 1e-300)
+
+
+def line_gain(background: Complexes, pattern: Floats) -> float:
+    """The non-centrality that a line of `pattern` gives the test, less what estimating the background costs."""
+    mixing, m = _mixing(background), background.shape[1]
+    along, noise, c = mixing @ pattern, mixing @ background, len(mixing)
+    precision = float(along @ np.linalg.solve(np.real(noise @ noise.conj().T), along))
+    return precision * max(2 * m - c - 1, 1) * (2 * m - c) / (2 * m + 6)
+
+
+def _mixing(coefficients: Complexes) -> Floats:
+    """(independent channels, channels): duplicate, bridged and flat channels add no dimension."""
+    scales, most = np.linalg.norm(coefficients, axis=1), max(1, coefficients.shape[1] // 2)
+    mixing = np.eye(len(scales))[scales > 0] / scales[scales > 0, None]
+    if not len(mixing):
+        return mixing
+    if len(mixing) > most:  # too few bins to learn that many channels: average neighbouring ones
+        mixing = np.stack([group.mean(axis=0) for group in np.array_split(mixing, most)])
+    mixed = mixing @ coefficients
+    strengths, directions = np.linalg.eigh(np.real(mixed @ mixed.conj().T))
+    return directions[:, strengths > 1e-10 * strengths[-1]].T @ mixing
+
+
+def _wilks(z: Complexes, covariance: Complexes, real: bool) -> float:
+    """Wilks' Λ, or its root for a real covariance: either follows a beta law."""
+    if not real:
+        return float(1 / (1 + abs(z.conj() @ np.linalg.solve(covariance, z))))
+    parts = np.column_stack([np.real(z), np.imag(z)])
+    return max(1.0, abs(np.linalg.det(np.eye(2) + parts.T @ np.linalg.solve(covariance.real, parts)))) ** -0.5
+
+
+def _wilks_p_value(wilks: float, c: int, m: int, real: bool) -> float:
+    return float(special.betainc((2 * m if real else m) - c + 1, c, wilks))
 
 
 def _has_phase_lags(covariance: Complexes, m: int) -> bool:
@@ -137,13 +168,6 @@ def _line_in(spectrum: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: 
     return float(np.linalg.norm(line)) if p_value is not None and p_value < 1e-4 else None
 
 
-@dataclass(frozen=True)
-class DrivingTest:
-    p_value: float | None
-    orders: tuple[int, ...]  # the harmonics that were tested
-    reason: str | None = None  # why there is no p-value
-
-
 def harmonic_obstacle(train: LineSpectrum, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> str | None:
     """Why nothing can be measured at this harmonic, if so."""
     if freq_hz > 0.485 * train.rate_hz:
@@ -153,33 +177,3 @@ def harmonic_obstacle(train: LineSpectrum, freq_hz: float, flash_hz: float, main
     if not train.neighbours(freq_hz, flash_hz, mains_hz).size:
         return f"the train is too short to show the background around {freq_hz:.3g} Hz"
     return None
-
-
-def driving_test(
-    train: LineSpectrum, flash_hz: float, mains_hz: Sequence[float], rest: LineSpectrum | None
-) -> DrivingTest:
-    """Combine the harmonics' p-values by Lancaster's method, those past the second at half weight."""
-    if train.duration_s < MIN_TRAIN_S:
-        return DrivingTest(None, (), f"the train lasted {train.duration_s:.1f} s; the test needs 3 s")
-    # Slow flashes evoke separate potentials, whose energy lies in the harmonics up to about 20 Hz.
-    count = max(1, min(3, int(1.01 * _TOP_HZ / flash_hz)), min(20, int(1.01 * _EVOKED_TOP_HZ / flash_hz)))
-    p_values: dict[int, float] = {}
-    obstacles = []
-    for order in range(1, count + 1):
-        freq_hz = order * flash_hz
-        if obstacle := harmonic_obstacle(train, freq_hz, flash_hz, mains_hz):
-            obstacles.append(obstacle)
-            continue
-        line, background = train.around(freq_hz, flash_hz, mains_hz)
-        unlit = _line_in(rest, freq_hz, flash_hz, mains_hz) if rest else None
-        if unlit is not None and unlit > 0.6 * np.linalg.norm(line):
-            obstacles.append(f"a line at {freq_hz:.3g} Hz is there without the lamp too")
-        elif (p_value := line_p_value(line, background)) is None:
-            obstacles.append("the channels are flat")
-        else:
-            p_values[order] = max(p_value, 1e-300)
-    if not p_values:
-        return DrivingTest(None, (), obstacles[0])
-    freedom = np.array([2.0 if order <= 2 else 1.0 for order in p_values])
-    combined = special.chdtrc(freedom.sum(), special.chdtri(freedom, list(p_values.values())).sum())
-    return DrivingTest(max(float(combined), 1e-300), tuple(p_values))

@@ -35,6 +35,20 @@ def response_size(
     return np.sqrt(energy), np.sqrt(energy + spread) - np.sqrt(energy)
 
 
+def response_energy(
+    train: LineSpectrum, orders: Sequence[int], flash_hz: float, mains_hz: Sequence[float]
+) -> tuple[Floats, Floats, Floats]:
+    """Per channel: the harmonics' energy less the background's, which can be negative; its standard deviation
+    without a response; and the variance that each unit of response adds."""
+    line, noise = np.square([amplitude_and_noise(train, k * flash_hz, flash_hz, mains_hz) for k in orders]).swapaxes(
+        0, 1
+    )
+    n_bins = np.array([len(train.neighbours(k * flash_hz, flash_hz, mains_hz)) for k in orders])[:, None]
+    shares = np.maximum(line - noise, 0) + noise + 1e-30  # where the response lies, as far as can be told
+    spread = np.sqrt(np.sum(noise**2 * (1 + 1 / n_bins), axis=0))
+    return (line - noise).sum(axis=0), spread, 2 * np.average(noise, axis=0, weights=shares)
+
+
 def phase_locking(samples: Floats, rate_hz: float, flashes_s: Floats, orders: Sequence[int]) -> Floats | None:
     """Per harmonic |mean exp(iφ)|, with φ one channel's phase against the flashes in each epoch of about a second.
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...drivers.channels import FRONTAL
+from ...dsp.verdict import DrivingTest
 from .curves import BlockCurves, eye_condition
 from .evoked import with_evoked
 from .excerpt import BlockExcerpt, synchronised
 from .response import BlockResponse
 from .results import NEEDS_FULL, BlockResult, ChannelResult, Why
 from .spectra import spectra
-from .study import Block, Study
+from .study import PARIETAL, Block, Study
 from .timing import with_timing
 
 _NOTED_ASYMMETRY = 0.5
@@ -31,7 +32,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
     if block.status == "excluded":
         excerpt.states = [replace(state, obstacle="the block was excluded") for state in excerpt.states]
-    response, curves = BlockResponse(excerpt, sites, study.tested_sites), BlockCurves(study, excerpt)
+    response, curves = BlockResponse(study, excerpt, sites), BlockCurves(study, excerpt)
     channels = {}
     for row, site in enumerate(study.reported_sites):
         channels[site] = ChannelResult.of(
@@ -74,12 +75,39 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         driven=findings.driven,
         p_value=findings.p_value,
         response_uv=findings.response_uv,
+        smallest_uv=findings.smallest_uv,
+        evidence=findings.evidence,
+        foreign_lines_hz=tuple(round(order * block.frequency_hz, 2) for order in response.test.foreign_orders),
         asymmetry=findings.asymmetry,
         off_rate_line_hz=findings.off_rate_line_hz,
         frontal_exceeds_occipital=findings.frontal_exceeds_occipital,
     )
     result = with_evoked(with_timing(result, study, excerpt, sites), study, excerpt, sites)
-    return result.updated(notes=(*block.notes, *_notes(study, excerpt, result), *result.notes))
+    return result.updated(
+        notes=(
+            *block.notes,
+            *_line_notes(response.test, block.frequency_hz),
+            *_notes(study, excerpt, result),
+            *result.notes,
+        )
+    )
+
+
+def _line_notes(test: DrivingTest, flash_hz: float) -> list[str]:
+    if test.p_value is None:  # its reason says why
+        return []
+    left_out = [order for order in test.masked_orders if order not in test.orders]
+    wordings = {
+        "Left out of the test: {} Hz, where there was a line before the train too.": left_out,
+        "There was a line at {} Hz before the train too; only a larger one counts as driving.": [
+            order for order in test.foreign_orders if order not in left_out
+        ],
+        "The line at {} Hz began before the train's stated onset, and was taken for the lamp's.": test.early_orders,
+    }
+    notes = [
+        text.format(", ".join(f"{k * flash_hz:.3g}" for k in orders)) for text, orders in wordings.items() if orders
+    ]
+    return notes + [f"A harmonic was left out of the test: {obstacle}." for obstacle in test.obstacles]
 
 
 def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:
@@ -88,7 +116,8 @@ def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str
         notes.append(f"A possible discharge takes {result.discharge_share:.0%} of the train, and was left out.")
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
-    if result.tested_channels and (dropped := [s for s in study.tested_sites if s not in result.tested_channels]):
+    dropped = [site for site in study.tested_sites if site not in (*result.tested_channels, *PARIETAL)]
+    if result.tested_channels and dropped:
         notes.append(f"Left out of the test for artefact: {', '.join(dropped)}.")
     if result.off_rate_line_hz:
         notes.append(

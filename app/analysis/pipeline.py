@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .block import analyze_block
 from .coupling import ThresholdRule
+from .earlier import LOOK_BACK_S, lit_before
 from .excerpt import needed_span
 from .full import with_full_analysis
 from .results import BlockResult, Results
@@ -50,8 +51,9 @@ def block_key(study: Study, number: int) -> object:
     """Changes with each decision or flag that could change the block's result."""
     block = study.blocks[number - 1]
     from_s, to_s = needed_span(block)
+    from_s = min(from_s, block.onset_s - LOOK_BACK_S)
     left_out = [
         frozenset((start_s, min(end_s, to_s)) for start_s, end_s in spans if start_s < to_s + 1 and end_s > from_s - 1)
         for spans in (study.excluded, study.flagged)
     ]
-    return number, block.status, block.status_reason, *left_out
+    return number, block.status, block.status_reason, lit_before(study, block), *left_out

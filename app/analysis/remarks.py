@@ -8,6 +8,8 @@ def block_remarks(block: BlockResult) -> list[str]:
     remarks = [f"{block.status.capitalize()}: {_cause(block)}"] if block.status_reason else []
     if block.verdict == "not assessable":
         remarks.append(f"Not assessable: {block.reasons['driven']}.")
+    if block.verdict == "not driven" and block.smallest_uv is not None:
+        remarks.append(f"A response under {block.smallest_uv:.1f} µV could have been missed.")
     if block.lamp_latency_ms is not None:
         remarks.append(f"The sync channel shows the flashes {block.lamp_latency_ms:+.1f} ms from the lamp's times.")
     return [*remarks, *block.notes]

@@ -8,14 +8,19 @@ import numpy as np
 from ...drivers.channels import FRONTAL
 from ...dsp import driving, harmonics
 from ...dsp.arrays import Floats
-from ...dsp.driving import DrivingTest, LineSpectrum
+from ...dsp.driving import LineSpectrum
+from ...dsp.verdict import DrivingTest, driving_test
+from .earlier import EarlierEeg
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
-from .results import ALPHA, Harmonic, Why
+from .results import ALPHA, Energy, Evidence, Harmonic, Why
+from .study import PARIETAL, Study
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)
 _MIN_REST_S = 2.0
 _MAX_ASYMMETRY_ERROR = 0.2
+_PARIETAL_SHARE = 0.4  # of the occipital response, until earlier trains show better
+_MAX_FURTHER_LOSS = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,28 +31,57 @@ class Findings:
     p_value: float | Why
     response_uv: float | Why
     asymmetry: float | Why
+    smallest_uv: float | Why | None = None
+    evidence: Evidence | None = None
     off_rate_line_hz: float | None = None
     frontal_exceeds_occipital: bool | None = None
+
+
+def _energy(figures: Floats) -> Energy:
+    value, noise, gain = figures.tolist()
+    return Energy(value_uv2=value, noise_uv2=noise, gain_uv2=gain)
 
 
 class BlockResponse:
     """`sites` names the excerpt's rows. The unfiltered EEG is used, so harmonics above the band count."""
 
-    def __init__(self, excerpt: BlockExcerpt, sites: Sequence[str], tested: Sequence[str]) -> None:
+    def __init__(self, study: Study, excerpt: BlockExcerpt, sites: Sequence[str]) -> None:
         self._excerpt, self._sites = excerpt, list(sites)
         self._axis_hz = excerpt.block.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
-        self._rows = self._clean_rows(tested)
-        rest = self._spectrum(self._rows, self._rest()) if self._rows else None
-        self._mains_hz = driving.mains_present(rest)
+        posterior = [site for site in study.tested_sites if site not in PARIETAL]
+        self._rows = self._clean_rows(posterior)
+        self._mains_hz = driving.mains_present(self._spectrum(self._rows, self._rest()) if self._rows else None)
+        self._rows += self._helpful_rows([site for site in study.tested_sites if site in PARIETAL])
         if train := self._train(self._rows):
-            self.test = driving.driving_test(train, self._axis_hz, self._mains_hz, rest)
+            self.test = self._tested(study, train)
         else:
-            obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in tested)
+            obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in posterior)
             too_short = f"the train lasted {excerpt.block.duration_s:.1f} s; the test needs 3 s"
-            self.test = DrivingTest(None, (), too_short if self._rows else next(filter(None, obstacles)))
+            self.test = DrivingTest(reason=too_short if self._rows else next(filter(None, obstacles)))
         self.driven = None if self.test.p_value is None else self.test.p_value < ALPHA
         self.tested_channels = tuple(self._sites[row] for row in self._rows) if self.test.orders else ()
+
+    def _tested(self, study: Study, train: LineSpectrum) -> DrivingTest:
+        sites = [self._sites[row] for row in self._rows]
+        earlier = EarlierEeg(study, self._excerpt.block, sites)
+        usual = np.array([_PARIETAL_SHARE if site in PARIETAL else 1.0 for site in sites])
+        pattern = usual if earlier.pattern is None else earlier.pattern
+        main = [index for index, site in enumerate(sites) if site in study.main_sites] or [0]
+        pattern = pattern / max(float(np.abs(pattern[main]).mean()), 1e-30)  # as response_uv is taken
+        return driving_test(
+            train, self._axis_hz, self._mains_hz, alpha=ALPHA, pattern=pattern, earlier_line=earlier.line
+        )
+
+    def _helpful_rows(self, sites: Sequence[str]) -> list[int]:
+        """Further channels that cost next to none of the train, as many as its background bins can bear."""
+        if (train := self._train(self._rows)) is None:
+            return []
+        left_out = np.isnan(self._excerpt.raw[:, self._excerpt.train])
+        kept = ~left_out[self._rows].any(axis=0)
+        rows = [row for row in map(self._sites.index, sites) if self._excerpt.states[row].obstacle is None]
+        room = len(train.neighbours(self._axis_hz, self._axis_hz, self._mains_hz)) // 2 - len(self._rows)
+        return [row for row in rows if left_out[row, kept].mean() < _MAX_FURTHER_LOSS][: max(0, room)]
 
     def _clean_rows(self, sites: Sequence[str]) -> list[int]:
         """The usable channels, less the dirtiest where their faults together leave too little train."""
@@ -117,13 +151,31 @@ class BlockResponse:
         assert measured is not None  # these rows were tested
         sizes, errors = measured
         known = all(self._excerpt.in_microvolts[row] for row in rows)
+        smallest_uv = self.test.smallest if known else NO_UNIT
+        response_uv = float(sizes.mean()) if known else NO_UNIT
+        if self.test.masked_orders == self.test.orders:
+            response_uv = Why("each harmonic has a line that was there before the train")
         return Findings(
             driven=bool(self.driven),
             p_value=self.test.p_value,
-            response_uv=float(sizes.mean()) if known else NO_UNIT,
+            response_uv=response_uv,
+            smallest_uv=None if self.driven else smallest_uv,
+            evidence=None if isinstance(response_uv, Why) else self._evidence(rows),
             asymmetry=self._asymmetry(rows, sizes, errors),
             off_rate_line_hz=self._off_rate_line_hz(),
             frontal_exceeds_occipital=self._frontal_exceeds(float(sizes.max())),
+        )
+
+    def _evidence(self, rows: list[int]) -> Evidence:
+        train = self._train(rows)
+        assert train is not None  # these rows were tested
+        energies = np.array(harmonics.response_energy(train, self.test.orders, self._axis_hz, self._mains_hz))
+        sides = {self._sites[row]: _energy(column) for row, column in zip(rows, energies.T, strict=True)}
+        return Evidence(
+            smallest_uv=self.test.smallest,
+            both=_energy(energies.mean(axis=1)),
+            left=sides.get("O1"),
+            right=sides.get("O2"),
         )
 
     def _asymmetry(self, rows: list[int], sizes: Floats, errors: Floats) -> float | Why:
@@ -147,6 +199,6 @@ class BlockResponse:
         measured, train = self._sizes(rows), self._train(rows)
         if measured is None or train is None:
             return None
-        p_value = driving.driving_test(train, self._axis_hz, self._mains_hz, None).p_value
+        p_value = driving_test(train, self._axis_hz, self._mains_hz, alpha=ALPHA, pattern=np.ones(len(rows))).p_value
         locked = p_value is not None and p_value < ALPHA / 10
         return bool(locked and measured[0].max() > occipital)

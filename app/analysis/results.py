@@ -178,6 +178,7 @@ class Energy(Value):
 class Evidence(Measured):
     """What a block adds to the figures of its rate."""
 
+    smallest_uv: float
     both: Energy
     left: Energy | None = None
     right: Energy | None = None

@@ -1,7 +1,7 @@
 """What the analysis is given: a recording, its blocks, and what else happened."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,6 +14,7 @@ from ...protocols.model import Analysis, Eyes, Series
 from .results import Course, Status
 
 EyeState = Literal["open", "closed"]
+PARIETAL = ("Pz", "P3", "P4", "P7", "P8")  # what a 10-20 cap has beside O1 and O2
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,12 @@ def baseline_within(dark_s: float) -> float:
     return max(0.0, min(20.0, max(dark_s / 2, dark_s - 10)))
 
 
+def parietal_sites(mapped: Collection[str]) -> tuple[str, ...]:
+    """Those that may be tested, given the sites that the user mapped: a map of posterior sites is the whole set."""
+    is_closed = any(site in POSTERIOR for site in mapped)
+    return tuple(site for site in PARIETAL if site in mapped or not is_closed)
+
+
 @dataclass(frozen=True)
 class Study:
     """All that the analysis needs, whether recorded or imported. Times are seconds of the recording."""
@@ -73,6 +80,7 @@ class Study:
     excluded: tuple[Span, ...] = ()
     sync_channel: int | None = None
     course: Course = field(default_factory=Course)
+    parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
 
     @property
     def flagged(self) -> tuple[Span, ...]:
@@ -84,12 +92,12 @@ class Study:
     @property
     def tested_sites(self) -> list[str]:
         """The posterior sites that the driving test uses, eight at most."""
-        return [site for site in POSTERIOR if site in self.sites][:8]
+        return [site for site in (*POSTERIOR, *self.parietal) if site in self.sites][:8]
 
     @property
     def main_sites(self) -> list[str]:
         """The occipital sites, or the first three tested ones where there is none."""
-        return [site for site in OCCIPITAL if site in self.sites] or self.tested_sites[:3]
+        return [site for site in OCCIPITAL if site in self.sites] or [s for s in POSTERIOR if s in self.sites][:3]
 
     @property
     def reported_sites(self) -> list[str]:

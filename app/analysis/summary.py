@@ -8,7 +8,8 @@ import numpy as np
 from ...drivers.channels import OCCIPITAL
 from ...dsp.uncertainty import holm
 from ..version import software_version
-from .results import BandSummary, BlockResult, ChannelResult, ProfilePoint, Results, Why
+from .rates import pooled_size, rate_p_value, rate_smallest_uv
+from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results, Why
 from .study import Study
 
 CoefficientName = Literal["k_drive", "k_hold", "t_rise_s", "t_delay_s"]
@@ -75,22 +76,47 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
 
 def resonance_profile(blocks: Sequence[BlockResult]) -> list[ProfilePoint]:
     """A point for each nominal flash rate, ascending, from the blocks that could be tested."""
-    tested = [block for block in blocks if block.p_value is not None]
     points = []
-    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in tested}):
-        group = [block for block in tested if nominal_hz(block.frequency_hz) == rate_hz]
-        snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
-        points.append(
-            ProfilePoint.of(
-                frequency_hz=rate_hz,
-                n_blocks=len(group),
-                n_driven=sum(bool(block.driven) for block in group),
-                response_uv=_mean_or((block.response_uv for block in group), "the unit is not known"),
-                snr_db=_mean_or(snrs_db, "the flash rate itself could not be measured"),
-                k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
-            )
-        )
+    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in blocks if block.p_value is not None}):
+        given = [block for block in blocks if nominal_hz(block.frequency_hz) == rate_hz]
+        conditions = dict.fromkeys(block.eyes for block in given if block.p_value is not None)
+        by_eyes = [
+            _point(rate_hz, [block for block in given if block.eyes == eyes]).updated(eyes=eyes or Why("not recorded"))
+            for eyes in (conditions if len(conditions) > 1 else ())
+        ]
+        points.append(_point(rate_hz, given).updated(by_eyes=by_eyes))
     return points
+
+
+def _point(rate_hz: float, given: Sequence[BlockResult]) -> ProfilePoint:
+    group = [block for block in given if block.p_value is not None]
+    snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
+    p_value, evidence = rate_p_value(given), [block.evidence for block in group if block.evidence]
+    no_size = group[0].reasons.get("response_uv", "the blocks were analysed by an older version")
+    response_uv, response_interval_uv = _size_or([found.both for found in evidence], no_size)
+    left_uv, left_interval_uv = _size_or([found.left for found in evidence], "it needs O1" if evidence else no_size)
+    right_uv, right_interval_uv = _size_or([found.right for found in evidence], "it needs O2" if evidence else no_size)
+    return ProfilePoint.of(
+        frequency_hz=rate_hz,
+        n_blocks=len(group),
+        n_driven=sum(bool(block.driven) for block in group),
+        driven=p_value < ALPHA,
+        p_value=p_value,
+        smallest_uv=None if p_value < ALPHA else rate_smallest_uv(given),
+        response_uv=response_uv if evidence else _mean_or((block.response_uv for block in group), no_size),
+        response_interval_uv=response_interval_uv,
+        left_uv=left_uv,
+        left_interval_uv=left_interval_uv,
+        right_uv=right_uv,
+        right_interval_uv=right_interval_uv,
+        snr_db=_mean_or(snrs_db, "the flash rate itself could not be measured"),
+        k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
+    )
+
+
+def _size_or(energies: Iterable[Energy | None], reason: str) -> tuple[float | Why, tuple[float, float] | Why]:
+    known = [energy for energy in energies if energy]
+    return pooled_size(known) if known else (Why(reason), Why(reason))
 
 
 def _bands(tested: Sequence[BlockResult]) -> list[BandSummary]:

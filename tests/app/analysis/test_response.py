@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from photic.app.analysis.block import analyze_block
+from photic.app.analysis.earlier import EarlierEeg
 from photic.app.analysis.excerpt import BlockExcerpt
 from photic.app.analysis.pipeline import analyze_study
 from photic.app.analysis.response import BlockResponse
@@ -15,7 +16,7 @@ from tests.support.resting import resting_studies, sham_blocks
 
 def p_value(study, block):
     sites = study.tested_sites
-    return BlockResponse(BlockExcerpt(study, block, [study.sites[s] for s in sites]), sites, sites).test.p_value
+    return BlockResponse(study, BlockExcerpt(study, block, [study.sites[s] for s in sites]), sites).test.p_value
 
 
 def analysed(samples, frequency_hz, train_s=9, **options):
@@ -43,10 +44,12 @@ def test_noise_gives_uniform_p_values_and_a_response_is_found(frequency_hz, trai
     assert p_value(signals.study(eeg, (), labels=POSTERIOR), blocks[0]) < 0.01
 
 
-def test_sham_trains_over_real_rest_are_rarely_driven(data):
+def test_sham_trains_over_real_rest_are_rarely_driven(data, monkeypatch):
     trials = [(study, block) for study in resting_studies() for hz in (6, 10) for block in sham_blocks(study, hz, 9)]
     p_values = np.array([p_value(*trial) for trial in trials])
     assert len(p_values) > 600 and np.mean(p_values < 0.01) <= 0.02
+    monkeypatch.setattr(EarlierEeg, "line", lambda *_: None)  # the allowance for foreign lines is cautious on purpose
+    p_values = np.array([p_value(*trial) for trial in trials])
     assert np.mean(p_values < 0.5) == pytest.approx(0.5, abs=0.07)
 
 
@@ -111,7 +114,8 @@ def test_a_session_gets_its_profile_alpha_peak_bands_and_corrected_p_values():
     assert results.alpha_peak_hz == pytest.approx(9.5, abs=0.2)
     assert [(band.band, band.n_driven) for band in results.bands] == [("theta", 0), ("alpha", 1), ("beta", 1)]
     assert [block.p_corrected / block.p_value for block in results.blocks] == pytest.approx([1, 3, 2])
-    assert [block.channels["Oz"].timing_meaningful for block in results.blocks] == [False, True, True]
+    assert [point.driven for point in results.resonance_profile] == [False, True, True]
+    assert not results.blocks[0].channels["Oz"].timing_meaningful
     spectra = results.blocks[1].channels["Oz"].spectra
     peaks_hz = [spectra.frequencies_hz[np.argmax(phase)] for phase in (spectra.before, spectra.during, spectra.after)]
     assert peaks_hz == [9.5, 12, 9.5]

@@ -1,0 +1,49 @@
+"""What all the trains of one flash rate show together."""
+
+import math
+from collections.abc import Sequence
+
+from ...dsp.driving import combined_p_value
+from ...dsp.verdict import needed_noncentrality
+from .results import ALPHA, BlockResult, Energy, Why
+
+_Z_95 = 1.96
+
+
+def planned_looks(blocks: Sequence[BlockResult]) -> int:
+    """How often the protocol could have asked for the verdict. Repeats count down, so each series counts once."""
+    looks, expected = 1, 0
+    for block in sorted(blocks, key=lambda block: block.number):
+        allowed = block.repeats_allowed or 0
+        if allowed != expected:
+            looks += allowed
+        expected = allowed - 1
+    return looks
+
+
+def rate_p_value(blocks: Sequence[BlockResult]) -> float:
+    """Fisher's method over the blocks that were tested, with Bonferroni's correction for the planned looks."""
+    p_values = [block.p_value for block in blocks if block.p_value is not None]
+    return min(1.0, combined_p_value(p_values, [2.0] * len(p_values)) * planned_looks(blocks))
+
+
+def rate_smallest_uv(blocks: Sequence[BlockResult]) -> float | Why:
+    """The response that, in each of the trains, would have made the rate driven 9 times in 10."""
+    tested = [block for block in blocks if block.p_value is not None]
+    sizes_uv = [block.evidence.smallest_uv if block.evidence else block.smallest_uv for block in tested]
+    if not (gain := sum(needed_noncentrality(1, ALPHA) / size_uv**2 for size_uv in sizes_uv if size_uv)):
+        return Why("the unit is not known")
+    return math.sqrt(needed_noncentrality(len(tested), ALPHA / planned_looks(blocks)) / gain)
+
+
+def pooled_size(energies: Sequence[Energy]) -> tuple[float, tuple[float, float]]:
+    """The root of the mean energy in µV, and the sizes from which that mean is within 1.96 standard deviations."""
+    n = len(energies)
+    mean = sum(energy.value_uv2 for energy in energies) / n
+    floor = sum(energy.noise_uv2**2 for energy in energies) / n**2
+    gain = sum(energy.gain_uv2 for energy in energies) / n**2
+    # The roots in s of (mean - s)² = z² (floor + gain s).
+    known = max(mean, 0.0)
+    shift = _Z_95**2 * gain / 2
+    reach = math.sqrt(shift**2 + _Z_95**2 * (floor + gain * known))
+    return math.sqrt(known), (math.sqrt(max(known + shift - reach, 0.0)), math.sqrt(known + shift + reach))
