@@ -137,3 +137,8 @@ class Protocol(_Table):
     @property
     def total_s(self) -> float:
         return sum(block.total_s for block in self.blocks)
+
+    @property
+    def longest_s(self) -> float:
+        """With every repeat that it allows."""
+        return sum(block.total_s * (1 + block.repeats) for block in self.blocks)

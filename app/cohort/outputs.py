@@ -8,7 +8,17 @@ from ..report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, drawing, ex
 from ..store.safe_writing import replacing
 from .statistics import MEASURES, Cohort
 
-_AXES = ("k_drive (ratio)", "k_hold (share)", "t_rise (s)", "t_delay (s)", "Response (µV)", "Blocks driven (share)")
+_AXES = (
+    "k_drive (ratio)",
+    "k_hold (share)",
+    "t_rise (s)",
+    "t_delay (s)",
+    "Response (µV)",
+    "Blocks driven (share)",
+    "Response begins (s)",
+    "Response ends (s)",
+    "Response holds (share)",
+)
 _COLOURS, _MARKERS = (BLUE, RED, GREEN, PURPLE, ORANGE, GREY), "os^Dv"
 
 
@@ -56,10 +66,10 @@ def write_cohort(cohort: Cohort, folder: Path, *, simulated: bool) -> None:
 
 def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
     groups = sorted({mean.group for mean in cohort.means})
-    with drawing(path, 4.8) as figure:
+    with drawing(path, 6.8) as figure:
         figure.set_layout_engine("constrained")
         handles = {}
-        for axes, measure, title in zip(figure.subplots(2, 3).flat, MEASURES, _AXES, strict=True):
+        for axes, measure, title in zip(figure.subplots(3, 3).flat, MEASURES, _AXES, strict=True):
             means = [mean for mean in cohort.means if (mean.cell.by, mean.cell.measure) == ("rate", measure)]
             axes.set(xlabel="Flash rate (Hz)", ylabel=title)
             if not means:

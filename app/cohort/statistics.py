@@ -14,7 +14,7 @@ from ..analysis.results import Results
 from ..analysis.summary import RATE_BANDS_HZ, band_of, coefficient, nominal_hz
 
 _COEFFICIENTS = ("k_drive", "k_hold", "t_rise_s", "t_delay_s")
-MEASURES = (*_COEFFICIENTS, "response_uv", "driven_share")
+MEASURES = (*_COEFFICIENTS, "response_uv", "driven_share", "locked_onset_s", "locked_offset_s", "locked_hold")
 
 
 class BlockValues(BaseModel):
@@ -71,7 +71,7 @@ class Cohort:
 
 
 def block_values(results: Results) -> list[BlockValues]:
-    """Of the whole, assessable blocks. k_hold and the times count only where the block was driven."""
+    """Of the whole, assessable blocks. k_hold and the times count only where they describe a response."""
     found = []
     for block in results.blocks:
         if block.driven is not None and block.status == "complete":
@@ -80,6 +80,12 @@ def block_values(results: Results) -> list[BlockValues]:
                 "response_uv": block.response_uv,
                 "driven_share": float(block.driven),
             }
+            if locked := block.locked:
+                values |= {
+                    "locked_onset_s": locked.onset_s,
+                    "locked_offset_s": locked.offset_s,
+                    "locked_hold": locked.hold,
+                }
             known = {name: value for name, value in values.items() if value is not None}
             found.append(BlockValues(frequency_hz=nominal_hz(block.frequency_hz), values=known))
     return found

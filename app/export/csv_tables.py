@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ...dsp.arrays import Floats
 from ...dsp.coefficients import GUARD_CYCLES
 from ..analysis.curves import BlockCurves
 from ..analysis.excerpt import BlockExcerpt, synchronised
+from ..analysis.locked import locked_curve
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
-from ..analysis.results import BlockResult, Results
+from ..analysis.results import BlockResult, Measured, Results, Why
 from ..analysis.study import Study
 from .spreadsheet import write_csv
 
@@ -26,6 +28,11 @@ _EXTRA = {
     "coherence": ("mean", "significant_share", "phase_deg"),
     "recurrence": ("joint_rate", "joint_rate_over_chance", "determinism", "laminarity", "mean_line_length"),
 }
+# Columns that came later stand last, so that the others keep their places.
+_LOCKED = {"onset_s": "onset_interval_s", "offset_s": "offset_interval_s", "hold": "hold_interval"}
+_EVOKED = ("latency_ms", "amplitude_uv", "delay_known")
+_RATE = ("frequency_hz", "eyes", "n_blocks", "n_driven", "driven", "p_value", "smallest_uv")
+_RATE_SIZES = {"response_uv": "response_interval_uv", "left_uv": "left_interval_uv", "right_uv": "right_interval_uv"}
 _CURVE_STEP = 8  # 32 rows a second
 
 
@@ -36,6 +43,10 @@ def write_blocks(results: Results, subject: str, path: Path, *, anonymize: bool)
         *(f"h{order}_{name}" for order in (1, 2, 3) for name in _HARMONIC),
         *(f"{part}_{name}" for part, names in _EXTRA.items() for name in names),
         "remarks",
+        *(f"locked_{name}" for name in _bounded_names(_LOCKED)),
+        *(f"evoked_{name}" for name in _EVOKED),
+        "smallest_uv",
+        "discharge_share",
     ]
     blocks = [block.updated(status_reason=None) if anonymize else block for block in results.blocks]
     rows = ([subject, results.session.simulated, *_row(block, site)] for block in blocks for site in block.channels)
@@ -51,7 +62,10 @@ def _row(block: BlockResult, site: str) -> list[object]:
     for harmonic in channel.harmonics:
         for name, reason in harmonic.reasons.items():
             absent.setdefault(reason, []).extend([f"h{harmonic.order}_{name}"] * (name in _HARMONIC))
-    remarks = [f"No {', '.join(names)}: {reason}." for reason, names in absent.items()]
+    for prefix, part, names in (("locked", block.locked, _LOCKED), ("evoked", block.evoked, _EVOKED)):
+        for name, reason in part.reasons.items() if part else ():
+            absent.setdefault(reason, []).extend([f"{prefix}_{name}"] * (name in names))
+    remarks = [f"No {', '.join(names)}: {reason}." for reason, names in absent.items() if names]
     return [
         *(block.number, site, *(getattr(block, name) for name in _BLOCK)),
         *(getattr(channel, name) for name in _CHANNEL),
@@ -59,26 +73,78 @@ def _row(block: BlockResult, site: str) -> list[object]:
         *(getattr(harmonic, name) for harmonic in channel.harmonics for name in _HARMONIC),
         *(getattr(getattr(channel, part), name, None) for part, names in _EXTRA.items() for name in names),
         " ".join([*block_remarks(block), *remarks]),
+        *_bounded_values(block.locked, _LOCKED),
+        *(getattr(block.evoked, name, None) for name in _EVOKED),
+        block.smallest_uv,
+        block.discharge_share,
     ]
 
 
-def write_curves(study: Study, path: Path, progress: OnProgress) -> None:
-    """The driving curves of each block's main sites, 32 rows a second. Unusable blocks and sites have none."""
-    head = ("block", "frequency_hz", "channel", "time_s", "from_onset_s", "eeg_curve", "light_curve")
-    write_csv(path, head, _curve_rows(study, progress))
+def write_rates(results: Results, subject: str, path: Path) -> None:
+    """A row for each flash rate, and one more for each of its eye conditions where it has several."""
+    points = (point for whole in results.resonance_profile for point in (whole, *whole.by_eyes))
+    rows = (
+        [
+            *(subject, results.session.simulated, *(getattr(point, name) for name in _RATE)),
+            *_bounded_values(point, _RATE_SIZES),
+            " ".join(f"No {name}: {why}." for name, why in point.reasons.items() if name in (*_RATE, *_RATE_SIZES)),
+        ]
+        for point in points
+    )
+    write_csv(path, ["subject", "simulated", *_RATE, *_bounded_names(_RATE_SIZES), "remarks"], rows)
 
 
-def _curve_rows(study: Study, progress: OnProgress) -> Iterator[tuple[object, ...]]:
+def _bounded_names(intervals: dict[str, str]) -> list[str]:
+    return [name + ending for name in intervals for ending in ("", "_low", "_high")]
+
+
+def _bounded_values(part: Measured | None, intervals: dict[str, str]) -> list[object]:
+    """`intervals` names each field's interval."""
+    return [
+        value
+        for name, interval in intervals.items()
+        for value in (getattr(part, name, None), *(getattr(part, interval, None) or (None, None)))
+    ]
+
+
+def write_curves(study: Study, results: Results, path: Path, progress: OnProgress) -> None:
+    """The driving curves of each block's main sites, 32 rows a second. Unusable blocks and sites have none.
+
+    The locked curve is of all tested sites together, so it is the same in each site's rows.
+    """
+    head = (
+        "block",
+        "frequency_hz",
+        "channel",
+        "time_s",
+        "from_onset_s",
+        "eeg_curve",
+        "light_curve",
+        "locked_curve",
+        "locked_noise",
+    )
+    write_csv(path, head, _curve_rows(study, results, progress))
+
+
+def _curve_rows(study: Study, results: Results, progress: OnProgress) -> Iterator[tuple[object, ...]]:
     for number, stored in enumerate(study.blocks, 1):
         progress(number - 1, len(study.blocks))
         block, _ = synchronised(study, stored)
         excerpt = BlockExcerpt(study, block, [study.sites[site] for site in study.main_sites])
         curves = BlockCurves(study, excerpt)
+        locked = None
         for row, site in enumerate(study.main_sites):
             if block.status == "excluded" or curves.obstacle or excerpt.states[row].obstacle:
                 continue
             found = curves.curves(row)
             eeg = np.where(excerpt.usable(row, GUARD_CYCLES / block.axis_hz), found.eeg, np.nan)
-            columns = np.stack([excerpt.times_s, excerpt.times_s - block.onset_s, eeg, found.light], axis=1)
+            locked = locked or _locked_columns(study, results.blocks[number - 1], excerpt.times_s)
+            columns = np.stack([excerpt.times_s, excerpt.times_s - block.onset_s, eeg, found.light, *locked], axis=1)
             for values in columns[excerpt.between(*block.span)][::_CURVE_STEP].round(5).tolist():
                 yield number, block.frequency_hz, site, *values
+
+
+def _locked_columns(study: Study, result: BlockResult, times_s: Floats) -> list[Floats]:
+    if isinstance(curve := locked_curve(study, result.number, result), Why):
+        return [np.full(len(times_s), np.nan)] * 2
+    return [np.interp(times_s, curve.times_s, series, np.nan, np.nan) for series in (curve.values, curve.noise)]

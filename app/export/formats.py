@@ -7,7 +7,7 @@ from ..analysis.results import Results
 from ..store.folder import Session
 from ..store.safe_writing import filling
 from ..store.schema import Subject
-from .csv_tables import write_blocks, write_curves
+from .csv_tables import write_blocks, write_curves, write_rates
 
 
 def curves_beside(path: Path) -> Path:
@@ -40,12 +40,13 @@ def export(
     if kind == "csv":
         results = results or analyze_study(session.study, progress=progress)
         if files_of(kind, path):
-            write_curves(session.study, curves_beside(path), progress)
+            write_curves(session.study, results, curves_beside(path), progress)
             write_blocks(results, subject.code, path, anonymize=anonymize)
             return []
         with filling(path) as folder:
             write_blocks(results, subject.code, folder / "blocks.csv", anonymize=anonymize)
-            write_curves(session.study, folder / "curves.csv", progress)
+            write_rates(results, subject.code, folder / "rates.csv")
+            write_curves(session.study, results, folder / "curves.csv", progress)
         return []
     from .bids import write_bids
     from .edf import write_signals

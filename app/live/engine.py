@@ -65,6 +65,7 @@ class Engine(Conductor):
             self._conduct,
             self.recorder.flush,
             self._analyse,
+            self._decide_on_repeat,
         ):
             try:
                 part()

@@ -89,7 +89,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         sync = find_channel(stream.channels, setup.source.sync) if setup.source.sync else None
         posterior = [sites[site] for site in POSTERIOR if site in sites]
         _require_units([stream.channels[index] for index in posterior], stream.name)
-        require_space(setup.folder, len(stream.channels), stream.rate_hz, 1.5 * setup.protocol.total_s)
+        require_space(setup.folder, len(stream.channels), stream.rate_hz, 1.5 * setup.protocol.longest_s)
         chunks = _first_second(source, clock)
         samples = bridge(np.concatenate([chunk.samples for chunk in chunks], axis=1))
         info = SessionInfo(

@@ -43,6 +43,8 @@ def test_a_planted_difference_is_shown_where_it_was_planted(cli, people, tmp_pat
     six, twelve = read(tmp_path / "out/tests.csv", by="rate", measure="response_uv")
     assert (float(six["effect_size"]), six["group_a"]) == (1, "'=strong")
     assert float(six["p_corrected"]) < 0.01 and float(twelve["p_corrected"]) > 0.05
+    onsets_s = [float(row["mean"]) for row in read(tmp_path / "out/summary.csv", measure="locked_onset_s", by="rate")]
+    assert onsets_s == pytest.approx([0] * 4, abs=0.3)
     cell = {"level": "theta", "measure": "k_drive", "group": "control"}
     values = [float(row["value"]) for row in read(tmp_path / "out/people.csv", **cell)]
     (summary,) = read(tmp_path / "out/summary.csv", **cell)

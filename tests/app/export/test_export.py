@@ -130,3 +130,23 @@ def test_nothing_is_overwritten_unasked_and_a_recording_never(cli, session, tmp_
     for kind, out in (("bdf", [folder / "eeg.bdf"]), ("bdf", [folder / "eeg.bdf", "--force"]), ("csv", [folder])):
         assert cli("export", folder, "--format", kind, "--out", *out)[0] == 2
     assert (folder / "eeg.bdf").read_bytes() == before
+
+
+def test_the_csv_tables_hold_the_locked_timing_and_each_rates_verdict(cli, session, tmp_path):
+    assert cli("export", session.folder, "--format", "csv", "--out", tmp_path / "out")[0] == 0
+    blocks, rates, curves = (
+        list(csv.DictReader((tmp_path / "out" / f"{name}.csv").read_text(encoding="utf-8-sig").splitlines()))
+        for name in ("blocks", "rates", "curves")
+    )
+    locked = analyze(session.folder).blocks[0].locked
+    assert [float(blocks[0][f"locked_onset_s{end}"]) for end in ("", "_low", "_high")] == pytest.approx(
+        [locked.onset_s, *locked.onset_interval_s]
+    )
+    assert blocks[-1]["locked_hold"] == "" and "locked_hold" in blocks[-1]["remarks"]
+    assert [(row["frequency_hz"], row["driven"]) for row in rates] == [("7", "TRUE"), ("12", "TRUE")]
+    first = [row for row in curves if row["block"] == "1" and row["locked_curve"]]
+    dark, lit = (
+        [float(row["locked_curve"]) for row in first if a < float(row["from_onset_s"]) < b]
+        for a, b in ((-5, -1), (2, 5))
+    )
+    assert np.mean(lit) > 5 * abs(np.mean(dark))
