@@ -55,7 +55,7 @@ class StepFit:
 
     def hold(self) -> Estimate | None:
         """The train's last third over its largest third; None if a third is missing or none stands out."""
-        edges = np.linspace(*self._train, 4).round().astype(int)
+        edges = np.linspace(self._train[0], self._train[1], 4).round().astype(int)
         counts = np.diff(self._counts[edges])
         if np.any(counts < 0.25 * np.diff(edges)):
             return None
