@@ -17,6 +17,7 @@ _CLEAR_P = 1e-6  # "not driven" is not said over such a line
 _FAR_LARGER_P = 1e-3
 _LINE_MARGIN = 2.0  # a foreign line waxes and wanes
 _POWER = 0.9
+_SMALLEST_MARGIN = 1.15  # the background is only an estimate; set on responses added to real rest
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _together(tests: Sequence[HarmonicTest], obstacles: tuple[str, ...], alpha: 
     return DrivingTest(
         p_value=p_value,
         orders=tuple(test.order for test in kept),
-        smallest=math.sqrt(needed_noncentrality(1, alpha) / gain) if gain > 0 else math.inf,
+        smallest=_SMALLEST_MARGIN * math.sqrt(needed_noncentrality(1, alpha) / gain) if gain > 0 else math.inf,
         obstacles=obstacles,
         foreign_orders=tuple(sorted(set(foreign))),
         masked_orders=tuple(test.order for test in tests if test.is_masked),

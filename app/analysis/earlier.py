@@ -64,7 +64,7 @@ class EarlierEeg:
         # No window straddles the edge of a train, so that short pauses are used too.
         cuts = sorted({0, n, *(int(edge) for pair in edges for edge in pair)}, reverse=True)
         starts = [at for stop, start in pairwise(cuts) for at in range(stop - length, start - 1, -length)]
-        present = np.isfinite(samples).all(axis=0)
+        present = np.isfinite(samples.sum(axis=0))
         starts = [at for at in starts if present[at : at + length].mean() > 0.9]
         self._during = [np.array([start <= at < stop for at in starts], bool) for start, stop in edges]
         self._n_windows = len(starts)
