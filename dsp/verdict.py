@@ -105,8 +105,9 @@ def _together(tests: Sequence[HarmonicTest], obstacles: tuple[str, ...], alpha: 
         if plain < alpha:  # the allowance decided, so even a doubtful line is named
             foreign += [test.order for test in tests if test.plain_p_value < min(0.05, test.p_value / 2)]
         if plain < _CLEAR_P:
+            was = "was" if clearest.earlier and clearest.earlier.is_certain else "may have been"
             return DrivingTest(
-                reason=f"the line at {clearest.freq_hz:.3g} Hz was there before the train too, "
+                reason=f"the line at {clearest.freq_hz:.3g} Hz {was} there before the train too, "
                 "from the amplifier or from a lamp that was already on",
                 foreign_orders=tuple(sorted({*foreign, clearest.order})),
             )

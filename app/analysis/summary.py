@@ -47,9 +47,7 @@ def mean_of(values: Iterable[float | None]) -> float | None:
 
 def coefficient(block: BlockResult, name: CoefficientName) -> float | None:
     """A coefficient's mean over the occipital channels; k_hold and the times only where they mean something."""
-    if name != "k_drive" and not block.driven:
-        return None
-    return mean_of(getattr(channel, name) for channel in main_channels(block))
+    return mean_of(getattr(c, name) for c in main_channels(block) if name == "k_drive" or c.timing_meaningful)
 
 
 def _mean_or(values: Iterable[float | None], reason: str) -> float | Why:

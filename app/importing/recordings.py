@@ -20,7 +20,7 @@ from ...protocols.model import Analysis
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.plausibility import implausible
 from ..analysis.results import Course
-from ..analysis.study import Block, EyeState, Study
+from ..analysis.study import Block, EyeState, Study, parietal_sites
 from ..analysis.watching import scan
 from ..store import own_annotations
 from ..store.file_annotations import remarks_near
@@ -74,6 +74,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         subject=Subject(**asdict(recording.patient)),
         devices=Devices(source="file", source_name=recording.name),
         settings=Settings(
+            parietal=parietal_sites(reading.channels),
             sites=sites,
             labels=tuple(channel.label for channel in recording.channels),
             sync_channel=sync,
@@ -110,6 +111,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         recording=recording,
         sites=sites,
         blocks=blocks,
+        parietal=info.settings.parietal,
         settings=info.settings.analysis,
         eyes=tuple(eyes),
         excluded=bad,

@@ -19,6 +19,7 @@ from ...protocols.errors import InputError
 from ...protocols.model import Protocol
 from ..analysis.plausibility import implausible
 from ..analysis.results import WatchMode
+from ..analysis.study import parietal_sites
 from ..store.recorder import Recorder, require_space
 from ..store.safe_writing import require_unused
 from ..store.schema import Devices, Screening, SessionInfo, Settings, Subject
@@ -103,6 +104,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 source=setup.source.spec, source_name=stream.name, lamp=setup.lamp, lamp_name=lamp.info.name
             ),
             settings=Settings(
+                parietal=parietal_sites(setup.source.channels),
                 sites={site: index for site, index in sites.items() if index != sync},
                 labels=tuple(channel.label for channel in stream.channels),
                 sync_channel=sync,

@@ -108,7 +108,7 @@
   = Bands
   == Coefficients by the band of the flash rate
   #grid-of(data.bands)
-  #aside[Means over the occipital channels; k_hold and t_rise of driven blocks only.]
+  #aside[Means over the occipital channels; k_hold and t_rise only where they describe a response.]
 ]
 #if data.energy.rows.len() > 0 [
   #image("shares.png", width: 100%)

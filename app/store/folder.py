@@ -188,6 +188,7 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: 
     return Study(
         recording=recording,
         sites=info.settings.sites,
+        parietal=info.settings.parietal,
         blocks=tuple(ledger.blocks),
         settings=info.settings.analysis,
         eyes=tuple(sorted(ledger.eyes)),

@@ -64,6 +64,7 @@ class Devices(_Stored):
 
 class Settings(_Stored):
     sites: dict[str, int]  # site -> channel number in eeg.bdf, from 0
+    parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
     labels: tuple[str, ...] = ()  # in full; eeg.bdf has room for 16 ASCII characters
     sync_channel: int | None = None
     analysis: Analysis = Analysis()
