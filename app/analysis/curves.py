@@ -17,7 +17,7 @@ from .study import Study
 _INTERVAL_NEEDS_S = 2.5
 # The background, and alpha most of all, drifts over longer than a block. docs/timing.md has the coverage.
 _WIDENING_BY_HZ = {6: 1.3, 9: 1.75, 13: 1.75, 16: 1.3}
-_CLOSURE_S = (-0.5, 0.45)  # eyes that close this near the first flash close at its onset
+_CLOSURE_S = 0.5  # eyes that close this near the first flash close at its onset
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ def eye_condition(study: Study, excerpt: BlockExcerpt) -> tuple[str | None, floa
     state, since_s = None, -np.inf
     for time_s, eyes in study.eyes:
         if time_s < excerpt.block.end_s and eyes != state:
-            if (state, eyes) == ("open", "closed") and _CLOSURE_S[0] <= time_s - excerpt.block.onset_s <= _CLOSURE_S[1]:
+            is_at_onset = abs(time_s - excerpt.block.onset_s) <= _CLOSURE_S
+            if excerpt.block.planned_eyes == "closure" and eyes == "closed" and is_at_onset:
                 return "closure", np.inf
             if time_s > excerpt.block.onset_s:
                 return (f"{state} then {eyes}" if state else "changing"), np.inf

@@ -41,7 +41,7 @@ def test_real_eeg(cli, data):
     with (folder / "subject1_expected_Oz.tsv").open() as file:
         expected = list(csv.DictReader(file, delimiter="\t"))
     assert status == 0
-    assert sum(block["driven"] for block in blocks) >= 18
+    assert sum(block["driven"] is True for block in blocks) >= 18
     tolerances = {
         "k_drive": {"rel": 0.03},
         "peak_hz": {"abs": 0.01},

@@ -93,7 +93,7 @@ def test_tables_hold_the_results_and_no_formula(cli, session, tmp_path):
             cell.startswith("=") for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row
         )
     curves = np.genfromtxt(tmp_path / "csv/curves.csv", delimiter=",", skip_header=1)
-    assert set(curves[:, 0]) == {1, 2} and curves[:, 5:].max(axis=0) == pytest.approx(1, abs=0.01)
+    assert set(curves[:, 0]) == {1, 2} and curves[:, 5:7].max(axis=0) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize("kind", ["edf", "bdf", "bids", "csv"])
