@@ -29,6 +29,7 @@ def open_session(
     events: str | os.PathLike[str] | None = None,
     sync: str | None = None,
     stream: str | None = None,
+    flashes: str | None = None,
 ) -> Session:
     """Open a session folder, a recording, or an `mne.io.Raw`. The options are the command line's.
 
@@ -41,6 +42,7 @@ def open_session(
         rate_hz=rate_hz,
         events=read_events(Path(events)) if events else None,
         sync=sync,
+        flashes=flashes,
     )
     if not isinstance(source, str | os.PathLike):
         from ..drivers.files.through_mne import from_raw
@@ -74,11 +76,12 @@ def analyze(
     events: str | os.PathLike[str] | None = None,
     sync: str | None = None,
     stream: str | None = None,
+    flashes: str | None = None,
     full: bool = False,
     recurrence_threshold: ThresholdRule = "rate",
 ) -> Results:
     """The results of a session folder, a recording, or an `mne.io.Raw`; `full` adds the slow parts."""
     session = open_session(
-        source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync, stream=stream
+        source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync, stream=stream, flashes=flashes
     )
     return analyze_study(session.study, full=full, threshold_rule=recurrence_threshold)

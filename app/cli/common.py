@@ -33,6 +33,7 @@ def add_reading_options(parser: argparse.ArgumentParser, *, events: bool = True)
     group.add_argument("--rate", type=positive_number, metavar="HZ", help="the true sampling rate")
     group.add_argument("--sync", metavar="LABEL", help="the channel with the lamp's sync pulse or a photodiode")
     if events:
+        group.add_argument("--flashes", metavar="LABEL", help="the channel or marker that shows each flash")
         group.add_argument("--stream", metavar="NAME", help="the EEG stream of an XDF file that has several")
         group.add_argument("--events", type=Path, metavar="FILE", help="a table of onset, duration and frequency_hz")
 
@@ -53,6 +54,7 @@ def open_named(path: Path, options: argparse.Namespace) -> "Session":
         events=options.events,
         sync=options.sync,
         stream=options.stream,
+        flashes=options.flashes,
     )
     warn(session.study.course.warnings)
     return session

@@ -44,6 +44,7 @@ class Reading:
     rate_hz: float | None = None
     events: EventsTable | None = None
     sync: str | None = None
+    flashes: str | None = None  # the label of the channel or the marker that shows each flash
 
 
 def import_file(path: Path, reading: Reading, stream: str | None = None) -> Session:

@@ -13,6 +13,7 @@ from ...drivers.files.recording import Annotation, Recording, Span
 from ...protocols.errors import InputError
 from ..analysis.study import Block, baseline_within
 from . import evidence
+from .label_trains import train_of_span, trains_of_labels
 from .labels import interpret
 
 MAX_TRAINS = 2000
@@ -75,9 +76,7 @@ def _sources(
                 "Check that onset and duration are in seconds and that no row stands twice."
             )
     sources = {
-        "the events table": [
-            evidence.train_of_span(t.frequency_hz, t.onset_s, t.duration_s) for t in listed[: MAX_TRAINS + 1]
-        ]
+        "the events table": [train_of_span(t.frequency_hz, t.onset_s, t.duration_s) for t in listed[: MAX_TRAINS + 1]]
     }
     gates: list[Span] = []
     for number in evidence.flash_channels(recording):
@@ -88,7 +87,7 @@ def _sources(
         gates += spans
     marks_s = [note.onset_s for note in annotations if (label := interpret(note.text)) and label.meaning == "flash"]
     sources["the flash marks"] = evidence.trains_of_flashes(np.array(marks_s), max(0.002, 1 / recording.rate_hz))
-    labelled = evidence.trains_of_labels(annotations, gates)
+    labelled = trains_of_labels(annotations, gates)
     for name, trains in list(sources.items())[1:]:
         # A few even pulses occur by chance, and slow ones pace hyperventilation: those need a label.
         sources[name] = [

@@ -14,9 +14,9 @@ import numpy as np
 
 from ...dsp.arrays import Floats, Ints
 from ...protocols.errors import InputError
-from ...protocols.text import encoding_of
 from ..channels import Channel
 from .edf_header import Header, read_header, unpack
+from .legacy_text import decode_texts
 from .patient import from_edf_field
 from .recording import Annotation, Recording, Span
 
@@ -158,10 +158,7 @@ class _EdfFile:
                         onsets_s[record] = entries[0][0]
                     found += [entry for entry in entries if entry[2]]
         zero_s = 0.0 if np.isnan(onsets_s[0]) else float(onsets_s[0])
-        legacy = encoding_of(b" ".join({text for _, _, text in found if encoding_of(text) != "utf-8"}))
-        texts = {
-            text: text.decode("utf-8" if encoding_of(text) == "utf-8" else legacy, "replace") for *_, text in found
-        }
+        texts = decode_texts({text for *_, text in found})
         return onsets_s, tuple(sorted(Annotation(at - zero_s, span, texts[text]) for at, span, text in found))
 
 
