@@ -39,6 +39,7 @@ _SHORT_EYES: dict[str, Meaning] = {
 class Label:
     meaning: Meaning
     frequency_hz: float | None = None
+    unknown_words: tuple[str, ...] = ()  # those that are in no vocabulary, which make the label weaker evidence
 
 
 @lru_cache(maxsize=4096)
