@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 
 from ..protocols.errors import InputError
 
@@ -18,6 +19,15 @@ _CYRILLIC_LOOKALIKES = str.maketrans("орстам", "opctam")
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 
 
+class ChannelKind(Enum):
+    EEG = "eeg"
+    ECG = "ecg"
+    EOG = "eog"
+    EMG = "emg"
+    TRIGGER = "trigger"
+    OTHER = "other"
+
+
 @dataclass(frozen=True)
 class Channel:
     label: str
@@ -25,6 +35,7 @@ class Channel:
     auxiliary: bool = False  # a trigger, an accelerometer: known to be no electrode
     rate_hz: float | None = None  # set where the file stores it at another rate than the recording's
     full_scale: float | None = None  # the largest magnitude it can take, where known
+    stated_kind: ChannelKind | None = None  # the file's or the device's word; `kind_of` also reads the label
 
     @property
     def uv_per_unit(self) -> float | None:
@@ -43,6 +54,14 @@ def uv_per_unit(unit: str) -> float | None:
 
 def is_ecg(channel: Channel) -> bool:
     return bool(re.search(r"(?i)(?<![a-z])(?:e[ck]g|экг)", channel.label))
+
+
+def kind_of(channel: Channel) -> ChannelKind:
+    if channel.stated_kind not in (None, ChannelKind.EEG):
+        return channel.stated_kind
+    if is_ecg(channel):
+        return ChannelKind.ECG
+    return ChannelKind.OTHER if channel.auxiliary else ChannelKind.EEG
 
 
 def with_unit(channels: Sequence[Channel], unit: str | None) -> tuple[Channel, ...]:

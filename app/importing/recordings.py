@@ -62,7 +62,7 @@ def import_file(path: Path, reading: Reading, stream: str | None = None) -> Sess
 def import_recording(recording: Recording, reading: Reading) -> Session:
     """A session with no folder, which reads the samples from the recording as it needs them."""
     files = (*recording.files, *(reading.events.files if reading.events else ()))
-    recording, sites = _prepared(recording, reading)
+    recording, sites = prepared(recording, reading)
     annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
     recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
     found = find_trains(recording, annotations, reading.events)
@@ -130,7 +130,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     )
 
 
-def _prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:
+def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:
     """The recording at its occipital channels' rate, with the user's unit and rate, and its sites."""
     if len(recording.channels) > MAX_CHANNELS or recording.duration_s > MAX_DAYS * 86400:
         raise InputError(
