@@ -33,7 +33,23 @@ class Found:
     warnings: tuple[str, ...]
 
 
-def find_trains(recording: Recording, annotations: Sequence[Annotation], table: EventsTable | None) -> Found:
+@dataclass(frozen=True)
+class Source:
+    name: str
+    trains: tuple[Block, ...]
+    doubt: str | None = None  # why it is not trusted, and so not used
+
+
+def train_sources(
+    recording: Recording, annotations: Sequence[Annotation], table: EventsTable | None, *, flashes: str | None = None
+) -> list[Source]:
+    """Every source of trains, the best first."""
+    return [Source(name, tuple(trains)) for name, trains in _sources(recording, annotations, table).items()]
+
+
+def find_trains(
+    recording: Recording, annotations: Sequence[Annotation], table: EventsTable | None, *, flashes: str | None = None
+) -> Found:
     """`annotations` are the recording's and the table's together."""
     sources = _sources(recording, annotations, table)
     if not sources:
