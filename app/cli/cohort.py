@@ -1,11 +1,16 @@
-"""Compare groups of sessions or recordings."""
+"""Compare groups of sessions or recordings, or survey a folder of them."""
 
 import argparse
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...protocols.errors import InputError
 from . import common
+
+if TYPE_CHECKING:
+    from ..cohort.table import Listed
 
 _CACHE = ".analysed"
 
@@ -14,23 +19,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "table",
         type=Path,
-        metavar="TABLE",
-        help="columns path and group; optional subject, channels, unit, rate, events",
+        metavar="TABLE|FOLDER",
+        help="a table with the columns path and group, or a folder whose subfolders are the groups",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier run's to resume or update"
     )
+    group = parser.add_argument_group("reading options, for the recordings that have none of their own")
+    group.add_argument("--channels", default="", metavar="O1=7,Oz=8,O2=9", help="site=label in the files")
+    group.add_argument("--unit", metavar="uV", help="what the stored numbers are in, whatever the files say")
+    group.add_argument("--rate", type=common.positive_number, metavar="HZ", help="the true sampling rate")
+    group.add_argument("--flashes", metavar="LABEL", help="the channel or marker that shows each flash")
 
 
 def execute(options: argparse.Namespace) -> int:
     from ..cohort import batch
+    from ..cohort.archive import Archive, read_archive
     from ..cohort.outputs import write_cohort
     from ..cohort.statistics import compare
+    from ..cohort.survey import survey_line, write_survey
     from ..cohort.table import read_cohort_table
     from ..export.spreadsheet import write_csv
     from ..store.safe_writing import require_unused
 
-    listed, out = read_cohort_table(options.table), options.out
+    out, is_folder = options.out, options.table.is_dir()
+    archive = read_archive(options.table, skipping=out) if is_folder else Archive(read_cohort_table(options.table), [])
+    listed = [_with_options(entry, options) for entry in archive.listed]
     if not (out / _CACHE).is_dir():
         require_unused(out)
         out.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -40,7 +54,13 @@ def execute(options: argparse.Namespace) -> int:
     pairs = list(zip(listed, outcomes, strict=True))
     problems = [(entry.origin, str(entry.path), outcome.problem) for entry, outcome in pairs if outcome.problem]
     common.warn(f"{entry.origin}: {warning}" for entry, outcome in pairs for warning in outcome.warnings)
-    common.warn(f"{origin} was left out. {problem}" for origin, _, problem in problems)
+    write_survey(pairs, archive.passed_over, out / "recordings.csv")
+    if is_folder:
+        for pair in pairs:
+            print("".join(c if c.isprintable() else " " for c in survey_line(*pair)))
+        print(f"Files of other formats, passed over: {len(archive.passed_over)}. Every train: {out / 'recordings.csv'}")
+    else:
+        common.warn(f"{origin} was left out. {problem}" for origin, _, problem in problems)
     write_csv(out / "problems.csv", ("row", "path", "problem"), problems)
     if not (members := batch.members(listed, outcomes)):
         raise InputError(f"No recording in {options.table} could be used; {out / 'problems.csv'} says why.")
@@ -61,3 +81,15 @@ def execute(options: argparse.Namespace) -> int:
         print(f"  {test.cell.measure}, {level}: {' against '.join(test.groups)}, {figures}")
     print(f"Tables and figure: {out}")
     return 0
+
+
+def _with_options(entry: "Listed", options: argparse.Namespace) -> "Listed":
+    if entry.path.is_dir():  # a session knows its own
+        return entry
+    return replace(
+        entry,
+        channels=entry.channels or options.channels,
+        unit=entry.unit or options.unit,
+        rate_hz=entry.rate_hz or options.rate,
+        flashes=entry.flashes or options.flashes,
+    )

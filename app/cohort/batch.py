@@ -11,8 +11,12 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
+from ...drivers.files.companions import with_companions
 from ...protocols.errors import InputError
 from ..analysis.pipeline import OnProgress, analyze_study
+from ..analysis.remarks import block_remarks
+from ..analysis.results import BlockResult, Verdict
+from ..api import open_session
 from ..store.folder import Session
 from ..store.safe_writing import replace_text
 from ..store.schema import REPORT_FILE, RESULTS_FILE
@@ -21,11 +25,23 @@ from .statistics import BlockValues, Member, block_values
 from .table import Listed
 
 
+class SurveyedTrain(BaseModel):
+    frequency_hz: float
+    onset_s: float
+    duration_s: float
+    verdict: Verdict
+    p_value: float | None
+    remarks: str
+
+
 class Outcome(BaseModel):
     """What one recording gave, or the `problem` that keeps it out of the cohort."""
 
     subject: str = ""  # the session's own code
     blocks: list[BlockValues] = []
+    trains: list[SurveyedTrain] = []
+    evidence: str | None = None
+    n_flags: int | None = None
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     problem: str | None = None
@@ -75,13 +91,13 @@ def _ignore_ctrl_c() -> None:
 
 def _fingerprint(entry: Listed) -> str:
     """Changes with anything that could change the result: the files, the options, or Photic."""
-    folder, files = entry.path.parent, [entry.events] if entry.events else []
+    files = [entry.events] if entry.events else []
     if entry.path.is_dir():
         files += [path for path in entry.path.iterdir() if path.name not in (RESULTS_FILE, REPORT_FILE)]
-    elif folder.is_dir():  # a recording may be several files of one stem
-        files += [path for path in folder.iterdir() if path.stem == entry.path.stem]
+    else:
+        files += with_companions(entry.path)
     states = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in sorted(files) if path.exists()]
-    options = (str(entry.path), entry.channels, entry.unit, entry.rate_hz, str(entry.events))
+    options = (str(entry.path), entry.channels, entry.unit, entry.rate_hz, str(entry.events), entry.flashes)
     return hashlib.sha256(repr((software_version(), options, states)).encode()).hexdigest()[:24]
 
 
@@ -93,21 +109,31 @@ def _kept(file: Path) -> Outcome | None:
 
 
 def _analyse(entry: Listed, file: Path) -> Outcome:
-    from ..api import open_session
-
     try:
         session = open_session(
-            entry.path, channels=entry.channels, unit=entry.unit, rate_hz=entry.rate_hz, events=entry.events
+            entry.path,
+            channels=entry.channels,
+            unit=entry.unit,
+            rate_hz=entry.rate_hz,
+            events=entry.events,
+            flashes=entry.flashes,
         )
         results = analyze_study(session.study)
     except Exception as error:  # one bad file must not end the run
         return Outcome(
             problem=str(error) if isinstance(error, InputError | OSError) else f"It could not be analysed ({error!r})."
         )
-    if not (blocks := block_values(results)):
-        return Outcome(problem="It has no whole block that can be assessed.")
-    course = results.session
-    outcome = Outcome(subject=_own_code(session), blocks=blocks, simulated=course.simulated, warnings=course.warnings)
+    course, blocks = results.session, block_values(results)
+    outcome = Outcome(
+        subject=_own_code(session),
+        blocks=blocks,
+        trains=[_surveyed(block) for block in results.blocks],
+        evidence=course.evidence,
+        n_flags=len(course.discharges),
+        simulated=course.simulated,
+        warnings=course.warnings,
+        problem=None if blocks else "It has no whole block that can be assessed.",
+    )
     replace_text(file, outcome.model_dump_json())
     return outcome
 
@@ -115,3 +141,14 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
 def _own_code(session: Session) -> str:
     """The code in an outside file's header is not used: anonymised archives give everyone the same one."""
     return session.subject.code if session.info.protocol or session.review.subject else ""
+
+
+def _surveyed(block: BlockResult) -> SurveyedTrain:
+    return SurveyedTrain(
+        frequency_hz=block.frequency_hz,
+        onset_s=block.onset_s,
+        duration_s=block.duration_s,
+        verdict=block.verdict,
+        p_value=block.p_value,
+        remarks=" ".join(block_remarks(block)),
+    )

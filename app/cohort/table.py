@@ -17,21 +17,23 @@ _COLUMNS = {
     "unit": (),
     "rate": ("rate_hz",),
     "events": (),
+    "flashes": (),
 }
 
 
 @dataclass(frozen=True)
 class Listed:
-    """One row of the table: a recording and its reading options. `origin` names the row in messages."""
+    """A recording and its reading options. `origin` names its row or file in messages."""
 
     origin: str
     path: Path
     group: str
-    subject: str
-    channels: str
-    unit: str | None
-    rate_hz: float | None
-    events: Path | None
+    subject: str = ""
+    channels: str = ""
+    unit: str | None = None
+    rate_hz: float | None = None
+    events: Path | None = None
+    flashes: str | None = None
 
 
 def read_cohort_table(table: Path) -> list[Listed]:
@@ -56,6 +58,7 @@ def read_cohort_table(table: Path) -> list[Listed]:
             unit=row.text("unit") or None,
             rate_hz=row.number("rate"),
             events=_located(row.text("events"), table) if row.text("events") else None,
+            flashes=row.text("flashes") or None,
         )
     return list(listed.values())
 

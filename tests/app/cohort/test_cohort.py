@@ -1,4 +1,5 @@
 import csv
+import shutil
 
 import numpy as np
 import pytest
@@ -84,3 +85,29 @@ def test_spellings_of_one_group_are_one_group_despite_a_stray_byte(tmp_path):
     text = "path,group\na,Témoins\nb,Te\u0301moins\nc,témoins.\n"
     (tmp_path / "t.csv").write_bytes(b"# \xff\n" + text.encode())
     assert {entry.group for entry in read_cohort_table(tmp_path / "t.csv")} == {"Témoins"}
+
+
+def test_a_folder_is_surveyed_with_its_subfolders_as_groups(cli, people, demo_session, tmp_path):
+    root = tmp_path / "archive"
+    for number, place in enumerate(["ill/2024", "ill", "well", "well"]):
+        (root / place).mkdir(parents=True, exist_ok=True)
+        shutil.copy(people / f"{number}.edf", root / place / f"{number}.EDF")
+    shutil.copytree(demo_session, root / "well" / "session")
+    signals.write_edf(root / "ill" / "dark.edf", dict(zip(signals.SITES, signals.noise(20), strict=True)))
+    (root / "ill" / "letter.doc").write_text("Dear colleague")
+    for _ in range(2):  # its own results are no part of the archive
+        status, printed, _ = cli("cohort", root, "--out", root / "survey")
+    assert status == 0 and "Groups: 'ill' (2), 'well' (3)." in printed
+    assert "ill/2024/0.EDF: driven at 6, 12 Hz." in printed and "ill/dark.edf: no trains. No flash trains" in printed
+    rows = read(root / "survey" / "recordings.csv")
+    assert [(row["frequency_hz"], row["verdict"]) for row in rows if row["recording"].endswith("session")] == [
+        ("12", "driven"),
+        ("6", "driven"),
+        ("16", "driven"),
+    ]
+    assert len(rows) == 4 * 2 + 3 + 2 and "no format" in rows[-1]["problem"]
+
+
+def test_an_empty_folder_is_refused(cli, tmp_path):
+    status, _, errors = cli("cohort", tmp_path, "--out", tmp_path / "out")
+    assert status == 2 and "no recording or session" in errors and not (tmp_path / "out").exists()

@@ -1,0 +1,38 @@
+"""For each recording, its trains and their verdicts, or why it has none."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..export.spreadsheet import write_csv
+from .batch import Outcome
+from .table import Listed
+
+_HEAD = (
+    "recording", "group", "trains_from", "frequency_hz", "onset_s", "duration_s", "verdict", "p_value", "remarks",
+    "flagged_discharges", "warnings", "problem",
+)  # fmt: skip
+_NOT_READ = "It is of no format that Photic reads."
+
+
+def write_survey(pairs: Sequence[tuple[Listed, Outcome]], passed_over: Sequence[Path], path: Path) -> None:
+    """A row for each train, and one for each file that has none."""
+    others = ([str(file), *[None] * (len(_HEAD) - 2), _NOT_READ] for file in passed_over)
+    write_csv(path, _HEAD, (row for rows in (*(_rows(*pair) for pair in pairs), others) for row in rows))
+
+
+def _rows(entry: Listed, outcome: Outcome) -> Iterator[list[object]]:
+    trains = [[t.frequency_hz, t.onset_s, t.duration_s, t.verdict, t.p_value, t.remarks] for t in outcome.trains]
+    for cells in trains or [[None] * 6]:
+        about = [outcome.n_flags, " ".join(outcome.warnings), outcome.problem]
+        yield [str(entry.path), entry.group, outcome.evidence, *cells, *about]
+
+
+def survey_line(entry: Listed, outcome: Outcome) -> str:
+    if not outcome.trains:
+        return f"{entry.origin}: no trains. {outcome.problem}"
+    rates: dict[str, list[str]] = {}
+    for train in outcome.trains:
+        rates.setdefault(train.verdict, []).append(f"{train.frequency_hz:g}")
+    verdicts = [f"{verdict} at {', '.join(listed)} Hz" for verdict, listed in rates.items()]
+    flags = [f"possible discharges flagged: {outcome.n_flags}"] * bool(outcome.n_flags)
+    return f"{entry.origin}: {'; '.join([*verdicts, *flags])}."
