@@ -65,7 +65,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     recording, sites = prepared(recording, reading)
     annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
     recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
-    found = find_trains(recording, annotations, reading.events)
+    found = find_trains(recording, annotations, reading.events, flashes=reading.flashes)
     blocks = tuple(_as_marked(block, annotations) for block in found.blocks)
     recording, unit_warnings = _with_checked_unit(recording, sites, blocks)
     sync = find_channel(recording.channels, reading.sync) if reading.sync else None
