@@ -1,31 +1,20 @@
-"""Channels, their units, and the electrode sites that their labels name."""
+"""Channels, their units and kinds, and which of them stands for each electrode site."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum
+from itertools import product
 
 from ..protocols.errors import InputError
+from .channel_kinds import VITAL_SIGNS, ChannelKind, is_other_measure, kind_named
+from .electrodes import FRONTAL as FRONTAL
+from .electrodes import OCCIPITAL, POSTERIOR, SITES, Derivation, are_comparable, bipolar_among, derivation_of, place_of
+from .electrodes import site_of as site_of
 
 MICROVOLTS = "uV"
-OCCIPITAL = ("O1", "Oz", "O2")
-POSTERIOR = (*OCCIPITAL, "POz", "PO3", "PO4", "PO7", "PO8", "Iz")
-FRONTAL = ("Fp1", "Fpz", "Fp2", "AF7", "AF8", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8")
-_ROWS = ("Fp", "AF", "F", "FC", "FT", "C", "T", "CP", "TP", "P", "PO", "O", "I")
-_SITES = {f"{row}{place}".lower(): f"{row}{place}" for row in _ROWS for place in ("z", *range(1, 11))}
-_LABEL = re.compile(r"(?:eeg[\s_:.-]*)?([a-z]{1,2}(?:10|[1-9z]))(?:(?:[am][12]|ref|avg?|le|cz)?\W*|[\W_].*)")
-_NOT_EEG = re.compile(r"%|\b(?:sat|flow|resp|gas|insp|exp)")
-_CYRILLIC_LOOKALIKES = str.maketrans("орстам", "opctam")
+_SLOWEST_EEG_HZ = 50.0
+_USUAL_PARTNERS = ("P3", "P4", "P7", "P8")  # of O1 and O2 in a bipolar montage, in the order of choice
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
-
-
-class ChannelKind(Enum):
-    EEG = "eeg"
-    ECG = "ecg"
-    EOG = "eog"
-    EMG = "emg"
-    TRIGGER = "trigger"
-    OTHER = "other"
 
 
 @dataclass(frozen=True)
@@ -52,16 +41,59 @@ def uv_per_unit(unit: str) -> float | None:
     return _PREFIXES.get(match[1]) if match else None
 
 
-def is_ecg(channel: Channel) -> bool:
-    return bool(re.search(r"(?i)(?<![a-z])(?:e[ck]g|экг)", channel.label))
-
-
 def kind_of(channel: Channel) -> ChannelKind:
+    """From the channel alone; `kinds_of` also weighs the others. Many files state EEG for all, so that counts least."""
     if channel.stated_kind not in (None, ChannelKind.EEG):
         return channel.stated_kind
-    if is_ecg(channel):
-        return ChannelKind.ECG
-    return ChannelKind.OTHER if channel.auxiliary else ChannelKind.EEG
+    named, is_measure = kind_named(channel.label), is_other_measure(channel.unit)
+    if named and (named is ChannelKind.ECG or not derivation_of(channel.label)):
+        return ChannelKind.OTHER if is_measure and named is not ChannelKind.TRIGGER else named
+    return ChannelKind.OTHER if channel.auxiliary or is_measure else ChannelKind.EEG
+
+
+def kinds_of(channels: Sequence[Channel], sites: Mapping[str, int]) -> tuple[ChannelKind, ...]:
+    """Each channel's kind. What stands for a site is EEG, whatever its label."""
+    known = dict.fromkeys(oximeters(channels), ChannelKind.OTHER) | dict.fromkeys(sites.values(), ChannelKind.EEG)
+    return tuple(known.get(number) or kind_of(channel) for number, channel in enumerate(channels))
+
+
+def oximeters(channels: Sequence[Channel]) -> list[int]:
+    """The channels labelled just O2 whose unit, rate or neighbours show that it means oxygen."""
+
+    def is_bare(channel: Channel) -> bool:
+        return channel.label.strip(" .").lower() in SITES
+
+    def is_oxygen(number: int) -> bool:
+        channel = channels[number]
+        eeg = [other for n, other in enumerate(channels) if n != number and derivation_of(other.label)]
+        beside = [*channels[max(0, number - 1) : number], *channels[number + 1 : number + 2]]
+        has_rival = any(site_of(other.label) == "O2" for other in eeg)
+        is_odd = bool(eeg) and not any(map(is_bare, eeg))
+        among_vitals = any(VITAL_SIGNS.search(other.label) for other in beside)
+        return (
+            is_other_measure(channel.unit)
+            or (channel.rate_hz or _SLOWEST_EEG_HZ) < _SLOWEST_EEG_HZ
+            or (bool(eeg) and not channel.uv_per_unit and all(other.uv_per_unit for other in eeg))
+            or (is_odd and (len(eeg) > 1 or among_vitals))
+            or (has_rival and among_vitals and not any(site_of(other.label) not in (None, "O2") for other in beside))
+        )
+
+    return [n for n, channel in enumerate(channels) if channel.label.strip().lower() == "o2" and is_oxygen(n)]
+
+
+def bipolar_channels(channels: Sequence[Channel]) -> dict[int, Derivation]:
+    """By channel number, the EEG that was recorded between two scalp sites."""
+    return bipolar_among([channel.label if kind_of(channel) is ChannelKind.EEG else "" for channel in channels])
+
+
+def referential_channels(channels: Sequence[Channel]) -> dict[str, list[int]]:
+    """For each site, the channels that record it against a reference."""
+    bipolar = bipolar_channels(channels)
+    found: dict[str, list[int]] = {}
+    for number, (channel, kind) in enumerate(zip(channels, kinds_of(channels, {}), strict=True)):
+        if kind is ChannelKind.EEG and number not in bipolar and (derivation := derivation_of(channel.label)):
+            found.setdefault(derivation.first, []).append(number)
+    return found
 
 
 def with_unit(channels: Sequence[Channel], unit: str | None) -> tuple[Channel, ...]:
@@ -70,14 +102,12 @@ def with_unit(channels: Sequence[Channel], unit: str | None) -> tuple[Channel, .
         return tuple(channels)
     if uv_per_unit(unit) is None:
         raise InputError(f"--unit {unit} is not a unit of voltage. Use V, mV, uV or nV.")
-    return tuple(channel if channel.auxiliary else replace(channel, unit=unit) for channel in channels)
-
-
-def site_of(label: str) -> str | None:
-    """O2 for `EEG O2-Ref` or `O2..`; PO2 for `PO2`; None for `SaO2`."""
-    text = label.strip().lower().translate(_CYRILLIC_LOOKALIKES)
-    match = _LABEL.fullmatch(text)
-    return _SITES.get(match[1]) if match and not _NOT_EEG.search(text) else None
+    return tuple(
+        channel
+        if channel.auxiliary or (channel.stated_kind is ChannelKind.OTHER and is_other_measure(channel.unit))
+        else replace(channel, unit=unit)
+        for channel in channels
+    )
 
 
 def parse_channel_map(text: str) -> dict[str, str]:
@@ -85,7 +115,7 @@ def parse_channel_map(text: str) -> dict[str, str]:
     mapping = {}
     for pair in filter(str.strip, re.split("[,;]", text)):
         name, _, label = (part.strip() for part in pair.partition("="))
-        site = _SITES.get(name.lower())
+        site = SITES.get(name.lower())
         if site is None or not label or site in mapping:
             raise InputError(
                 f"--channels: {pair.strip()!r} cannot be used. Give each 10-10 site once, as site=label: "
@@ -110,24 +140,81 @@ def find_channel(channels: Sequence[Channel], label: str) -> int:
     raise InputError(f"There is no channel {label!r}. The channels are: {list_labels(channels)}.")
 
 
-def match_sites(channels: Sequence[Channel], mapping: Mapping[str, str]) -> dict[str, int]:
-    """{site: channel number}: the user's map, then the labels. A map of posterior sites is the whole set."""
+def match_sites(channels: Sequence[Channel], mapping: Mapping[str, str], flat: Collection[int] = ()) -> dict[str, int]:
+    """{site: channel number}: the user's map, then the labels. A map of posterior sites is the whole set.
+
+    Bipolar channels stand for the occipital sites only where no referential one does. The `flat` ones come last.
+    """
     sites = {site: find_channel(channels, label) for site, label in mapping.items()}
     if len(set(sites.values())) < len(sites):
         raise InputError("--channels gives one channel to two sites. Give each site its own channel.")
     closed = POSTERIOR if any(site in POSTERIOR for site in sites) else ()
-    for index, channel in enumerate(channels):
-        site = site_of(channel.label)
-        if site and site not in closed and not channel.auxiliary and index not in sites.values():
-            sites.setdefault(site, index)
-    return sites
+    free = {
+        site: unused
+        for site, numbers in referential_channels(channels).items()
+        if site not in (*closed, *sites) and (unused := [n for n in numbers if n not in sites.values()])
+    }
+    found = _best_referential(channels, free, flat)
+    posterior = [number for site, number in found.items() if site in POSTERIOR]
+    if not closed and all(number in flat for number in posterior):
+        pairs = {n: pair for n, pair in bipolar_channels(channels).items() if n not in sites.values()}
+        bipolar = _best_bipolar(pairs, flat)
+        if bipolar and (not posterior or any(number not in flat for number in bipolar.values())):
+            return sites | bipolar
+    return sites | found
+
+
+def _best_referential(
+    channels: Sequence[Channel], candidates: Mapping[str, Sequence[int]], flat: Collection[int]
+) -> dict[str, int]:
+    """Of several for one site: a live one, at the recording's rate, comparable across the sides, and else the first."""
+
+    def faults(*numbers: int) -> tuple[int, int]:
+        return sum(n in flat for n in numbers), sum(bool(channels[n].rate_hz) for n in numbers)
+
+    found = {site: min(numbers, key=faults) for site, numbers in candidates.items()}
+    if "O1" in found and "O2" in found:
+        found["O1"], found["O2"] = min(
+            product(candidates["O1"], candidates["O2"]),
+            key=lambda pair: (faults(*pair), not are_comparable(channels[pair[0]].label, channels[pair[1]].label)),
+        )
+    return found
+
+
+def _best_bipolar(pairs: Mapping[int, Derivation], flat: Collection[int]) -> dict[str, int]:
+    """A derivation for O1 and one for O2, mirror images if there are any. O1-O2 is of neither side."""
+
+    def ending_at(site: str) -> dict[int, Derivation]:
+        turned = {n: pair.reversed() if pair.first == site else pair for n, pair in pairs.items()}
+        return {n: pair for n, pair in turned.items() if pair.second == site and pair.first not in ("O1", "O2")}
+
+    def rank(number: int, pair: Derivation) -> tuple[bool, bool, int]:
+        partner = place_of(pair.first)
+        return number in flat, pair != pairs[number], (*_USUAL_PARTNERS, partner).index(partner)
+
+    left, right = ending_at("O1"), ending_at("O2")
+    if left and right:
+        best = min(
+            product(left, right),
+            key=lambda both: (
+                sum(number in flat for number in both),
+                not left[both[0]].mirrors(right[both[1]]),
+                rank(both[0], left[both[0]]),
+                rank(both[1], right[both[1]]),
+            ),
+        )
+        return dict(zip(("O1", "O2"), best, strict=True))
+    site = next((site for site in ("O1", "O2", "Oz") if ending_at(site)), None)
+    return {site: min(ending_at(site).items(), key=lambda item: rank(*item))[0]} if site in OCCIPITAL else {}
 
 
 def require_posterior(sites: Mapping[str, int], channels: Sequence[Channel], origin: str) -> None:
     """Refuse a source with no posterior site. `origin` is what the message calls it."""
     if not any(site in sites for site in POSTERIOR):
+        across = [pair.name for pair in bipolar_channels(channels).values() if pair.first in OCCIPITAL]
+        why_not = f" ({across[0]} cancels what the two sides share)" if across else ""
         raise InputError(
-            f"{origin} has no channel labelled O1, Oz or O2. Its channels are: {list_labels(channels)}. "
+            f"{origin} has no channel labelled O1, Oz or O2{why_not}. Its channels are: {list_labels(channels)}. "
             "Say which are occipital, as in --channels O1=LABEL,Oz=LABEL,O2=LABEL."
         )
 

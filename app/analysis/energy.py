@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...drivers.channel_kinds import ChannelKind
+from ...drivers.channels import kinds_of
 from ...dsp import bands, uncertainty
 from ...dsp.arrays import Bools, Floats
 from ...dsp.morlet import cwt, power
@@ -43,11 +45,13 @@ def band_energy(study: Study, block: Block, only: str | None = None) -> BlockEne
 
 
 def _channel_names(study: Study) -> dict[int, str]:
-    """The channels that hold voltages at the recording's rate, by site where they have one."""
+    """The EEG channels that hold voltages at the recording's rate, by site where they have one."""
     by_number = {number: site for site, number in study.sites.items()}
+    kinds = kinds_of(study.recording.channels, study.sites)
     names: dict[int, str] = {}
     for number, channel in enumerate(study.recording.channels):
-        if channel.uv_per_unit and not channel.auxiliary and not channel.rate_hz and number != study.sync_channel:
+        is_eeg = kinds[number] is ChannelKind.EEG and number != study.sync_channel
+        if is_eeg and channel.uv_per_unit and not channel.rate_hz:
             taken = channel.label in (*names.values(), *study.sites)
             names[number] = by_number.get(number, f"{channel.label} ({number + 1})" if taken else channel.label)
     return names

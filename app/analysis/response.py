@@ -10,6 +10,7 @@ from ...dsp import driving, harmonics
 from ...dsp.arrays import Floats
 from ...dsp.driving import LineSpectrum
 from ...dsp.verdict import DrivingTest, driving_test
+from .derivations import why_sides_differ
 from .earlier import EarlierEeg
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
 from .results import ALPHA, Energy, Evidence, Harmonic, Why
@@ -47,6 +48,7 @@ class BlockResponse:
 
     def __init__(self, study: Study, excerpt: BlockExcerpt, sites: Sequence[str]) -> None:
         self._excerpt, self._sites = excerpt, list(sites)
+        self._unlike_sides = why_sides_differ(study.recording.channels, study.sites)
         self._axis_hz = excerpt.block.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
         posterior = [site for site in study.tested_sites if site not in PARIETAL]
@@ -171,6 +173,8 @@ class BlockResponse:
         assert train is not None  # these rows were tested
         energies = np.array(harmonics.response_energy(train, self.test.orders, self._axis_hz, self._mains_hz))
         sides = {self._sites[row]: _energy(column) for row, column in zip(rows, energies.T, strict=True)}
+        if self._unlike_sides:
+            sides = {}
         return Evidence(
             smallest_uv=self.test.smallest,
             both=_energy(energies.mean(axis=1)),
@@ -182,6 +186,8 @@ class BlockResponse:
         sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         if not self.driven:
             return Why("the block was not driven")
+        if self._unlike_sides:
+            return Why(self._unlike_sides)
         if len(sides) < 2:
             return Why("it needs both O1 and O2")
         if np.linalg.norm(errors[sides]) >= _MAX_ASYMMETRY_ERROR * sizes[sides].max():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 FORMAT = 1
 ALPHA = 0.01  # a block is driven below this p-value
@@ -342,6 +342,7 @@ class Course(Measured):
     discharges: tuple[Discharge, ...] = ()
     watch: WatchMode | None = None  # as the session ran; None for an outside recording
     watched_sites: tuple[str, ...] = ()
+    derivations: dict[str, str] = Field(default_factory=dict)  # site -> the bipolar channel that stands for it
     sensitive_range: SensitiveRange | None = None
     sensitive_ranges: tuple[SensitiveRange, ...] = ()  # for each eye condition, where there are several
     not_tested: tuple[NotTested, ...] = ()

@@ -8,6 +8,7 @@ import numpy as np
 from ...drivers.channels import OCCIPITAL
 from ...dsp.uncertainty import holm
 from ..version import software_version
+from .derivations import why_sides_differ
 from .rates import pooled_size, rate_p_value, rate_smallest_uv
 from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results, Why
 from .study import Study
@@ -66,34 +67,37 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
         gaps_s=study.recording.gaps,
         excluded_s=study.excluded,
         blocks=[b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks],
-        resonance_profile=resonance_profile(blocks),
+        resonance_profile=resonance_profile(blocks, why_sides_differ(study.recording.channels, study.sites)),
         alpha_peak_hz=alpha_peak_hz(blocks),
         bands=_bands(tested),
     )
 
 
-def resonance_profile(blocks: Sequence[BlockResult]) -> list[ProfilePoint]:
+def resonance_profile(blocks: Sequence[BlockResult], why_no_sides: str | None = None) -> list[ProfilePoint]:
     """A point for each nominal flash rate, ascending, from the blocks that could be tested."""
     points = []
     for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in blocks if block.p_value is not None}):
         given = [block for block in blocks if nominal_hz(block.frequency_hz) == rate_hz]
         conditions = dict.fromkeys(block.eyes for block in given if block.p_value is not None)
         by_eyes = [
-            _point(rate_hz, [block for block in given if block.eyes == eyes]).updated(eyes=eyes or Why("not recorded"))
+            _point(rate_hz, [block for block in given if block.eyes == eyes], why_no_sides).updated(
+                eyes=eyes or Why("not recorded")
+            )
             for eyes in (conditions if len(conditions) > 1 else ())
         ]
-        points.append(_point(rate_hz, given).updated(by_eyes=by_eyes))
+        points.append(_point(rate_hz, given, why_no_sides).updated(by_eyes=by_eyes))
     return points
 
 
-def _point(rate_hz: float, given: Sequence[BlockResult]) -> ProfilePoint:
+def _point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | None) -> ProfilePoint:
     group = [block for block in given if block.p_value is not None]
     snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
     p_value, evidence = rate_p_value(given), [block.evidence for block in group if block.evidence]
     no_size = group[0].reasons.get("response_uv", "the blocks were analysed by an older version")
     response_uv, response_interval_uv = _size_or([found.both for found in evidence], no_size)
-    left_uv, left_interval_uv = _size_or([found.left for found in evidence], "it needs O1" if evidence else no_size)
-    right_uv, right_interval_uv = _size_or([found.right for found in evidence], "it needs O2" if evidence else no_size)
+    no_left, no_right = (why_no_sides or f"it needs {site}" if evidence else no_size for site in ("O1", "O2"))
+    left_uv, left_interval_uv = _size_or([found.left for found in evidence], no_left)
+    right_uv, right_interval_uv = _size_or([found.right for found in evidence], no_right)
     return ProfilePoint.of(
         frequency_hz=rate_hz,
         n_blocks=len(group),

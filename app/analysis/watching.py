@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.discharges import DischargeDetector
+from .derivations import watched_channels
 from .results import Flag
 from .study import Block
 
@@ -13,10 +14,11 @@ _VALUES_PER_READ = 500_000
 
 
 class Watcher:
-    """Follows a recording from within about 2 s of sample `start` on, over all channels that have a site."""
+    """Follows a recording from within about 2 s of sample `start` on, over all EEG of known place."""
 
     def __init__(self, recording: Recording, sites: Mapping[str, int], start: int = 0) -> None:
-        self._sites, self._picks = list(sites), list(sites.values())
+        watched = watched_channels(recording.channels, sites)
+        self._sites, self._picks = list(watched), list(watched.values())
         in_microvolts = all(recording.channels[pick].uv_per_unit for pick in self._picks)
         self._detector = DischargeDetector(recording.rate_hz, self._sites, in_microvolts=in_microvolts)
         self._next = start + -start % self._detector.cycle  # in step with a watch that began with the recording

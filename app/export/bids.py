@@ -6,14 +6,16 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ...drivers.channels import Channel
+from ...drivers.channel_kinds import ChannelKind
+from ...drivers.channels import MICROVOLTS, Channel, kind_of
 from ...drivers.files.appender import annotation_text
+from ...drivers.files.edf_header import read_header
 from ...drivers.files.recording import Recording
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import NOTICE
 from ..store import own_annotations
 from ..store.folder import Session
-from ..store.schema import FLASH_CHANNEL, Subject
+from ..store.schema import Subject
 from ..version import software_version
 from .edf import file_labels, write_signals
 from .spreadsheet import FORMULA_STARTS
@@ -45,12 +47,14 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
         "TaskDescription": "Intermittent photic stimulation: trains of flashes at stated rates.",
         "SamplingFrequency": recording.rate_hz,
         "RecordingType": "continuous",
-        "EEGChannelCount": kinds.count("EEG"),
+        **{f"{kind}ChannelCount": kinds.count(kind) for kind in ("EEG", "ECG", "EOG", "EMG")},
+        "MiscChannelCount": kinds.count("MISC"),
         "TriggerChannelCount": kinds.count("TRIG"),
         **dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), _NONE),
     }
     _write_json(folder / f"{stem}_eeg.json", sidecar)
-    units = ["µV" if channel.uv_per_unit else _NONE for channel in recording.channels]
+    signals = read_header(folder / f"{stem}_eeg.bdf").signals[: len(kinds)]
+    units = ["µV" if signal.unit == MICROVOLTS else signal.unit for signal in signals]
     channels = zip(file_labels(recording), kinds, units, strict=True)
     _write_tsv(folder / f"{stem}_channels.tsv", ["name", "type", "units"], channels)
     _write_events(session, recording, folder / f"{stem}_events.tsv")
@@ -58,7 +62,11 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
 
 
 def _kind(channel: Channel) -> str:
-    return "TRIG" if channel.label == FLASH_CHANNEL else "EEG" if channel.uv_per_unit else "MISC"
+    """A reader takes EEG and its like for voltages, so a channel of unknown unit is MISC."""
+    kind = kind_of(channel)
+    if kind is ChannelKind.TRIGGER:
+        return "TRIG"
+    return kind.name if channel.uv_per_unit and kind is not ChannelKind.OTHER else "MISC"
 
 
 def _write_events(session: Session, recording: Recording, path: Path) -> None:

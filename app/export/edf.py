@@ -23,6 +23,7 @@ MAX_VALUES = 1_000_000_000  # edfio builds the file in memory
 _VALUES_AT_ONCE = 20_000_000
 _COARSE_UV = 0.5
 _TEXT_BYTES = 500
+_LARGEST_IN_HEADER = 9_999_999  # it has 8 characters for a range
 
 
 def file_labels(recording: Recording) -> list[str]:
@@ -44,13 +45,18 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
     rate_hz, fill = per_record / record_s, -recording.n_samples % per_record
     notes = [*recording.annotations, *[Annotation(recording.duration_s, fill / rate_hz, PADDING)] * (fill > 0)]
     signals: list[Any] = []
-    coarse = []
+    coarse, rescaled = [], []
     for channel, label, samples in zip(recording.channels, file_labels(recording), _rows(recording), strict=True):
         progress(len(signals), len(recording.channels) + 1)
         notes += _holes(recording, label, samples)
         filled = np.pad(bridge(samples[None])[0], (0, fill), "constant" if channel.auxiliary else "edge")
         unit = MICROVOLTS if channel.uv_per_unit else ascii_label(channel.unit, 8)
-        signals.append(_signal(filled, rate_hz, label, unit, bdf))
+        in_millivolts = channel.uv_per_unit and np.abs(filled).max() >= _LARGEST_IN_HEADER
+        stored, unit = (filled / 1e3, "mV") if in_millivolts else (filled, unit)
+        if np.abs(stored).max() >= _LARGEST_IN_HEADER:  # timestamps and the like
+            stored, unit = (stored - stored.min()) / (np.ptp(stored) or 1), "scaled"
+            rescaled.append(label)
+        signals.append(_signal(stored, rate_hz, label, unit, bdf))
         if channel.uv_per_unit and np.ptp(filled) / 2 ** (24 if bdf else 16) > _COARSE_UV:
             coarse.append(label)
     started = recording.started if recording.started and 1985 <= recording.started.year < 2085 else None
@@ -68,7 +74,8 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
     with replacing(path) as temporary:
         file.write(temporary)
     remedy = "" if bdf else " Export BDF to keep their resolution."
-    return [f"The range of {', '.join(coarse)} forces steps above {_COARSE_UV} µV.{remedy}"] * bool(coarse)
+    warnings = [f"Scaled to 0 to 1, as too large for the format: {', '.join(rescaled)}."] * bool(rescaled)
+    return warnings + [f"The range of {', '.join(coarse)} forces steps above {_COARSE_UV} µV.{remedy}"] * bool(coarse)
 
 
 def _rows(recording: Recording) -> Iterator[Floats]:
@@ -89,8 +96,6 @@ def _holes(recording: Recording, label: str, samples: Floats) -> list[Annotation
 
 def _signal(samples: Floats, rate_hz: float, label: str, unit: str, bdf: bool) -> Any:
     low, high, limit = float(samples.min()), float(samples.max()), 2 ** (23 if bdf else 15)
-    if max(-low, high) >= 9_999_999:  # timestamps and the like: the header has 8 characters for a range
-        samples, low, high, unit = (samples - low) / (high - low or 1), 0.0, 1.0, "scaled"
     digital = (-limit, limit - 1)
     if high - low < 2 * limit - 1 and np.all(samples % 1 == 0):  # codes stay whole numbers, also when read as bits
         high += low == high

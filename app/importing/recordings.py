@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...drivers.channels import POSTERIOR, find_channel, match_sites, require_posterior, with_unit
+from ...drivers.channels import POSTERIOR, find_channel, kinds_of, with_unit
 from ...drivers.eeg.source import MIN_RATE_HZ
 from ...drivers.files.appender import PADDING
 from ...drivers.files.events import EventsTable, read_events
@@ -17,6 +17,7 @@ from ...dsp.arrays import Floats
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Analysis
+from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.plausibility import implausible
 from ..analysis.results import Course
@@ -27,6 +28,7 @@ from ..store.file_annotations import remarks_near
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
+from .channel_choice import with_chosen_channels
 from .labels import interpret
 from .technicians_notes import kept_annotations, notes_to_export
 from .trains import NoTrainsError, find_trains
@@ -78,6 +80,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
             parietal=parietal_sites(reading.channels),
             sites=sites,
             labels=tuple(channel.label for channel in recording.channels),
+            kinds=kinds_of(recording.channels, sites),
             sync_channel=sync,
             analysis=_marked_analysis(annotations),
         ),
@@ -105,7 +108,8 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         simulated=info.simulated,
         evidence=found.evidence,
         warnings=info.warnings,
-        watched_sites=tuple(sites),
+        watched_sites=tuple(watched_channels(recording.channels, sites)),
+        derivations=derivations(recording.channels, sites),
     )
     evidence = Evidence(flags=scan(recording, sites, blocks))
     study = Study(
@@ -137,14 +141,7 @@ def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[st
             f"{recording.name} has {len(recording.channels)} channels over {recording.duration_s / 86400:.1f} days; "
             f"the limits are {MAX_CHANNELS} and {MAX_DAYS}. Export the photic test alone."
         )
-    sites = match_sites(recording.channels, reading.channels)
-    require_posterior(sites, recording.channels, recording.name)
-    lead = recording.channels[next(sites[site] for site in POSTERIOR if site in sites)]
-    if lead.rate_hz and recording.at_rate:
-        recording = recording.at_rate(lead.rate_hz)
-    if other := [site for site, number in sites.items() if recording.channels[number].rate_hz]:
-        warning = f"Left out, as stored at another rate than {lead.label}: {', '.join(other)}."
-        recording = replace(recording, warnings=(*recording.warnings, warning))
+    recording, sites = with_chosen_channels(recording, reading.channels)
     rate_hz = recording.rate_hz if reading.rate_hz is None else reading.rate_hz
     if not 0.999 * MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise InputError(
@@ -162,7 +159,7 @@ def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[st
             at_rate=None,
         )
     recording = replace(recording, channels=with_unit(recording.channels, reading.unit))
-    return recording, {site: number for site, number in sites.items() if site not in other}
+    return recording, sites
 
 
 def _with_marked_gaps(recording: Recording) -> Recording:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...drivers.channels import POSTERIOR, Channel, find_channel, match_sites, require_posterior
+from ...drivers.channels import POSTERIOR, Channel, find_channel, kinds_of, match_sites, require_posterior
 from ...drivers.clocks import Clock, RealClock, VirtualClock
 from ...drivers.eeg.source import Chunk, EegSource
 from ...drivers.errors import DeviceError
@@ -17,6 +17,7 @@ from ...dsp.arrays import Floats, bridge
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Protocol
+from ..analysis.derivations import site_warnings
 from ..analysis.plausibility import implausible
 from ..analysis.results import WatchMode
 from ..analysis.study import parietal_sites
@@ -107,6 +108,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 parietal=parietal_sites(setup.source.channels),
                 sites={site: index for site, index in sites.items() if index != sync},
                 labels=tuple(channel.label for channel in stream.channels),
+                kinds=kinds_of(stream.channels, sites),
                 sync_channel=sync,
                 analysis=setup.protocol.analysis,
                 watch=setup.watch,
@@ -115,6 +117,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             simulated=stream.simulated or lamp.info.simulated,
             warnings=(
                 *(() if setup.source.channels else stream.warnings),
+                *site_warnings(stream.channels, sites, setup.source.channels),
                 *_amplitude_warnings(samples[posterior], stream.rate_hz),
             ),
         )

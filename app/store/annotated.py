@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...drivers.channels import Channel, site_of
+from ...drivers.channel_kinds import ChannelKind
+from ...drivers.channels import Channel, bipolar_channels, kind_of, kinds_of, match_sites
+from ...drivers.electrodes import derivation_of
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats, bridge
+from ..analysis.derivations import set_aside, why_sides_differ
 from ..analysis.study import Study
 from . import own_annotations
 from .schema import FLASH_CHANNEL
@@ -22,15 +25,9 @@ def annotated(
     study: Study, file_notes: Sequence[Annotation], started: datetime | None, *, anonymize: bool
 ) -> Recording:
     """Sites are labelled as such, so that the export reads without a channel map."""
-    recording, sites = study.recording, {number: site for site, number in study.sites.items()}
+    recording, labelled = study.recording, _labelled(study)
     picks = [n for n, channel in enumerate(recording.channels) if channel.label.lower() != FLASH_CHANNEL.lower()]
-    channels: list[Channel] = []
-    for pick in picks:
-        channel = recording.channels[pick]
-        label = sites.get(pick, channel.label)
-        if pick not in sites and (site_of(label) or label in (c.label for c in channels)):
-            label = f"Ch{pick + 1} {label}"  # the user's map overruled this label, or it stands twice
-        channels.append(replace(channel, label=label, rate_hz=None))
+    channels = [labelled[pick] for pick in picks]
     flashes_s = [flash_s for block in study.blocks for flash_s in block.flashes_s]
     lit = np.array(
         [sample for flash_s in flashes_s for sample in own_annotations.flash_samples(flash_s, recording.rate_hz)], int
@@ -58,6 +55,32 @@ def annotated(
     )
 
 
+def _labelled(study: Study) -> list[Channel]:
+    """The channels with their kinds, under labels that lead a reader to the same sites. A derivation stays one."""
+    recorded, sites = study.recording.channels, {number: site for site, number in study.sites.items()}
+    bipolar, unlike_sides = bipolar_channels(recorded), why_sides_differ(recorded, study.sites)
+    labels: dict[int, str] = {}
+    for number, site in sites.items():
+        found = derivation_of(recorded[number].label)
+        if number in bipolar:
+            labels[number] = bipolar[number].name
+        else:
+            keeps_reference = unlike_sides and site in ("O1", "O2")
+            labels[number] = f"{site}-{found.second}" if keeps_reference and found and found.second else site
+    for number, channel in enumerate(recorded):
+        if number not in sites:
+            is_rival = channel.label in labels.values() or (number not in bipolar and derivation_of(channel.label))
+            labels[number] = set_aside(channel.label, number) if is_rival else channel.label
+    channels = [
+        replace(channel, label=labels[number], rate_hz=None, stated_kind=kind)
+        for number, (channel, kind) in enumerate(zip(recorded, kinds_of(recorded, study.sites), strict=True))
+    ]
+    while preferred := set(match_sites(channels, {}).values()) - set(sites):  # to the derivations that were used
+        for number in preferred:
+            channels[number] = replace(channels[number], label=set_aside(labels[number], number))
+    return channels
+
+
 def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool) -> list[Annotation]:
     course = study.course
     found = (
@@ -82,12 +105,18 @@ def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool
     return found + [note for note in file_notes if note.text not in texts]
 
 
+def _mne_type(channel: Channel) -> str:
+    """A file's own trigger is `misc`, so that `mne.find_events` takes the flash channel."""
+    kind = kind_of(channel)
+    return kind.value if channel.uv_per_unit and kind not in (ChannelKind.TRIGGER, ChannelKind.OTHER) else "misc"
+
+
 def to_raw(recording: Recording) -> "mne.io.BaseRaw":
     """An `annotated` recording in memory, in volts, with its gaps bridged."""
     import mne
 
     in_volts = np.array([channel.uv_per_unit is not None for channel in recording.channels])
-    kinds: Any = ["eeg" if known else "misc" for known in in_volts[:-1]] + ["stim"]
+    kinds: Any = [_mne_type(channel) for channel in recording.channels[:-1]] + ["stim"]
     info = mne.create_info([channel.label for channel in recording.channels], recording.rate_hz, kinds)
     samples = bridge(recording.read(range(len(kinds)), 0, recording.n_samples))
     raw = mne.io.RawArray(samples * np.where(in_volts, 1e-6, 1.0)[:, None], info, verbose="error")

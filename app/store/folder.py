@@ -1,16 +1,19 @@
 """Opening a session folder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from ...drivers.channels import Channel
 from ...drivers.files.appender import PADDING
 from ...drivers.files.edf import read_edf
 from ...drivers.files.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
+from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.results import Moment, Results
 from ..analysis.study import Study
@@ -32,6 +35,7 @@ from .schema import (
     SESSION_FILES,
     Review,
     SessionInfo,
+    Settings,
     Subject,
 )
 
@@ -128,11 +132,10 @@ def open_session(folder: str | Path) -> Session:
     padding_s = min(
         (note.onset_s for note in recording.annotations if note.text == PADDING), default=recording.duration_s
     )
-    labels = [*info.settings.labels, *(channel.label for channel in recording.channels[len(info.settings.labels) :])]
     recording = replace(
         recording,
         n_samples=round(padding_s * recording.rate_hz),
-        channels=tuple(replace(c, label=label) for c, label in zip(recording.channels, labels, strict=False)),
+        channels=_as_described(recording.channels, info.settings),
         gaps=tuple(ledger.gaps),
     )
     ledger.close_block(recording.duration_s)
@@ -156,6 +159,12 @@ def open_session(folder: str | Path) -> Session:
         file_notes=file_notes,
         file_annotations=tuple(ledger.annotations),
     )
+
+
+def _as_described(channels: Sequence[Channel], settings: Settings) -> tuple[Channel, ...]:
+    """With the full labels and the kinds, which the EEG file cannot hold."""
+    labels, kinds = dict(enumerate(settings.labels)), dict(enumerate(settings.kinds))
+    return tuple(replace(c, label=labels.get(n, c.label), stated_kind=kinds.get(n)) for n, c in enumerate(channels))
 
 
 def _cut_warnings(path: Path, held_s: float, ledger: Ledger) -> tuple[str, ...]:
@@ -184,7 +193,11 @@ def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
 
 
 def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: Evidence) -> Study:
-    course = ledger.course(info).updated(annotations=remarks_near(ledger.annotations, ledger.blocks))
+    course = ledger.course(info).updated(
+        annotations=remarks_near(ledger.annotations, ledger.blocks),
+        watched_sites=tuple(watched_channels(recording.channels, info.settings.sites)),
+        derivations=derivations(recording.channels, info.settings.sites),
+    )
     return Study(
         recording=recording,
         sites=info.settings.sites,

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,15 +12,19 @@ from ...drivers.channels import MICROVOLTS, Channel
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
+from ..analysis.derivations import set_aside
 from ..analysis.pipeline import OnProgress, no_progress
+from ..analysis.study import Study
 from .events import BlockImported, EyesChanged, SamplesLost
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
 from .review_file import save_review
 from .safe_writing import kept_aside, replacing, require_unused
-from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, Exclusion, Review
+from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, Exclusion, Review, SessionInfo
 
 _STRETCH_VALUES = 1_000_000
+_LARGEST_STORED = 2**23 - 1  # in a channel's own unit
+_UV_PER_UNIT = {MICROVOLTS: 1.0, "mV": 1e3, "V": 1e6}
 
 
 def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) -> Session:
@@ -38,9 +42,11 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
             with replacing(folder / name) as temporary:
                 shutil.copyfile(session.folder / name, temporary)
     else:
-        recorder = _recorder(session, folder, progress)
+        peaks = _peaks(recording, progress)
+        channels = _stored_channels(session.unreviewed, peaks)
+        recorder = Recorder(folder, _stored_info(session.info, channels, peaks), channels, recording.rate_hz)
         try:
-            _write(session, recorder, progress)
+            _write(session, recorder, channels, progress)
         except BaseException:  # half a copy is of no use, and the original is untouched
             recorder.close("aborted")
             shutil.rmtree(folder, ignore_errors=True)
@@ -62,26 +68,44 @@ def stretches(recording: Recording) -> Iterator[Floats]:
         yield recording.read(range(len(recording.channels)), start, start + step)
 
 
-def _recorder(session: Session, folder: Path, progress: OnProgress) -> Recorder:
+def _peaks(recording: Recording, progress: OnProgress) -> list[float]:
     """A first pass finds each channel's range, so that the copy loses no resolution."""
-    recording = session.unreviewed.recording
     peaks, done = np.zeros(len(recording.channels)), 0
     for samples in stretches(recording):
         peaks = np.fmax(peaks, np.fmax.reduce(np.abs(samples), axis=1))
         progress(done := done + samples.shape[1], 2 * recording.n_samples)
-    channels = [_stored(channel, peak) for channel, peak in zip(recording.channels, peaks.tolist(), strict=True)]
-    settings = session.info.settings.model_copy(update={"labels": tuple(channel.label for channel in channels)})
-    return Recorder(folder, session.info.model_copy(update={"settings": settings}), channels, recording.rate_hz)
+    return peaks.tolist()
 
 
-def _stored(channel: Channel, peak: float) -> Channel:
-    label = f"{channel.label} in file" if channel.label.lower() == FLASH_CHANNEL.lower() else channel.label
-    return replace(
-        channel, label=label, unit=MICROVOLTS if channel.uv_per_unit else channel.unit, full_scale=1.1 * peak or 1.0
-    )
+def _stored_channels(study: Study, peaks: Sequence[float]) -> list[Channel]:
+    """Voltages are in µV, or in the first larger unit in which the file can hold them."""
+    used = {study.recording.channels[number].label for number in study.sites.values()}
+    channels = []
+    for number, (channel, peak) in enumerate(zip(study.recording.channels, peaks, strict=True)):
+        label, unit = channel.label, channel.unit
+        if label.lower() == FLASH_CHANNEL.lower():
+            label = f"{label} in file"
+        elif label in used and number not in study.sites.values():
+            label = set_aside(label, number)
+        if channel.uv_per_unit:
+            unit = next((unit for unit, size in _UV_PER_UNIT.items() if peak / size <= _LARGEST_STORED), "V")
+        full_scale = 1.1 * peak / _UV_PER_UNIT.get(unit, 1.0) or 1.0
+        channels.append(replace(channel, label=label, unit=unit, full_scale=full_scale))
+    return channels
 
 
-def _write(session: Session, recorder: Recorder, progress: OnProgress) -> None:
+def _stored_info(info: SessionInfo, channels: Sequence[Channel], peaks: Sequence[float]) -> SessionInfo:
+    clipped = [
+        f"{channel.label} goes beyond ±{_LARGEST_STORED:,}, and is clipped in this session. Keep the original file."
+        for channel, peak in zip(channels, peaks, strict=True)
+        if peak / (channel.uv_per_unit or 1.0) > _LARGEST_STORED
+    ]
+    settings = info.settings.model_copy(update={"labels": tuple(channel.label for channel in channels)})
+    return info.model_copy(update={"settings": settings, "warnings": (*info.warnings, *clipped)})
+
+
+def _write(session: Session, recorder: Recorder, channels: Sequence[Channel], progress: OnProgress) -> None:
+    uv_per_unit = np.array([channel.uv_per_unit or 1.0 for channel in channels])[:, None]
     study = session.unreviewed
     recording = study.recording
     for block in study.blocks:
@@ -96,7 +120,7 @@ def _write(session: Session, recorder: Recorder, progress: OnProgress) -> None:
         if 0 <= note.onset_s < recording.duration_s:
             recorder.annotate(note)
     for samples in stretches(recording):
-        recorder.add_samples(samples)
+        recorder.add_samples(samples / uv_per_unit)
         recorder.flush()
         if recorder.is_overflowing:
             break

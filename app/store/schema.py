@@ -8,6 +8,7 @@ from urllib.parse import quote, unquote_to_bytes
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from ...drivers.channel_kinds import ChannelKind
 from ...protocols.model import Analysis, Protocol
 from ..analysis.results import Discharge, WatchMode
 
@@ -66,6 +67,7 @@ class Settings(_Stored):
     sites: dict[str, int]  # site -> channel number in eeg.bdf, from 0
     parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
     labels: tuple[str, ...] = ()  # in full; eeg.bdf has room for 16 ASCII characters
+    kinds: tuple[ChannelKind, ...] = ()  # of the same channels; eeg.bdf has no field for them
     sync_channel: int | None = None
     analysis: Analysis = Analysis()
     seed: int | None = None

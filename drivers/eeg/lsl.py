@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...protocols.errors import InputError
+from ..channel_kinds import kind_named
 from ..channels import MICROVOLTS, Channel, with_unit
 from ..clocks import Clock
 from ..errors import DeviceError
@@ -41,8 +42,9 @@ def lsl_channel(label: str, unit: str, kind: str) -> Channel:
     """A channel from the fields of a stream's description."""
     auxiliary = bool(_AUXILIARY.search(kind) or _AUXILIARY.match(label))
     if auxiliary and unit.strip() in _POWERS_OF_TEN:
-        return Channel(label, "", auxiliary=auxiliary)
-    return Channel(label, _POWERS_OF_TEN.get(unit.strip(), unit.strip()), auxiliary=auxiliary)
+        return Channel(label, "", auxiliary=auxiliary, stated_kind=kind_named(kind))
+    unit = _POWERS_OF_TEN.get(unit.strip(), unit.strip())
+    return Channel(label, unit, auxiliary=auxiliary, stated_kind=kind_named(kind))
 
 
 class LslSource:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ....drivers.channels import FRONTAL, POSTERIOR, Channel
+from ...analysis.derivations import derivations
 from ...analysis.montages import Montage, Trace, channels_needed, traces
 from ...store.schema import FLASH_CHANNEL
 
@@ -29,10 +30,12 @@ def shown_for(chosen: Montage | Region, channels: Sequence[Channel], sites: Mapp
     if chosen is Montage.AS_RECORDED:
         return Shown(_as_recorded(channels, sites))
     if isinstance(chosen, Region):
-        found = tuple(Trace(site, sites[site]) for site in _SITES[chosen] if site in sites)
+        derived = derivations(channels, sites)
+        found = tuple(Trace(derived.get(site, site), sites[site]) for site in _SITES[chosen] if site in sites)
         return Shown(found or _as_recorded(channels, sites))
     if not (found := tuple(traces(chosen, channels, sites))):
-        remark = f"Too few sites for the {chosen.value.lower()} montage. The channels are shown as recorded."
+        cause = "The EEG is bipolar, and does not give" if derivations(channels, sites) else "Too few sites for"
+        remark = f"{cause} the {chosen.value.lower()} montage. The channels are shown as recorded."
         return Shown(_as_recorded(channels, sites), remark)
     used = channels_needed(found)
     unused = [trace.label for trace in traces(Montage.AS_RECORDED, channels, sites) if trace.channel not in used]
