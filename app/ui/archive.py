@@ -5,22 +5,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
-from PyQt5 import sip
 from PyQt5.QtWidgets import QWidget
 
-from ...drivers.channels import Channel
-from ...drivers.files.readers import SUFFIXES, read_recording
+from ...drivers.files.readers import SUFFIXES
 from ...protocols.errors import InputError, OptionNeededError
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
-from ..importing.recordings import Reading, import_file
+from ..importing.inspection import Inspected, is_sure
 from ..store.catalogue import Entry, list_sessions
 from ..store.folder import Session, is_session, open_session
 from ..store.locations import sessions_folder
 from ..store.reviewer import Reviewer
 from .review.comparison_dialog import ComparisonDialog
 from .review.page import ReviewPage
-from .review.recording_dialog import RecordingDialog
+from .review.recording_dialog import RecordingDialog, Request
 from .review.sessions_page import SessionsPage
 from .widgets.builders import button, choice, message
 from .widgets.file_dialogs import ask_for_folder, ask_to_open
@@ -45,6 +43,12 @@ class ArchiveHost(Protocol):
     def show_review(self, page: ReviewPage) -> None: ...
 
 
+class _OpenedPage(ReviewPage):
+    """A review that remembers how its outside recording was read."""
+
+    request: Request | None = None
+
+
 class Archive:
     """Every method returns at once: files are read in the host's `reading` queue, and shown when that is done."""
 
@@ -64,8 +68,13 @@ class Archive:
 
         self._host.reading.submit("Listing sessions", lambda _: list_sessions(), show)
 
-    def review(self, session: Callable[[], Session], known: Results | None = None) -> None:
-        """`session` is called off the window's thread. `known` are its results, where they are at hand."""
+    def review(
+        self, session: Callable[[], Session], known: Results | None = None, *, request: Request | None = None
+    ) -> None:
+        """`session` is called off the window's thread. `known` are its results, where they are at hand.
+
+        `request` is how it was read, if it is an outside recording.
+        """
 
         def analyse(progress: OnProgress) -> tuple[Reviewer, Results]:
             reviewer = Reviewer(session(), known)
@@ -73,7 +82,9 @@ class Archive:
 
         def show(found: tuple[Reviewer, Results]) -> None:
             if not self._host.is_running:  # a dialog may have stayed open into a session
-                self._host.show_review(ReviewPage(*found, self._host.jobs, self._host.drawing))
+                page = _OpenedPage(*found, self._host.jobs, self._host.drawing)
+                page.request = request
+                self._host.show_review(page)
 
         self._host.reading.submit("Analysing", analyse, show)
 
@@ -87,9 +98,48 @@ class Archive:
         kinds = f"Recordings ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in SUFFIXES)})"
 
         def chosen(path: Path) -> None:
-            _Opening(path, ask=ask, parent=self._parent, queue=self._host.reading, review=self.review)
+            if is_session(path.parent) and not ask:
+                self.review(lambda: open_session(path.parent))
+            else:
+                self._open(Request(path), ask=ask)
 
         ask_to_open(self._parent, "Open a recording", Path.home(), kinds, chosen)
+
+    def can_read_again(self, page: ReviewPage) -> bool:
+        """Whether the page shows an outside recording that was opened from its file."""
+        return isinstance(page, _OpenedPage) and page.request is not None
+
+    def read_again(self, page: ReviewPage) -> None:
+        """Go back to the channels and trains that the page's recording was opened with."""
+        if isinstance(page, _OpenedPage) and page.request:
+            self._open(page.request, ask=True)
+
+    def _open(self, request: Request, *, ask: bool) -> None:
+        """Go straight to the review only where Photic is sure of the recording."""
+
+        def read(_: OnProgress) -> Session | Inspected | OptionNeededError:
+            with contextlib.suppress(InputError):  # the inspection says why
+                if not ask and is_sure(session := request.open()):
+                    return session
+            try:
+                return request.inspect()
+            except OptionNeededError as error:
+                return error
+
+        def show(found: Session | Inspected | OptionNeededError) -> None:
+            if isinstance(found, Session):
+                self._review_recording(request, found)
+            elif not self._host.is_running:  # nothing may cover a session's controls
+                dialog = RecordingDialog(self._parent, request, queue=self._host.reading, opened=self._review_recording)
+                if isinstance(found, Inspected):
+                    dialog.show_found(found)
+                else:
+                    dialog.show_problem(explain(found))
+
+        self._host.reading.submit("Reading", read, show)
+
+    def _review_recording(self, request: Request, session: Session) -> None:
+        self.review(lambda: session, request=request)
 
     def compare(self, page: ReviewPage) -> None:
         """Offer the subject's other sessions, or everyone's where the subject has no other."""
@@ -123,47 +173,3 @@ class Archive:
             )
 
         self._host.reading.submit("Listing sessions", lambda _: list_sessions(), ask)
-
-
-class _Opening:
-    """Tries a recording as it is, and asks for what is missing until it opens."""
-
-    def __init__(
-        self, path: Path, *, ask: bool, parent: QWidget, queue: Jobs, review: Callable[[Callable[[], Session]], None]
-    ) -> None:
-        self._path, self._ask = path, ask
-        self._parent, self._queue, self._review = parent, queue, review
-        self._dialog: RecordingDialog | None = None
-        if is_session(path.parent) and not ask:
-            self._review(lambda: open_session(path.parent))
-        else:
-            self._attempt(Reading(), None)
-
-    def _attempt(self, reading: Reading, stream: str | None) -> None:
-        self._queue.submit("Reading", lambda _: self._read(reading, stream), lambda found: self._go_on(*found))
-
-    def _read(self, reading: Reading, stream: str | None) -> tuple[Session | None, str, tuple[Channel, ...]]:
-        try:
-            session = import_file(self._path, reading, stream)
-        except InputError as error:
-            with contextlib.suppress(InputError):
-                return None, explain(error), read_recording(self._path, rate_hz=reading.rate_hz, stream=stream).channels
-            if not isinstance(error, OptionNeededError):
-                raise
-            return None, explain(error), ()
-        study = session.study
-        known = all(map(study.in_microvolts, study.main_sites))
-        problem = "" if known else "The file's unit is missing or implausible. Choose it, or open without amplitudes."
-        return session, problem, study.recording.channels
-
-    def _go_on(self, session: Session | None, problem: str, channels: tuple[Channel, ...]) -> None:
-        if self._dialog is not None and sip.isdeleted(self._dialog):  # cancelled meanwhile
-            return
-        if session and (self._dialog is not None or not (problem or self._ask)):
-            if self._dialog is not None:
-                self._dialog.accept()
-            self._review(lambda: session)
-            return
-        if self._dialog is None:
-            self._dialog = RecordingDialog(self._parent, self._path, lambda *options: self._attempt(*options))
-        self._dialog.ask(problem, channels)

@@ -73,6 +73,7 @@ class Menus:
             self._item(report, "&Save report as…", lambda: self._page.outputs.save_report(), "Ctrl+S"),
             *(self._item(export, text, partial(self._export, kind)) for text, kind in _EXPORTS.items()),
         ]
+        self._read_again = self._item(session, "Channels and &trains…", lambda: host.archive.read_again(self._page))
         report.addSeparator()
         papers = QActionGroup(report)
         for text, paper in (("&A4", "a4"), ("&Letter", "letter")):
@@ -95,6 +96,8 @@ class Menus:
             action.setEnabled(not self._host.is_running)
         for action in self._reviewing:
             action.setEnabled(self._host.review is not None)
+        page = self._host.review
+        self._read_again.setEnabled(page is not None and self._host.archive.can_read_again(page))
 
     @property
     def _page(self) -> "ReviewPage":

@@ -64,7 +64,11 @@ def test_channels_and_trains_are_asked_for_where_they_are_not_found(open_window,
     dialog.channels.sites["Oz"].setCurrentIndex(2)
     user.click("Open", dialog)
     user.wait(lambda: "No flash trains" in dialog.problem.text())
-    dialog.trains.setPlainText("12 6 8\n32  6,5  12")
+    for row, cells in enumerate([("12", "6", "8"), ("32", "6,5", "12")]):
+        user.click("Add", dialog)
+        dialog.trains.setCurrentCell(row, 3)  # leaves the cell that Add opened
+        for column, cell in enumerate(cells):
+            dialog.trains.item(row, column).setText(cell)
     user.click("Open", dialog)
     assert [row[1:5] for row in user.reviewing().table.rows] == [
         ["8", "12.0", "6.0", "driven"],
