@@ -2,10 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from .errors import InputError
 
+_JUDGED_BYTES = 500_000  # on each side of the first byte that is not UTF-8
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +27,8 @@ def encoding_of(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        data = data[max(0, error.start - _JUDGED_BYTES) : error.start + _JUDGED_BYTES]
         text = data.decode("utf-8", errors="replace")
         if len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * text.count("\ufffd"):
             return "utf-8"  # with a stray byte: a code page's letters seldom form valid sequences
@@ -36,13 +39,13 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, find_encoding: Callable[[bytes], str] = encoding_of) -> str:
     """Text with plain newlines and no byte-order mark. Bytes that fit no character are replaced."""
-    text = data.decode(encoding_of(data), errors="replace")
+    text = data.decode(find_encoding(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_text(path: Path, *, limit_bytes: int) -> str:
+def read_text(path: Path, *, limit_bytes: int, find_encoding: Callable[[bytes], str] = encoding_of) -> str:
     """The file decoded. One that is unreadable or over the limit raises InputError."""
     try:
         with path.open("rb") as file:
@@ -54,4 +57,4 @@ def read_text(path: Path, *, limit_bytes: int) -> str:
             f"{path}: larger than the limit of {limit_bytes / 1e6:g} MB for this kind of file. "
             "Check that it is the right file."
         )
-    return decode(data)
+    return decode(data, find_encoding)

@@ -1,14 +1,19 @@
 """Events tables: ours, with a rate per train, or a BIDS events file with a vendor's labels."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 
 from ...protocols.errors import InputError
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ...protocols.text import read_text
+from .legacy_text import encoding_of_labels
 from .recording import Annotation
-from .tables import LIMIT_BYTES, Row, parse_table
+from .tables import LIMIT_BYTES, MAX_ROWS, Row, TooManyRowsError, parse_table
 
+MAX_TRAINS = 2000
 _COLUMNS = {
     "onset": ("onset_s", "onset_sec", "start", "start_s"),
     "duration": ("duration_s", "duration_sec"),
@@ -36,12 +41,13 @@ class EventsTable:
 
 
 def read_events(path: Path) -> EventsTable:
-    return replace(parse_events(read_text(path, limit_bytes=LIMIT_BYTES), path.name), files=(path,))
+    text = read_text(path, limit_bytes=LIMIT_BYTES, find_encoding=encoding_of_labels)
+    return replace(parse_events(text, path.name), files=(path,))
 
 
 def parse_events(text: str, name: str) -> EventsTable:
     """`name` is what error messages call the table."""
-    rows = parse_table(text, name, _COLUMNS, ["onset"])
+    rows = _rows_within_limits(text, name)
     trains, annotations = [], []
     for row in rows:
         onset_s, duration_s, frequency_hz = map(row.number, _COLUMNS)
@@ -58,6 +64,20 @@ def parse_events(text: str, name: str) -> EventsTable:
     if not trains and not annotations:
         raise InputError(f"{name} lists no trains. Give a row for each, under onset, duration and frequency_hz.")
     return EventsTable(tuple(trains), tuple(sorted(annotations)))
+
+
+def _rows_within_limits(text: str, name: str) -> list[Row]:
+    limits = f"the limit is {MAX_TRAINS} trains, and {MAX_ROWS} rows with the labels. List fewer."
+    trains = count(1)
+
+    def count_train(cells: Mapping[str, str]) -> None:
+        if re.search("[1-9]", cells.get("frequency_hz", "")) and next(trains) > MAX_TRAINS:
+            raise InputError(f"{name} lists too many trains; {limits}")
+
+    try:
+        return parse_table(text, name, _COLUMNS, ["onset"], check_row=count_train)
+    except TooManyRowsError:
+        raise InputError(f"{name} has too many rows; {limits}") from None
 
 
 def _train(row: Row, onset_s: float, duration_s: float | None, frequency_hz: float) -> ListedTrain:

@@ -5,19 +5,26 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from ...protocols.errors import InputError
 
 LIMIT_BYTES = 20_000_000
+MAX_ROWS = 200_000  # an hour of flashes at 50 Hz, with a row for each
 SEPARATORS = ("\t", ";", ",", "|")
 _BLANKS = ("", "n/a", "na", "nan", "#n/a", "null", "none", "-")
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _HEADER_WITHIN = 30
+_FILLED_LINE = re.compile(r"[^\s;,|].*")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # not a spreadsheet's error, such as #REF!
 _UNIT = re.compile(r"[(\[]?(m?s|sec|seconds?|hz|[uµμm]?v|-)?[)\]]?", re.IGNORECASE)
+
+
+class TooManyRowsError(InputError):
+    """The table is refused before its rows are read."""
 
 
 def plain(cell: str) -> str:
@@ -86,13 +93,22 @@ class Row:
             raise InputError(f"{self.origin}: {column} {cell[:40]!r} {error}.") from None
 
 
-def parse_table(text: str, name: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> list[Row]:
+def parse_table(
+    text: str,
+    name: str,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    *,
+    max_rows: int = MAX_ROWS,
+    check_row: Callable[[Mapping[str, str]], None] | None = None,
+) -> list[Row]:
     """The rows under the first line that names the required columns.
 
     `columns` gives each known column's other spellings; the rest keep their own names.
+    `check_row` sees each row's cells as they are read, so that it can refuse a table early.
     """
     names = {spelling: column for column, spellings in columns.items() for spelling in (column, *spellings)}
-    lines = text.split("\n")
+    lines = text.split("\n", 2000)
     filled = [number for number, line in enumerate(lines[:2000]) if line.strip(" \t;,")][:_HEADER_WITHIN]
     for number in filled:
         for separator in (*SEPARATORS, " "):
@@ -102,7 +118,10 @@ def parse_table(text: str, name: str, columns: Mapping[str, Sequence[str]], requ
             if set(required) <= set(heads) and (len(heads) > 1 or len(required) > 1):
                 if twice := [column for column in columns if heads.count(column) > 1]:
                     raise InputError(f"{name}: the column {twice[0]} stands twice. Remove one.")
-                return _rows(name, "\n".join(lines[number + 1 :]), number + 1, separator, heads)
+                body = "\n".join(lines[number + 1 :])
+                if next(islice(_FILLED_LINE.finditer(body), max_rows, None), None):
+                    raise TooManyRowsError(f"{name} has more rows than the limit of {max_rows:,}. Give fewer.")
+                return _rows(name, body, number + 1, separator, heads, check_row)
     first = repr(lines[filled[0]][:80]) if filled else "empty"
     if text.startswith(("PK\x03\x04", "ÐÏ")):
         raise InputError(f"{name} is a spreadsheet's own file. Save it as CSV and give that.")
@@ -116,11 +135,18 @@ def _reader(text: str, separator: str) -> Any:
     return csv.reader(io.StringIO(text.replace("\0", "")), delimiter=separator, skipinitialspace=True)
 
 
-def _rows(name: str, body: str, lines_before: int, separator: str, heads: list[str]) -> list[Row]:
+def _rows(
+    name: str,
+    body: str,
+    lines_before: int,
+    separator: str,
+    heads: list[str],
+    check_row: Callable[[Mapping[str, str]], None] | None,
+) -> list[Row]:
     reader = _reader(body, separator)
     found = []
     try:
-        for record in reader:
+        for record in filter(any, reader):
             cells, origin = [plain(cell) for cell in record], f"{name}, line {lines_before + reader.line_num}"
             if not any(cells) or _COMMENT.match(cells[0]) or [column_key(c) for c in cells] == heads:
                 continue
@@ -134,6 +160,8 @@ def _rows(name: str, body: str, lines_before: int, separator: str, heads: list[s
                     "with decimal commas, separate the cells by semicolons or tabs."
                 )
             found.append((origin, dict(zip(heads, cells, strict=False))))
+            if check_row:
+                check_row(found[-1][1])
     except csv.Error as error:
         raise InputError(f"{name}, line {lines_before + reader.line_num}: {error}. Check its quotes.") from None
     mark = decimal_mark((cell for _, cells in found for cell in cells.values()), separator)
