@@ -2,31 +2,20 @@
 
 import numpy as np
 
+from .analog_pulses import analog_readings
 from .arrays import Floats, Ints
+from .digital_pulses import Word, word_readings
 
 
-def pulse_levels(samples: Floats) -> tuple[float, float] | None:
-    """(resting level, active level) of a two-level channel of either polarity; None if it is not one."""
-    known = samples[np.isfinite(samples)]
-    if known.size < 2 or known.min() == known.max():
-        return None
-    rest = float(np.median(known))
-    deviation = known - rest
-    # A few spikes must not set the level: take what the tenth-largest excursion reaches.
-    far = np.sort(deviation[np.argsort(np.abs(deviation))[-10:]])
-    active = float(np.median(far[far != 0]))
-    noise = 1.48 * float(np.median(np.abs(deviation)))
-    return (rest, rest + active) if abs(active) > 10 * noise else None
-
-
-def pulse_edges(samples: Floats, levels: tuple[float, float]) -> tuple[Ints, Ints]:
-    """The first sample of each pulse and the first after it, with hysteresis against ringing."""
-    height = np.nan_to_num((samples - levels[0]) / (levels[1] - levels[0]))
-    decided = np.flatnonzero((height > 0.4) | (height < 0.2))
-    on = height[decided] > 0.4
-    changes = np.flatnonzero(np.diff(on, prepend=False))
-    edges = decided[changes]
-    return edges[::2], np.append(edges[1::2], len(samples))[: len(edges[::2])]
+def pulse_onsets(samples: Floats, rate_hz: float, expected: int) -> Ints:
+    """The first sample of each pulse, in the reading of the channel that comes nearest to `expected` pulses."""
+    word = Word.of(samples)
+    readings = word_readings(word, rate_hz) if word and word.is_digital() else analog_readings(samples, rate_hz)
+    found = [pulses for pulses in readings if len(pulses.starts)]
+    if not found:
+        return np.empty(0, int)
+    # An undershoot gives as many pulses as the flashes do, but later.
+    return min(found, key=lambda pulses: (abs(len(pulses.starts) - expected), pulses.starts[0])).starts
 
 
 def fit_flashes(flashes_s: Floats) -> tuple[float, Floats]:

@@ -11,7 +11,7 @@ from ...dsp import quality
 from ...dsp.arrays import Bools, Floats, bridge, runs, widen
 from ...dsp.conditioning import analysis_rate_hz, condition
 from ...dsp.morlet import REACH_CYCLES
-from ...dsp.pulses import fit_flashes, pulse_edges, pulse_levels
+from ...dsp.pulses import fit_flashes, pulse_onsets
 from .study import Block, Study
 
 WIDE_BAND_HZ = (0.5, 70.0)
@@ -139,8 +139,7 @@ def synchronised(study: Study, block: Block) -> tuple[Block, float | None]:
         return block, None
     span = (block.onset_s - _SYNC_REACH_S, block.end_s + _SYNC_REACH_S)
     start_s, samples = study.recording.read_span([study.sync_channel], span)
-    levels = pulse_levels(samples[0])
-    edges = pulse_edges(samples[0], levels)[0] if levels else []
+    edges = pulse_onsets(samples[0], study.recording.rate_hz, len(block.flashes_s))
     if len(edges) != len(block.flashes_s) or len(edges) < 3:
         note = f"The sync channel shows {len(edges)} of {len(block.flashes_s)} flashes; the lamp's times were used."
         return replace(block, notes=(*block.notes, note)), None

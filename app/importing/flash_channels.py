@@ -1,0 +1,165 @@
+"""What one channel shows of the lamp: flashes, gates that span a train, or the rate as a level."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...drivers.files.recording import Recording, Span
+from ...dsp.analog_pulses import analog_gates, analog_readings
+from ...dsp.arrays import Floats
+from ...dsp.digital_pulses import Pulses, Word, word_readings
+from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
+from ..analysis.study import Block
+from .false_trains import is_calibration, is_clock
+from .flash_trains import convincing, stated_hz, trains_of_flashes
+from .label_trains import train_of_span
+
+_SCAN_SAMPLES = 500_000
+_CONTEXT_S = 5.0
+_LONGEST_GATE_S = 125.0
+_MAX_PULSES = 500_000  # ten times what a long test has
+
+
+@dataclass(frozen=True)
+class Shown:
+    """`trains` may still be something other than a lamp's; `false_trains` judges that."""
+
+    rate_hz: float
+    trains: tuple[Block, ...] = ()
+    calibration: tuple[Block, ...] = ()
+    gates: tuple[Span, ...] = ()
+    strays: int = 0  # pulses that are in no train
+    one_sample_wide: bool = False
+
+
+def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -> Shown:
+    """The reading of the channel that explains the most flashes."""
+    own = recording
+    if (own_hz := recording.channels[number].rate_hz) and recording.at_rate:
+        own = recording.at_rate(own_hz)
+    if (word := _word(own, number)) is None:
+        readings, gates = _analog(own, number)
+    else:
+        plateaus, levels = word.plateaus(own.rate_hz)
+        gates = _spans(plateaus, own.rate_hz)
+        if recording.channels[number].unit.strip().casefold() in ("hz", "гц", "1/s") and gates:
+            return Shown(rate_hz=own.rate_hz, trains=_trains_of_levels(gates, levels), gates=gates)
+        readings = word_readings(_without_clocks(word, own), own.rate_hz)
+    shown = [_shown(pulses, recording, number, own.rate_hz, labelled) for pulses in readings if len(pulses.starts) > 2]
+    shown.sort(key=lambda reading: _merit(reading, recording.duration_s), reverse=True)
+    best = shown[0] if shown else Shown(rate_hz=own.rate_hz)
+    if word is not None:
+        for other in shown[1:]:
+            best = _with_further_trains(best, other)
+    return replace(best, gates=gates)
+
+
+def _stretches(recording: Recording, number: int, before_s: float, after_s: float) -> Iterator[tuple[int, int, Floats]]:
+    """The sample at which each stretch starts, the first that was read with it, and the samples."""
+    for start in range(0, recording.n_samples, _SCAN_SAMPLES):
+        first = max(0, start - round(before_s * recording.rate_hz))
+        yield (
+            start,
+            first,
+            recording.read([number], first, start + _SCAN_SAMPLES + round(after_s * recording.rate_hz))[0],
+        )
+
+
+def _word(recording: Recording, number: int) -> Word | None:
+    words = []
+    for start, _, samples in _stretches(recording, number, 0, 0):
+        if (word := Word.of(samples, start)) is None or not word.is_digital():
+            return None
+        words.append(word)
+    return Word.joined(words) if words else None
+
+
+def _analog(recording: Recording, number: int) -> tuple[list[Pulses], tuple[Span, ...]]:
+    def own(pulses: Pulses, start: int, first: int) -> Pulses:
+        kept = (pulses.starts + first >= start) & (pulses.starts + first < start + _SCAN_SAMPLES)
+        return Pulses(starts=pulses.starts[kept] + first, stops=pulses.stops[kept] + first)
+
+    rate_hz, parts, gates = recording.rate_hz, [], []
+    for start, first, samples in _stretches(recording, number, _CONTEXT_S, _LONGEST_GATE_S):
+        near = samples[: start - first + _SCAN_SAMPLES + round(_CONTEXT_S * rate_hz)]
+        parts.append([own(pulses, start, first) for pulses in analog_readings(near, rate_hz)])
+        gates += _spans(own(analog_gates(samples, rate_hz), start, first), rate_hz)
+    readings = [
+        Pulses(starts=np.concatenate([p.starts for p in same]), stops=np.concatenate([p.stops for p in same]))
+        for same in zip(*parts, strict=True)
+    ]
+    return readings, tuple(gates)
+
+
+def _spans(pulses: Pulses, rate_hz: float) -> tuple[Span, ...]:
+    return tuple(zip((pulses.starts / rate_hz).tolist(), (pulses.stops / rate_hz).tolist(), strict=True))
+
+
+def _trains_of_levels(gates: Sequence[Span], levels_hz: Floats) -> tuple[Block, ...]:
+    note = "The channel gives the rate but not each flash, so the first flash is taken to start the train."
+    return tuple(
+        replace(train_of_span(stated_hz(level_hz), from_s, to_s - from_s), notes=(note,))
+        for (from_s, to_s), level_hz in zip(gates, levels_hz.tolist(), strict=True)
+        if 0.98 * MIN_RATE_HZ <= level_hz <= 1.05 * MAX_RATE_HZ
+    )
+
+
+def _without_clocks(word: Word, recording: Recording) -> Word:
+    """The word less any bit that ticks through the whole recording, if other bits carry pulses."""
+    ticking, others = 0, False
+    for bit, line in word.bits().items():
+        ticks_s = line.starts[1:][line.values[1:] > 0] / recording.rate_hz
+        if len(ticks_s) > 4:
+            intervals_s = np.diff(ticks_s)
+            even = np.ptp(intervals_s) <= 0.1 * intervals_s.mean() + 2 / recording.rate_hz
+            if even and np.ptp(ticks_s) + 2 * intervals_s.mean() > 0.95 * recording.duration_s:
+                ticking |= 1 << bit
+            else:
+                others = True
+    return word.holding((word.codes() & ~ticking).astype(float)) if ticking and others else word
+
+
+def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, labelled: Sequence[Block]) -> Shown:
+    flashes_s = pulses.starts / rate_hz
+    if len(flashes_s) > _MAX_PULSES:
+        return Shown(rate_hz=rate_hz, strays=len(flashes_s))
+    narrow = bool(np.mean(pulses.stops - pulses.starts == 1) > 0.98)
+    found = convincing(trains_of_flashes(flashes_s, 1 / rate_hz, may_be_missed=narrow), labelled)
+    false = [is_calibration(recording, number, train) for train in found]
+    trains = tuple(train for train, is_false in zip(found, false, strict=True) if not is_false)
+    explained = sum(min(len(train.flashes_s), _count_within(flashes_s, train, rate_hz)) for train in found)
+    return Shown(
+        rate_hz=rate_hz,
+        trains=trains,
+        calibration=tuple(train for train, is_false in zip(found, false, strict=True) if is_false),
+        strays=len(flashes_s) - explained,
+        one_sample_wide=narrow,
+    )
+
+
+def _count_within(flashes_s: Floats, train: Block, rate_hz: float) -> int:
+    first, last = np.searchsorted(flashes_s, [train.onset_s - 1 / rate_hz, train.end_s])
+    return int(last - first)
+
+
+def _merit(shown: Shown, duration_s: float) -> tuple[float, int, float]:
+    """Read upside down, a train has one pulse fewer, and starts later. Noise gives many strays."""
+    flashes = sum(len(train.flashes_s) for train in shown.trains if not is_clock(train, duration_s))
+    noisy = shown.strays > max(20, 0.25 * flashes)
+    onset_s = shown.trains[0].onset_s if shown.trains else 0.0
+    return flashes * (0.5 if noisy else 1.0), len(shown.calibration), -onset_s if shown.trains else -np.inf
+
+
+def _with_further_trains(best: Shown, other: Shown) -> Shown:
+    """Another bit of a word may hold trains at times when the best has none."""
+    if other.strays > sum(len(train.flashes_s) for train in other.trains):
+        return best
+    note = "This train shows on another bit of the channel than the others."
+    onsets_s, ends_s = (np.array([getattr(train, edge) for train in best.trains]) for edge in ("onset_s", "end_s"))
+    further = [
+        replace(train, notes=(*train.notes, note))
+        for train in other.trains
+        if not np.any((onsets_s < train.end_s - 0.1) & (ends_s > train.onset_s + 0.1))
+    ]
+    return replace(best, trains=tuple(sorted([*best.trains, *further], key=lambda train: train.onset_s)))

@@ -1,0 +1,77 @@
+"""Trains from the times of flashes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...dsp.arrays import Floats
+from ...dsp.flash_runs import Run, even_runs, sparse_runs
+from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
+from ..analysis.study import Block
+
+_MATCH_S = 1.5
+
+
+def trains_of_flashes(flashes_s: Floats, resolution_s: float, *, may_be_missed: bool = False) -> list[Block]:
+    """Runs of evenly spaced flashes. `may_be_missed` is for pulses that can fall between two samples."""
+    sparse = sparse_runs(flashes_s, resolution_s) if may_be_missed else []
+    for run in sparse:
+        flashes_s = flashes_s[(flashes_s < run.times_s[0]) | (flashes_s > run.times_s[-1])]
+    trains = [_filled(run, resolution_s) for run in sparse if _is_lamps_rate(run)]
+    trains += [_train(run, resolution_s) for run in even_runs(flashes_s, resolution_s) if _is_lamps_rate(run)]
+    trains.sort(key=lambda train: train.onset_s)
+    next_onsets_s = [*(train.onset_s for train in trains[1:]), np.inf]
+    return [
+        replace(train, duration_s=min(train.duration_s, next_s - train.onset_s))
+        for train, next_s in zip(trains, next_onsets_s, strict=False)
+    ]
+
+
+def convincing(trains: Sequence[Block], labelled: Sequence[Block]) -> list[Block]:
+    """A few even pulses occur by chance, and slow ones pace hyperventilation: those need a label."""
+    return [
+        train
+        for train in trains
+        if (len(train.flashes_s) >= 5 and train.frequency_hz > 0.9 and train.duration_s > 0.5)
+        or train.onset_s < 1.5 / train.frequency_hz < 0.5
+        or starting_with(train, labelled)
+    ]
+
+
+def starting_with(train: Block, others: Sequence[Block]) -> Block | None:
+    """The one of `others` that starts at about the same time."""
+    nearest = min(others, key=lambda other: abs(other.onset_s - train.onset_s), default=None)
+    return nearest if nearest and abs(nearest.onset_s - train.onset_s) <= _MATCH_S else None
+
+
+def stated_hz(rate_hz: float) -> float:
+    """A measured rate, as the whole or half number that it is within the error of clocks."""
+    nearest_hz = round(2 * rate_hz) / 2
+    return nearest_hz if abs(rate_hz - nearest_hz) <= 0.0015 * rate_hz else round(rate_hz, 2)
+
+
+def _is_lamps_rate(run: Run) -> bool:
+    return 0.98 * MIN_RATE_HZ <= 1 / run.period_s <= 1.05 * MAX_RATE_HZ
+
+
+def _train(run: Run, resolution_s: float) -> Block:
+    flashes_s, even_s = run.times_s, run.even_s(run.numbers)
+    if np.abs(even_s - flashes_s).max() <= resolution_s:  # the unevenness is only rounding
+        flashes_s = even_s + max(0.0, -even_s[0])
+    return Block(
+        frequency_hz=stated_hz(1 / run.period_s),
+        onset_s=float(flashes_s[0]),
+        duration_s=float(flashes_s[-1] - flashes_s[0]) + run.period_s,
+        flashes_s=tuple(flashes_s.tolist()),
+    )
+
+
+def _filled(run: Run, resolution_s: float) -> Block:
+    numbers = np.arange(run.numbers[-1] + 1)
+    unseen_s = (np.diff(run.numbers).max() - 1) * run.period_s
+    note = (
+        f"Only {len(run.numbers)} of {len(numbers)} flashes show, as if the pulses fell between samples. "
+        f"The others were filled in, and the train may reach {unseen_s:.2f} s further at either end."
+    )
+    return replace(_train(Run(run.even_s(numbers), numbers), resolution_s), notes=(note,))

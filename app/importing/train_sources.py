@@ -1,0 +1,162 @@
+"""Everything in a recording that shows trains, and how far each is believed."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...drivers.channels import list_labels
+from ...drivers.files.events import EventsTable
+from ...drivers.files.recording import Annotation, Recording
+from ...protocols.errors import InputError
+from ..analysis.study import Block
+from . import false_trains
+from .flash_channels import Shown, read_channel
+from .flash_trains import convincing, trains_of_flashes
+from .label_trains import train_of_span, trains_of_labels
+from .labels import interpret
+
+MAX_TRAINS = 2000
+LABELS = "the labels"
+_LAMP = re.compile(
+    r"photic|photo(?!pl)|foto(?!pl)|фото|flash|strob|blitz|光刺激|闪光|(?<![a-zа-я])(?:pho|phot|lamp|sli|ips|фс)(?![a-zа-я])",
+    re.IGNORECASE,
+)
+_TRIGGER = re.compile(r"trig|^sti(?:m|\s*\d|$)|^status$|^marker|^sync", re.IGNORECASE)
+_MARKER_TYPE = re.compile(r"^(?:stimulus|response|comment|event)/")
+_MANY_STRAYS = 10
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    trains: tuple[Block, ...]
+    doubt: str | None = None  # why it is not trusted, and so not used
+    warnings: tuple[str, ...] = ()  # what must be said if it is used
+
+
+def train_sources(
+    recording: Recording, annotations: Sequence[Annotation], table: EventsTable | None, *, flashes: str | None = None
+) -> list[Source]:
+    """Every source of trains, the best first and the doubted last. `flashes` names a channel or a marker."""
+    named, marker_s = _named(recording, annotations, flashes) if flashes is not None else ([], [])
+    lamps, triggers = _channels(recording, _LAMP, named), _channels(recording, _TRIGGER, named)
+    triggers = [number for number in triggers if number not in lamps]
+    ungated = trains_of_labels(annotations)
+    shown = {number: read_channel(recording, number, ungated) for number in (*named, *lamps, *triggers)}
+    labelled = trains_of_labels(annotations, [gate for channel in shown.values() for gate in channel.gates])
+
+    def of_channels(numbers: Sequence[int]) -> list[Source]:
+        return [
+            source
+            for number in numbers
+            for source in _of_channel(
+                recording, number, shown[number], labelled, named=number in named, generic=number in triggers
+            )
+        ]
+
+    chosen = of_channels(named) + [_of_marks(f"the marker {flashes!r}", marker_s, recording, labelled)] * bool(marker_s)
+    if flashes is not None and not any(source.trains for source in chosen):
+        chosen = [Source(f"{flashes!r}, named with --flashes,", (), doubt="it shows no evenly spaced flashes")]
+    marks_s = [note.onset_s for note in annotations if (label := interpret(note.text)) and label.meaning == "flash"]
+    sources = [
+        _of_table(table),
+        *chosen,
+        *of_channels(lamps),
+        _of_marks("the flash marks", marks_s if marks_s != marker_s else [], recording, labelled),
+        *of_channels(triggers),
+        Source(LABELS, tuple(labelled)),
+    ]
+    return sorted((s for s in sources if s.trains or s.doubt), key=lambda source: source.doubt is not None)
+
+
+def list_annotations(annotations: Sequence[Annotation]) -> str:
+    """The commonest texts, each with its count."""
+    texts = Counter(" ".join(note.text.split())[:40] for note in annotations)
+    return ", ".join(f"{text!r} ({count})" for text, count in texts.most_common(12)) or "none"
+
+
+def _channels(recording: Recording, pattern: re.Pattern[str], named: Sequence[int]) -> list[int]:
+    return [
+        n for n, channel in enumerate(recording.channels) if pattern.search(channel.label.strip()) and n not in named
+    ]
+
+
+def _named(recording: Recording, annotations: Sequence[Annotation], name: str) -> tuple[list[int], list[float]]:
+    """The channels of that name and the times of the markers, by the strictest spelling that finds any."""
+
+    def squeezed(text: str) -> str:
+        return "".join(text.casefold().split())
+
+    for spelt in (str.strip, squeezed, lambda text: _MARKER_TYPE.sub("", squeezed(text))):
+        wanted = spelt(name)
+        numbers = [number for number, channel in enumerate(recording.channels) if spelt(channel.label) == wanted]
+        times_s = [note.onset_s for note in annotations if spelt(note.text) == wanted]
+        if numbers or times_s:
+            return numbers, times_s
+    raise InputError(
+        f"--flashes: {recording.name} has no channel or marker {name!r}. Its channels are: "
+        f"{list_labels(recording.channels)}. Its markers are: {list_annotations(annotations)}."
+    )
+
+
+def _of_table(table: EventsTable | None) -> Source:
+    listed = sorted(table.trains if table else (), key=lambda train: train.onset_s)
+    for first, second in pairwise(listed):
+        if second.onset_s < first.onset_s + first.duration_s - 0.01:
+            raise InputError(
+                f"In the events table the trains at {first.onset_s:g} s and {second.onset_s:g} s overlap. "
+                "Check that onset and duration are in seconds and that no row stands twice."
+            )
+    trains = (train_of_span(row.frequency_hz, row.onset_s, row.duration_s) for row in listed[: MAX_TRAINS + 1])
+    return Source("the events table", tuple(trains))
+
+
+def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelled: Sequence[Block]) -> Source:
+    trains = trains_of_flashes(np.array(marks_s), max(0.002, 1 / recording.rate_hz))
+    # Slow, even marks pace hyperventilation, so they are no strays.
+    strays = len(set(marks_s)) - sum(len(train.flashes_s) for train in trains)
+    kept = convincing(trains, labelled)
+    return Source(name, tuple(kept), warnings=_of_strays(name, strays, kept))
+
+
+def _of_strays(name: str, strays: int, trains: Sequence[Block]) -> tuple[str, ...]:
+    many = strays >= max(_MANY_STRAYS, 0.02 * sum(len(train.flashes_s) for train in trains))
+    return (f"{strays} pulses in {name} keep no steady rate and were left out; a train may be missing.",) * many
+
+
+def _of_channel(
+    recording: Recording, number: int, shown: Shown, labelled: Sequence[Block], *, named: bool, generic: bool
+) -> list[Source]:
+    """The channel's trains, and apart from them what was taken for something else."""
+    name = f"the channel {recording.channels[number].label!r}"
+    calibration = "every channel carries the same wave, as in a calibration"
+    aside = [Source(f"the signal at {t.onset_s:.1f} s in {name}", (t,), calibration) for t in shown.calibration]
+    if not shown.trains:
+        return aside
+    trains, warnings, doubt = list(shown.trains), list(_of_strays(name, shown.strays, shown.trains)), None
+    if any(false_trains.is_clock(t, recording.duration_s) and not false_trains.confirmed(t, labelled) for t in trains):
+        if named:
+            warnings.append(f"The pulses in {name} run through the whole recording, as a clock's do.")
+        else:
+            doubt = "its pulses run through the whole recording, as a clock's do"
+    elif generic:
+        doubt = false_trains.doubt_of_trigger(trains, shown.strays, labelled, recording.duration_s)
+        if not labelled:
+            warnings.append(f"Nothing says that the pulses in {name} are flashes. If they are, name it with --flashes.")
+    disputed = not all(false_trains.confirmed(label, trains) for label in labelled)
+    slow = f"sampled at {shown.rate_hz:g} Hz, too slow to show"
+    for position, train in enumerate(trains):
+        if (faster_hz := false_trains.alias_hz(train, shown.rate_hz)) and not false_trains.confirmed(train, labelled):
+            note = f"The rate may be {train.frequency_hz:g} or {faster_hz:g} Hz: {name} is {slow} which."
+            trains[position] = replace(train, notes=(*train.notes, note))
+    if disputed and any(false_trains.alias_hz(train, shown.rate_hz) for train in (*trains, *labelled)):
+        doubt = doubt or f"it is {slow} every rate, and the labels disagree with it"
+    if shown.one_sample_wide and disputed and not named:
+        if false_trains.misses_flashes(trains, labelled) or any(train.notes for train in shown.trains):
+            doubt = doubt or "its pulses fall between samples, and the labels disagree with it"
+    noted = [f"At {train.onset_s:.1f} s: {note}" for train in trains for note in train.notes]
+    return [Source(name, tuple(trains), doubt, (*warnings, *noted[:10])), *aside]
