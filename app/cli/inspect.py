@@ -84,6 +84,7 @@ def _contents(inspection: "Inspection") -> Iterator[str]:
     yield from ("", "Sources of trains" if inspection.sources else "Sources of trains: none")
     for source in inspection.sources[:_LISTED_SOURCES]:
         yield f"  {words.source_heading(source)}"
+        yield from (f"    Warning: {warning}" for warning in source.warnings)
         yield from (f"  {line}" for line in _trains(source.trains, source.n_trains))
     if (more := len(inspection.sources) - _LISTED_SOURCES) > 0:
         yield f"  and {more} more"

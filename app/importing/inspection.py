@@ -15,7 +15,7 @@ from ..analysis.study import Block, Study
 from ..store.folder import Session
 from .labels import Label, interpret
 from .recordings import Reading, prepared
-from .trains import MAX_TRAINS, train_sources
+from .train_sources import MAX_TRAINS, train_sources
 
 MAX_TEXTS = 500
 MAX_TEXT_CHARACTERS = 300
@@ -63,7 +63,8 @@ class SeenTrain(_Value):
 
 class SeenSource(_Value):
     name: str
-    doubt: str | None
+    doubt: str | None  # why it is not used
+    warnings: tuple[str, ...]
     n_trains: int
     trains: tuple[SeenTrain, ...]  # the first MAX_TRAINS
 
@@ -139,6 +140,7 @@ def inspect_recording(stated: Recording, reading: Reading, open_session: Callabl
             SeenSource(
                 name=source.name,
                 doubt=source.doubt or None,
+                warnings=tuple(source.warnings),
                 n_trains=len(source.trains),
                 trains=tuple(map(seen_train, source.trains[:MAX_TRAINS])),
             )

@@ -54,7 +54,7 @@ def train_rows(trains: Sequence[SeenTrain]) -> list[Row]:
 
 
 def source_heading(source: SeenSource) -> str:
-    return f"{_trains(source.n_trains)} in {source.name}." + (f" In doubt: {source.doubt}" if source.doubt else "")
+    return f"{_trains(source.n_trains)} in {source.name}." + (f" Not used: {source.doubt}." if source.doubt else "")
 
 
 def use(used: Used) -> str:

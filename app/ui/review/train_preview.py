@@ -22,7 +22,7 @@ from ..widgets.trace_view import Page
 _STEPS_PER_S = 10
 _MAX_CAPTIONS = 15  # more on a page are a mark at each flash, and would hide each other
 _SHORTEST_DRAG_S = 0.1
-_MAX_DIVISIONS = 5
+_MAX_DIVISIONS, _FITTED_DIVISIONS = 5, 0.35
 
 
 class TrainPreview(QWidget):
@@ -100,6 +100,6 @@ def _with_pulses_fitted(page: Page, found: Inspected) -> Page:
         peak = float(np.fmax.reduce(np.abs(trace), initial=0.0))
         is_trigger = kind_of(channel) is ChannelKind.TRIGGER
         if peak and number not in found.sites.values() and (is_trigger or peak > _MAX_DIVISIONS):
-            trace *= 0.5 / peak
+            trace *= _FITTED_DIVISIONS / peak
             own_scales[number] = "fitted"
     return replace(page, traces=traces, own_scales=own_scales)

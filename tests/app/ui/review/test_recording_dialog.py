@@ -142,5 +142,5 @@ def test_the_flash_channel_is_drawn_within_its_own_row(user, tmp_path):
     user.answer(signals.write_edf(tmp_path / "pulses.edf", eeg | {"Photic": pulses}))
     dialog = dialog_of(user)
     page = dialog.preview.traces.view.page
-    assert page.labels[-1] == "Photic (in file)" and np.nanmax(np.abs(page.traces[-1])) == pytest.approx(0.5)
+    assert page.labels[-1] == "Photic (in file)" and np.nanmax(np.abs(page.traces[-1])) == pytest.approx(0.35)
     dialog.reject()
