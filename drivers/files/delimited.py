@@ -10,6 +10,7 @@ import numpy as np
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ...protocols.text import read_text
+from .row_times import CLOCK
 from .tables import SEPARATORS, are_units, decimal_mark, parse_number, plain
 
 LIMIT_BYTES = 300_000_000
@@ -27,6 +28,7 @@ class Delimited:
     headings: list[str] | None  # of the numeric columns
     columns: Floats  # (columns, rows)
     texts: dict[str, list[str]]  # the other columns, by heading
+    stamps: list[str] | None  # the column of times of day, with or without dates
     warnings: tuple[str, ...]
 
 
@@ -37,6 +39,8 @@ def read_delimited(path: Path) -> Delimited:
     separator, first = _layout(path.name, lines)
     sample = [_cells(line, separator) for line in lines[first : first + _SAMPLED_LINES]]
     width = max((len(cells) for cells in sample), key=[len(cells) for cells in sample].count)
+    while first > 1 and _is_remark(_cells(lines[first - 1], separator)):
+        first -= 1
     above = _headings(lines[:first], separator)
     if separator == "," and 1 < len(above) < width - 1 and not any("." in cell for cell in sample[0]):
         raise InputError(
@@ -54,18 +58,37 @@ def read_delimited(path: Path) -> Delimited:
         body, warnings = body[:-1], (f"The last line of {path.name} is cut short and was left out.",)
     columns = _quickly(body, separator, numeric, mark, width)
     if columns is None:
-        columns = _carefully(path.name, body, line_numbers[first:], separator, numeric, mark, width)
-    others = [at for at in range(width) if at not in numeric and headings and headings[at]]
-    cells = [_cells(line, separator) for line in body] if others else []
-    texts = {headings[at]: [row[at] if at < len(row) else "" for row in cells] for at in others if headings}
+        columns = _carefully(path.name, body, line_numbers[first:], separator, numeric, mark, width, len(above))
+    names = [*headings, *above[width:]] if headings else []  # most rows may leave out the last columns
+    others = [at for at, name in enumerate(names) if at not in numeric and name]
+    clock_at = _clock_column(rows, _cells(body[-1], separator))
+    found: dict[int, list[str]] = {at: [] for at in (*others, clock_at) if at is not None}
+    for line in body if found else []:
+        cells = _cells(line, separator)
+        for at, column in found.items():
+            column.append(cells[at] if at < len(cells) else "")
     preamble = "\n".join(lines[: first - bool(headings)])
     return Delimited(
         preamble=preamble,
         headings=headings and [headings[at] for at in numeric],
         columns=columns,
-        texts=texts,
+        texts={names[at]: found[at] for at in others},
+        stamps=None if clock_at is None else found[clock_at],
         warnings=warnings,
     )
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """Whether this is a row of a stamp and a text with no samples, as Mind Monitor writes for a blink."""
+    return len(cells) > 2 and bool(CLOCK.search(cells[0])) and bool(cells[-1]) and not any(cells[1:-1])
+
+
+def _clock_column(rows: list[list[str]], last: list[str]) -> int | None:
+    """The first column of times of day that has moved on by the last row."""
+    for at, cell in enumerate(last[: len(rows[0])]):
+        if cell != rows[0][at] and sum(bool(CLOCK.search(cells[at])) for cells in rows) > len(rows) / 2:
+            return at
+    return None
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -96,7 +119,9 @@ def _is_numeric(cells: list[str], heading: str) -> bool:
 
 def _layout(name: str, lines: list[str]) -> tuple[str, int]:
     """The separator, and the first line of numbers."""
-    probe = lines[min(len(lines) - 2, 60)] if len(lines) > 3 else ""
+    latest = min(len(lines) - 2, 60)
+    near = lines[max(1, latest - 3) : latest + 1][::-1] if len(lines) > 3 else [""]
+    probe = next((line for line in near if not re.search(r"[,;\t]{4}", line)), near[0])  # no row of a remark alone
     unquoted = re.sub(r'"[^"]*"', "", probe).strip()
     separator = next((mark for mark in (*SEPARATORS, " ") if mark in unquoted), ";")
     like_probe = sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(probe, separator))
@@ -133,11 +158,13 @@ def _carefully(
     numeric: list[int],
     mark: str | None,
     width: int,
+    named: int,
 ) -> Floats:
+    """Texts may stand beyond the usual `width`, in the columns that are `named`."""
     columns = np.full((len(numeric), len(body)), np.nan)
     for row, line in enumerate(body):
         cells = _cells(line, separator)
-        if len(cells) <= numeric[-1] or any(cells[width:]):
+        if len(cells) <= numeric[-1] or any(cells[max(width, named) :]) or any(map(_NUMBER.fullmatch, cells[width:])):
             raise InputError(
                 f"{name}, line {line_numbers[row]} has {len(cells)} cells in place of {width}. Mend or remove it."
             )

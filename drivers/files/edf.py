@@ -13,12 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from ...dsp.arrays import Floats, Ints
+from ...dsp.numbering import lost_between_stamps
 from ...protocols.errors import InputError
 from ..channels import Channel
 from .edf_header import Header, read_header, unpack
 from .legacy_text import decode_texts
 from .patient import from_edf_field
-from .recording import Annotation, Recording, Span
+from .pauses import lost_time_warning
+from .recording import Annotation, Recording
 
 _STAMP = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
 _BATCH_BYTES = 8_000_000
@@ -86,10 +88,16 @@ class _EdfFile:
 
     def recording(self, rate_hz: float) -> Recording:
         per_record = round(rate_hz * self._header.record_s)
-        starts = np.arange(self._n_records) * per_record
-        gaps: list[Span] = []
-        if self._header.discontinuous:
-            starts, gaps = self._place_records(per_record, rate_hz)
+        stored = np.arange(self._n_records) * per_record
+        shifts = self._stated_shifts(stored, rate_hz) if self._header.discontinuous else self._shifts(stored, rate_hz)
+        starts = stored if shifts is None else stored + shifts
+        breaks = np.flatnonzero(np.diff(starts) > per_record)
+        gaps = [(float(starts[i] + per_record) / rate_hz, float(starts[i + 1]) / rate_hz) for i in breaks]
+        warnings = list(self._warnings)
+        if shifts is None:
+            warnings.append("The records' stamps make no sense, so the file was read as continuous.")
+        elif gaps and not self._header.discontinuous:
+            warnings.append(lost_time_warning("The header calls the file continuous, but its records' stamps", gaps))
         channels = []
         for index, own_rate_hz in zip(self._signals, self.rates_hz, strict=True):
             signal = self._header.signals[index]
@@ -109,23 +117,29 @@ class _EdfFile:
             annotations=self._annotations,
             gaps=tuple(gaps),
             started=self._header.started,
-            warnings=tuple(self._warnings),
+            warnings=tuple(warnings),
             at_rate=self.recording,
             patient=from_edf_field(self._header.patient),
         )
 
-    def _place_records(self, per_record: int, rate_hz: float) -> tuple[Ints, list[Span]]:
-        """Each record's first sample on the true time axis."""
-        delays = (self._onsets_s - self._onsets_s[0]) * rate_hz - np.arange(self._n_records) * per_record
+    def _shifts(self, stored: Ints, rate_hz: float) -> Ints | None:
+        """The samples lost up to each record of a file called continuous; None if its stamps are nonsense."""
+        stamped = np.isfinite(self._onsets_s)
+        if (found := lost_between_stamps(self._onsets_s[stamped], stored[stamped], rate_hz)) is None:
+            return None
+        lost = np.zeros(self._n_records, int)
+        lost[stamped] = found
+        return np.cumsum(lost)
+
+    def _stated_shifts(self, stored: Ints, rate_hz: float) -> Ints:
+        """The samples lost up to each record of a discontinuous file."""
+        delays = (self._onsets_s - self._onsets_s[0]) * rate_hz - stored
         if not np.isfinite(delays).all() or np.any(np.diff(delays) < -max(1, 0.002 * rate_hz)):
             raise InputError(
                 f"{self._path.name} is discontinuous, and its records' times are missing or overlap, so no "
                 "time in it can be trusted. Export it again as continuous EDF."
             )
-        shifts = np.maximum.accumulate(np.rint(delays)).astype(int)
-        starts = np.arange(self._n_records) * per_record + shifts
-        breaks = np.flatnonzero(np.diff(shifts))
-        return starts, [(float(starts[i] + per_record) / rate_hz, float(starts[i + 1]) / rate_hz) for i in breaks]
+        return np.maximum.accumulate(np.rint(delays)).astype(int)
 
     def _fetch(self, picks: Sequence[int], start: int, stop: int, starts: Ints, per_record: int) -> Floats:
         out = np.full((len(picks), stop - start), np.nan)

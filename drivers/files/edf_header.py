@@ -72,7 +72,7 @@ def read_header(path: Path) -> Header:
     with path.open("rb") as file:
         fixed = file.read(256)
         try:
-            if fixed[:1] != b"\xff" and fixed[:8].strip(b" \0") != b"0":
+            if fixed[:1] != b"\xff" and fixed[:8].strip(b" \0") != b"0" and not _sizes_agree(fixed):
                 raise ValueError("it does not begin as one")
             count = int(_number(fixed[252:256]))
             fields = [[file.read(width) for _ in range(count)] for width in SIGNAL_FIELD_WIDTHS]
@@ -95,6 +95,14 @@ def read_header(path: Path) -> Header:
         is_ours=is_ours,
         patient=decode(fixed[8:88].replace(b"\0", b" ")),
     )
+
+
+def _sizes_agree(fixed: bytes) -> bool:
+    """Whether the header's size fits its count of signals, which shows an EDF file whatever its version field has."""
+    try:
+        return _number(fixed[184:192]) == 256 * (1 + _number(fixed[252:256]))
+    except ValueError:
+        return False
 
 
 def _number(field: bytes) -> float:

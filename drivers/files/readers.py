@@ -4,26 +4,34 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...protocols.errors import InputError
-from .companions import with_companions
+from .ant import is_ant, read_ant
+from .companions import beside, with_companions
 from .edf import read_edf
+from .micromed import read_micromed
+from .nihon_kohden import read_nihon_kohden
+from .persyst import with_sample_times
 from .recording import Recording
 
+# The file to choose of each tested format. An EGI .mff is a folder, which its .bin and .xml files also open.
 SUFFIXES = (
-    ".edf",
-    ".bdf",
-    ".rec",
-    ".vhdr",
-    ".fif",
-    ".set",
-    ".gdf",
-    ".eeg",
-    ".lay",
-    ".cnt",
-    ".xdf",
-    ".csv",
-    ".tsv",
-    ".txt",
+    *(".edf", ".bdf", ".rec", ".vhdr", ".fif", ".set", ".gdf", ".eeg", ".lay", ".data", ".trc"),
+    *(".cnt", ".cdt", ".dap", ".raw", ".mff", ".bin", ".xdf", ".csv", ".tsv", ".txt"),
 )
+_MAIN_SUFFIXES = {  # of the file to read, by the suffix of a companion
+    ".eeg": (".vhdr",),
+    ".vmrk": (".vhdr",),
+    ".dat": (".lay", ".vhdr"),
+    ".fdt": (".set",),
+    ".head": (".data",),
+    ".pnt": (".eeg",),
+    ".21e": (".eeg",),
+    ".log": (".eeg",),
+}
+_NOT_READ = {
+    ".mat": "is a MATLAB file, and this kind of .mat is not read: it has no agreed place for the rate, labels and "
+    "unit. Save the recording as EDF, as an EEGLAB .set, or as CSV with a row of labels.",
+    ".e": "is in Nicolet's .e format, which is not read. Export it as EDF.",
+}
 
 
 def read_recording(path: Path, *, rate_hz: float | None = None, stream: str | None = None) -> Recording:
@@ -33,14 +41,29 @@ def read_recording(path: Path, *, rate_hz: float | None = None, stream: str | No
             raise InputError(f"{path}: no such file. Check the path.")
         if path.is_file() and not path.stat().st_size:
             raise InputError(f"{path.name} is empty. Copy or export it again.")
-        recording = _read(path, rate_hz, stream)
+        recording = _read(_main_file(path), rate_hz, stream)
         return replace(recording, files=(*with_companions(path), *recording.files))
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path and its permissions.") from error
 
 
+def _main_file(path: Path) -> Path:
+    if path.parent.suffix.lower() == ".mff" and path.suffix.lower() in (".bin", ".xml"):
+        return path.parent
+    candidates = (beside(path, suffix) for suffix in _MAIN_SUFFIXES.get(path.suffix.lower(), ()))
+    return next(filter(None, candidates), path)
+
+
 def _read(path: Path, rate_hz: float | None, stream: str | None) -> Recording:
     suffix = path.suffix.lower()
+    if suffix in _NOT_READ:
+        raise InputError(f"{path.name} {_NOT_READ[suffix]}")
+    if suffix == ".eeg":
+        return read_nihon_kohden(path)
+    if suffix == ".cnt" and is_ant(path):
+        return read_ant(path)
+    if suffix == ".trc":
+        return read_micromed(path)
     if suffix in (".edf", ".bdf", ".rec"):
         return read_edf(path)
     if suffix in (".xdf", ".xdfz"):
@@ -53,4 +76,5 @@ def _read(path: Path, rate_hz: float | None, stream: str | None) -> Recording:
         return read_text_recording(path, rate_hz)
     from .through_mne import read_with_mne
 
-    return read_with_mne(path)
+    recording = read_with_mne(path)
+    return with_sample_times(recording, path) if suffix == ".lay" else recording

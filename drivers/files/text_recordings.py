@@ -6,19 +6,25 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...dsp.arrays import Floats, Ints, bridge
-from ...dsp.numbering import counted_numbers, estimated_rate_hz, followed_numbers, outruns, timed_numbers
-from ...protocols.errors import OptionNeededError
+from ...dsp.arrays import Floats, bridge
+from ...dsp.numbering import estimated_rate_hz, read_counter
 from ..channels import Channel, uv_per_unit
 from .delimited import Delimited, read_delimited
+from .pauses import lost_time_warning
 from .recording import Annotation, Recording, from_numbered
+from .row_times import clock_seconds, time_rows
 from .tables import column_key
 
 _TIME = re.compile(r"(?:times?|time_?stamps?|t|zeit|temps|время|seconds?|secs?)(?:_(?:s|sec|seconds|ms|msec))?")
 _INDEX = re.compile(r"|index|sample|samples|sample_index|sample_number|n")
-_MARKS = re.compile(r"(?:marker|event|annotation|label|comment|note)s?")
-_AUXILIARY = re.compile(r"marker|trig|stim|accel|gyro|digital|analog|not used|other|battery", re.IGNORECASE)
+_COUNTER = re.compile(
+    r"(?:(?:eeg|sample|packet|package|frame)_?)?(?:count(?:er)?|cnt|seq(?:uence)?(?:_?(?:number|num|no))?|zähler)"
+    r"|(?:sample|packet|package|frame)_?(?:index|idx|id|number|num|no|nr)"
+)
+_MARKS = re.compile(r"(?:element|marker|event|annotation|label|comment|note)s?")
+_AUXILIARY = re.compile(r"marker|trig|stim|accel|gyro|digital|analog|not used|other|battery|validation", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^)\]]+?)\s*[)\]]|[_ /]([uµμmn]?V))", re.IGNORECASE)
 _MUSE = {"TP9", "AF7", "AF8", "TP10"}
 _UNIX_S = (9e8, 5e9)
@@ -37,58 +43,49 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
     """`rate_hz` serves a file that shows no rate."""
     table = read_delimited(path)
     layout = _openbci(table) or _brainflow(table) or _plain(table)
-    times_s = layout.times_s
-    measured_hz = estimated_rate_hz(times_s) if times_s is not None else np.inf
-    if not np.isfinite(measured_hz):
-        times_s = None
-    if (axis_hz := layout.rate_hz or (measured_hz if times_s is not None else rate_hz)) is None:
-        raise OptionNeededError(
-            f"{path.name} has no usable column of times, so its sampling rate is unknown. Give it with --rate HZ."
-        )
-    numbers, doubt = _numbers(path.name, table.columns.shape[1], times_s, layout.counter, axis_hz)
-    if layout.rate_hz is None and times_s is not None:
-        axis_hz = 1 / float(np.polyfit(numbers, times_s - times_s[0], 1)[0])
-        axis_hz = round(axis_hz) if abs(round(axis_hz) / axis_hz - 1) < 3e-4 else round(axis_hz, 3)
-    fetch, gaps = from_numbered(table.columns[list(layout.channels)], numbers, axis_hz)
+    marks = [texts for heading, texts in table.texts.items() if _MARKS.fullmatch(column_key(heading))]
+    samples = table.columns[list(layout.channels)]
+    is_sample = _sample_rows(samples, marks)
+    clock_s = clock_seconds(table.stamps) if table.stamps and layout.times_s is None else None
+    times_s, clock_s, counter = (
+        None if column is None else column[is_sample] for column in (layout.times_s, clock_s, layout.counter)
+    )
+    rows = time_rows(
+        path.name,
+        int(is_sample.sum()),
+        times_s=times_s,
+        clock_s=clock_s,
+        counter=counter,
+        stated_hz=layout.rate_hz,
+        given_hz=rate_hz,
+    )
+    fetch, gaps = from_numbered(samples if is_sample.all() else samples[:, is_sample], rows.numbers, rows.rate_hz)
+    onsets_s = rows.numbers[np.maximum(np.cumsum(is_sample) - 1, 0)] / rows.rate_hz
     annotations = [
-        Annotation(float(number / axis_hz), 0.0, text)
-        for heading, texts in table.texts.items()
-        if _MARKS.fullmatch(column_key(heading))
-        for number, text in zip(numbers, texts, strict=True)
+        Annotation(float(onset_s), 0.0, text)
+        for texts in marks
+        for onset_s, text in zip(onsets_s, texts, strict=True)
         if text
     ]
-    warnings = (*table.warnings, *filter(None, [layout.warning, doubt]))
+    lost = lost_time_warning("The rows' counts or stamps", gaps) if gaps else None
     return Recording(
         name=path.name,
-        rate_hz=axis_hz,
-        n_samples=int(numbers[-1]) + 1,
+        rate_hz=rows.rate_hz,
+        n_samples=int(rows.numbers[-1]) + 1,
         channels=tuple(layout.channels.values()),
         fetch=fetch,
         annotations=tuple(annotations),
         gaps=gaps,
-        warnings=warnings,
+        warnings=(*table.warnings, *filter(None, [layout.warning, lost]), *rows.warnings),
     )
 
 
-def _numbers(
-    name: str, count: int, times_s: Floats | None, counter: Floats | None, rate_hz: float
-) -> tuple[Ints, str | None]:
-    """Each row's true sample number, and a warning if that is in doubt."""
-    counted, lap = None, 1
-    if counter is not None and np.isfinite(counter).all() and counter.min() >= 0 and 250 < counter.max() < 256:
-        if (step := int(np.median(np.diff(counter.astype(int)) % 256))) in (1, 2):
-            counted, lap = counted_numbers(counter.astype(int), step), 256 // step
-    if times_s is None:
-        return np.arange(count) if counted is None else counted, None
-    if (back_s := -np.diff(times_s).min()) > 1:
-        raise OptionNeededError(
-            f"The times in {name} go back by {back_s:.3g} s. "
-            "Split the recordings, or remove that column and give --rate."
-        )
-    if counted is not None and outruns(counted, times_s, rate_hz):
-        warning = "The packet counter is garbled, so samples were placed by their times of arrival, which are coarse."
-        return followed_numbers(times_s, rate_hz), warning
-    return timed_numbers(times_s, rate_hz, counted, lap), None
+def _sample_rows(samples: Floats, marks: list[list[str]]) -> NDArray[np.bool_]:
+    """False for each row that holds a mark and no sample, and so takes no time."""
+    is_sample = np.ones(samples.shape[1], bool)
+    for row in np.flatnonzero(np.isnan(samples).all(axis=0)):
+        is_sample[row] = not any(texts[row] for texts in marks)
+    return is_sample if is_sample.sum() > 2 else np.ones_like(is_sample)
 
 
 def _seconds(times: Floats) -> Floats:
@@ -147,12 +144,14 @@ def _plain(table: Delimited) -> _Layout:
     keys = [column_key(heading) for heading in headings]
     time_at = next((at for at, key in enumerate(keys) if _TIME.fullmatch(key)), None)
     times_s, warning = None, None
+    counters = [at for pattern in (_COUNTER, _INDEX) for at, key in enumerate(keys) if pattern.fullmatch(key)]
     if time_at is not None:
         times_s = _seconds(table.columns[time_at])
         step = 1 / estimated_rate_hz(times_s)
         if keys[time_at].endswith(("_ms", "_msec")) and times_s[0] == table.columns[time_at, 0]:
             times_s = times_s / 1000
         elif step == 1:
+            counters.append(time_at)
             times_s = None  # sample numbers, or milliseconds at 1000 Hz
         elif step > 0.03 and not re.search(r"sec|_s$", keys[time_at]):
             times_s, warning = times_s / 1000, f"The column {headings[time_at]!r} was read as milliseconds."
@@ -164,12 +163,13 @@ def _plain(table: Delimited) -> _Layout:
             label, unit = (
                 (match[1], match[2] or match[3]) if match and uv_per_unit(match[2] or match[3]) else (heading, "")
             )
-            auxiliary = bool(_AUXILIARY.match(label))
+            auxiliary = bool(_AUXILIARY.match(label)) or at in counters
             channels[at] = Channel(label, "uV" if is_muse and not auxiliary else unit, auxiliary=auxiliary)
     stated = re.search(r"(?:rate|fs|sfreq)\D{0,12}(\d+(?:\.\d+)?)", table.preamble, re.IGNORECASE)
     return _Layout(
         channels=channels,
         rate_hz=float(stated[1]) or None if stated and times_s is None else None,
         times_s=times_s,
+        counter=next((table.columns[at] for at in counters if read_counter(table.columns[at])), None),
         warning=warning,
     )

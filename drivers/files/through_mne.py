@@ -2,9 +2,11 @@
 
 import contextlib
 import io
+import re
 import threading
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,80 +15,92 @@ import numpy as np
 
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from ..channels import Channel, uv_per_unit
+from ..channels import Channel, ChannelKind, uv_per_unit
 from .companions import with_companions
+from .mne_formats import StoredUnit, open_raw
+from .optional import unreadable
 from .patient import from_mne
+from .pauses import at_joins
 from .recording import Annotation, Recording
 
-_STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst")
+_STORED_IN_MICROVOLTS = ("RawEEGLAB", "RawNihon", "RawPersyst", "RawNicolet", "RawCNT", "RawANT", "RawMff")
 _ONE_AT_A_TIME = threading.Lock()  # MNE's readers and its logging level are not made for threads
 _ELECTRODES = ("eeg", "ecog", "seeg", "dbs", "eog", "ecg", "emg", "bio", "csd")
+# MNE calls a channel "eeg" or "misc" when the file says nothing, so those two state nothing.
+_STATED_KINDS = {
+    "ecg": ChannelKind.ECG,
+    "eog": ChannelKind.EOG,
+    "emg": ChannelKind.EMG,
+    "stim": ChannelKind.TRIGGER,
+    **dict.fromkeys(("resp", "gsr", "temperature", "mag", "grad", "ref_meg"), ChannelKind.OTHER),
+}
+_MARKER_TYPE = re.compile(r"^(?:Stimulus|Response|Comment)/(?=.)")  # which MNE puts before a BrainVision marker
 
 
 def read_with_mne(path: Path) -> Recording:
-    reader = _reader_for(path)
     try:
-        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):  # some readers print
-            warnings.simplefilter("ignore")
-            raw = reader(path, verbose="error")
+        with (
+            _ONE_AT_A_TIME,
+            mne.use_log_level("error"),
+            warnings.catch_warnings(action="ignore"),
+            contextlib.redirect_stdout(io.StringIO()),  # some readers print
+        ):
+            opened = open_raw(path)
+    except InputError:
+        raise
     except Exception as error:  # MNE's readers raise whatever their parsing meets
-        raise _unreadable(path.name, error) from error
-    return from_raw(raw, path.name)
-
-
-def _reader_for(path: Path) -> Any:
-    if path.suffix.lower() == ".eeg":  # Nihon Kohden's, or the data half of a BrainVision pair
-        if header := _beside(path, ".vhdr"):
-            return lambda _, **options: mne.io.read_raw_brainvision(header, **options)
-        return mne.io.read_raw_nihon
-    partners = {".vmrk": ".vhdr", ".dat": ".lay", ".fdt": ".set", ".pnt": ".eeg", ".21e": ".eeg", ".log": ".eeg"}
-    if main := _beside(path, partners.get(path.suffix.lower(), "")):
-        return lambda _, **options: _reader_for(main)(main, **options)
-    return mne.io.read_raw
-
-
-def _beside(path: Path, suffix: str) -> Path | None:
-    candidates = (path.with_suffix(spelling) for spelling in (suffix, suffix.upper()) if suffix)
-    return next((candidate for candidate in candidates if candidate.exists()), None)
-
-
-def _unreadable(name: str, error: Exception) -> InputError:
-    cause = " ".join(str(error).split())[:200] or type(error).__name__
-    return InputError(
-        f"{name} cannot be read: {cause}. Check that it and its companion files are whole, or export it as EDF."
+        raise unreadable(path.name, error) from error
+    recording = from_raw(opened.raw, path.name, opened.units)
+    return replace(
+        recording, warnings=(*opened.warnings, *recording.warnings), files=(*with_companions(path), *recording.files)
     )
 
 
-def from_raw(raw: Any, name: str) -> Recording:
+def _stored_units(raw: Any) -> list[StoredUnit]:
+    stated = getattr(raw, "_orig_units", None) or {}
+    usual_unit = "uV" if type(raw).__name__ in _STORED_IN_MICROVOLTS else "V"
+    units = []
+    for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
+        unit = "" if kind == "stim" else stated.get(label, usual_unit if kind in _ELECTRODES else "")
+        units.append(StoredUnit(unit, (uv_per_unit(unit) or 1e6) / 1e6))
+    return units
+
+
+def from_raw(raw: Any, name: str, units: Sequence[StoredUnit] | None = None) -> Recording:
     """MNE scales to volts. That is undone, so that `--unit` speaks of the numbers as they were stored."""
     if not isinstance(raw, mne.io.BaseRaw):
         raise InputError(f"A {type(raw).__name__} is no recording. Give a path or an mne.io.Raw.")
-    stored_units = getattr(raw, "_orig_units", None) or {}
-    usual_unit = "uV" if type(raw).__name__ in _STORED_IN_MICROVOLTS else "V"
-    channels, gains = [], []
-    for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
-        unit = stored_units.get(label, usual_unit if kind in _ELECTRODES else "")
-        unit = unit if uv_per_unit(unit) and kind != "stim" else ""
-        channels.append(Channel(label, unit, auxiliary=kind == "stim"))
-        gains.append(1e6 / (uv_per_unit(unit) or 1e6))
+    units = units or _stored_units(raw)
+    channels = [
+        Channel(
+            label,
+            stored.unit if uv_per_unit(stored.unit) and kind != "stim" else "",
+            auxiliary=kind == "stim",
+            stated_kind=_STATED_KINDS.get(kind),
+        )
+        for label, kind, stored in zip(raw.ch_names, raw.get_channel_types(), units, strict=True)
+    ]
+    gains = [1 / stored.factor for stored in units]
 
     def fetch(picks: Sequence[int], start: int, stop: int) -> Floats:
         try:
             with _ONE_AT_A_TIME:
                 samples: Any = raw.get_data(np.array(picks), start, stop, verbose="error")
         except Exception as error:
-            raise _unreadable(name, error) from error
+            raise unreadable(name, error) from error
         return samples * [[gains[pick]] for pick in picks]
 
     marks: Any = raw.annotations
     first_s, started = raw.first_time, raw.info["meas_date"]
     annotations = [Annotation(float(m["onset"] - first_s), float(m["duration"]), str(m["description"])) for m in marks]
-    joins = [
-        note
+    if type(raw).__name__ == "RawBrainVision":
+        annotations = [replace(note, text=_MARKER_TYPE.sub("", note.text)) for note in annotations]
+    joins_s = [
+        note.onset_s
         for note in annotations
         if note.onset_s > 0.05 and note.text.lower().startswith(("new segment", "boundary", "edge boundary"))
     ]
-    warning = f"{name} is joined from {len(joins) + 1} segments; times count its samples, not the pauses between them."
+    gaps, doubts = at_joins(name, joins_s)
     return Recording(
         name=name,
         rate_hz=float(raw.info["sfreq"]),
@@ -94,9 +108,9 @@ def from_raw(raw: Any, name: str) -> Recording:
         channels=tuple(channels),
         fetch=fetch,
         annotations=tuple(sorted(annotations)),
-        gaps=tuple((note.onset_s - 0.05, note.onset_s + 0.05) for note in joins),  # the signal jumps there
+        gaps=gaps,
         started=started.replace(tzinfo=None) if started else None,
-        warnings=(warning,) if joins else (),
+        warnings=doubts,
         patient=from_mne(raw.info["subject_info"]),
         files=tuple(file for stored in raw.filenames if stored for file in with_companions(Path(stored))),
     )
