@@ -146,7 +146,7 @@ def _rows(
     reader = _reader(body, separator)
     found = []
     try:
-        for record in filter(any, reader):
+        for record in (record for record in reader if any(record)):
             cells, origin = [plain(cell) for cell in record], f"{name}, line {lines_before + reader.line_num}"
             if not any(cells) or _COMMENT.match(cells[0]) or [column_key(c) for c in cells] == heads:
                 continue
