@@ -27,7 +27,7 @@ VITAL_SIGNS = _beginning_a_word(
 )
 _WORDS = {
     ChannelKind.ECG: _beginning_a_word("e[ck]g|экг|心电|心電"),
-    ChannelKind.EOG: _beginning_a_word("[hvlr]?eog|эог|眼电|眼電", _whole("loc|roc|[hv]eo[lru]?|eye"), "pg[12]"),
+    ChannelKind.EOG: _beginning_a_word("[hvlris]?eog|эог|眼电|眼電", _whole("loc|roc|[hv]eo[lru]?|eye"), "pg[12]"),
     ChannelKind.EMG: _beginning_a_word("[lr]?emg|эмг|肌电|筋電|chin|submental|tibial|delto", _whole("leg")),
     ChannelKind.TRIGGER: _beginning_a_word(
         "trig|stim|mark|event|status|photic|photo(?!pl)|foto|фото|flash|strobe|sync", _whole("sti|ttl|sli|ips|pho")

@@ -30,17 +30,25 @@ def why_sides_differ(channels: Sequence[Channel], sites: Mapping[str, int]) -> s
 
 
 def watched_channels(channels: Sequence[Channel], sites: Mapping[str, int]) -> dict[str, int]:
-    """{name: channel number} for the watch: the sites, or in a bipolar recording all EEG of known place."""
-    if not (derived := derivations(channels, sites)):
+    """{name: channel number} for the watch: the sites, or in a mostly bipolar recording all EEG of known place."""
+    derived = derivations(channels, sites)
+    if not derived and len(bipolar_channels(channels)) <= len(sites):
         return dict(sites)
     watched = {site: number for site, number in sites.items() if site not in derived}
     kinds = kinds_of(channels, sites)
     for number in (*(sites[site] for site in derived), *range(len(channels))):
-        found = derivation_of(_SET_ASIDE.sub("", channels[number].label))
-        if found and kinds[number] is ChannelKind.EEG and not channels[number].rate_hz:
-            if number not in watched.values():
-                watched.setdefault(found.name, number)
+        is_usable = kinds[number] is ChannelKind.EEG and not channels[number].rate_hz
+        if is_usable and number not in watched.values() and (name := _place_name(channels[number].label)):
+            watched.setdefault(name, number)
     return dict(sorted(watched.items(), key=lambda item: item[1]))
+
+
+def _place_name(label: str) -> str | None:
+    """P3-O1 for `EEG P3-O1`; the label itself where only its second electrode is on the scalp, as in A1-T3."""
+    label = _SET_ASIDE.sub("", label).strip()
+    if found := derivation_of(label):
+        return found.name
+    return label if derivation_of(label.partition("-")[2]) else None
 
 
 def site_warnings(channels: Sequence[Channel], sites: Mapping[str, int], mapped: Collection[str]) -> list[str]:

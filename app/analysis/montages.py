@@ -106,7 +106,7 @@ def _already_bipolar(chains: Sequence[str], recorded: Mapping[int, Derivation]) 
     """The recorded derivations that lie along the chains, in the chains' order."""
     by_places = {(place_of(pair.first), pair.reference): Trace(pair.name, n) for n, pair in recorded.items()}
     links = (link for chain in chains for link in combinations(map(place_of, chain.split()), 2))
-    return [by_places[way] for link in links for way in (link, link[::-1]) if way in by_places]
+    return [by_places[way] for a, b in links for way in ((a, b), (b, a)) if way in by_places]
 
 
 def _has_one_reference(trace: Trace, channels: Sequence[Channel]) -> bool:

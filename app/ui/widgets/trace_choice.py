@@ -31,7 +31,7 @@ def shown_for(chosen: Montage | Region, channels: Sequence[Channel], sites: Mapp
         return Shown(_as_recorded(channels, sites))
     if isinstance(chosen, Region):
         derived = derivations(channels, sites)
-        found = tuple(Trace(derived.get(site, site), sites[site]) for site in _SITES[chosen] if site in sites)
+        found = tuple(Trace(derived.get(site) or site, sites[site]) for site in _SITES[chosen] if site in sites)
         return Shown(found or _as_recorded(channels, sites))
     if not (found := tuple(traces(chosen, channels, sites))):
         cause = "The EEG is bipolar, and does not give" if derivations(channels, sites) else "Too few sites for"

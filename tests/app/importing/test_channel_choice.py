@@ -143,3 +143,9 @@ def test_a_copy_holds_a_large_voltage_whole_and_names_what_it_clips(tmp_path):
         assert session.study.recording.read([2], 0, 1)[0, 0] == pytest.approx(-11502.9e3, abs=10)
     assert [warning.split()[0] for warning in saved.info.warnings if "clipped" in warning] == ["Clock"]
     assert not any("Scaled" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("labels", ["A1-T3 T3-C3 T4-A2 P3-O1 P4-O2", "O1 O2 Fp1-F3 F3-C3 Fp2-F4"])
+def test_the_watch_leaves_out_none_of_a_mostly_bipolar_eeg(tmp_path, labels):
+    session = imported(tmp_path, [*labels.split(), "ECG", "IEOG-Fp1"])
+    assert session.study.course.watched_sites == tuple(labels.split())
