@@ -9,6 +9,7 @@ from ...protocols.model import MAX_RATE_HZ
 from ..analysis.study import Block
 from .flash_trains import starting_with
 
+BRIEF_S = 2.5
 _COMPARED_CHANNELS = 8
 _COMPARED_S = 3.0
 _SHORTEST_CLOCK_S = 30.0
@@ -61,6 +62,17 @@ def doubt_of_trigger(trains: Sequence[Block], strays: int, labelled: Sequence[Bl
     if strays > sum(len(train.flashes_s) for train in trains):
         return "most of its pulses are uneven, and nothing says that they are flashes"
     return None
+
+
+def doubt_of_unsteady(trains: Sequence[Block], labelled: Sequence[Block]) -> str | None:
+    """A rhythm of the brain, or a rate that glides, falls into many brief runs at odd rates."""
+    odd = [t for t in trains if t.duration_s < BRIEF_S and t.frequency_hz % 0.5 and not confirmed(t, labelled)]
+    return "its pulses never keep one rate for long" if len(odd) > max(3, len(trains) / 2) else None
+
+
+def may_be_mains(train: Block, duty: float) -> bool:
+    """`duty` is the share of a cycle that a pulse lasts."""
+    return duty > 0.35 and any(abs(train.frequency_hz - mains_hz) < 0.2 for mains_hz in (50, 60))
 
 
 def alias_hz(train: Block, channel_hz: float) -> float | None:

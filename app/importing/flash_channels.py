@@ -11,7 +11,7 @@ from ...dsp.arrays import Floats
 from ...dsp.digital_pulses import Pulses, Word, word_readings
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
-from .false_trains import is_calibration, is_clock
+from .false_trains import BRIEF_S, confirmed, is_calibration, is_clock
 from .flash_trains import convincing, stated_hz, trains_of_flashes
 from .label_trains import train_of_span
 
@@ -30,7 +30,9 @@ class Shown:
     calibration: tuple[Block, ...] = ()
     gates: tuple[Span, ...] = ()
     strays: int = 0  # pulses that are in no train
+    analog: bool = False
     one_sample_wide: bool = False
+    duty: float = 0.0  # the share of a cycle that a pulse lasts
 
 
 def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -> Shown:
@@ -52,7 +54,7 @@ def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -
     if word is not None:
         for other in shown[1:]:
             best = _with_further_trains(best, other)
-    return replace(best, gates=gates)
+    return replace(best, gates=gates, analog=word is None)
 
 
 def _stretches(recording: Recording, number: int, before_s: float, after_s: float) -> Iterator[tuple[int, int, Floats]]:
@@ -126,6 +128,8 @@ def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, la
         return Shown(rate_hz=rate_hz, strays=len(flashes_s))
     narrow = bool(np.mean(pulses.stops - pulses.starts == 1) > 0.98)
     found = convincing(trains_of_flashes(flashes_s, 1 / rate_hz, may_be_missed=narrow), labelled)
+    if len(flashes_s) > 2 * sum(len(train.flashes_s) for train in found):  # among noise, short runs occur by chance
+        found = [train for train in found if train.duration_s >= BRIEF_S or confirmed(train, labelled)]
     false = [is_calibration(recording, number, train) for train in found]
     trains = tuple(train for train, is_false in zip(found, false, strict=True) if not is_false)
     explained = sum(min(len(train.flashes_s), _count_within(flashes_s, train, rate_hz)) for train in found)
@@ -135,6 +139,7 @@ def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, la
         calibration=tuple(train for train, is_false in zip(found, false, strict=True) if is_false),
         strays=len(flashes_s) - explained,
         one_sample_wide=narrow,
+        duty=float(np.median((pulses.stops - pulses.starts)[:-1] / np.diff(pulses.starts))),
     )
 
 
@@ -144,11 +149,11 @@ def _count_within(flashes_s: Floats, train: Block, rate_hz: float) -> int:
 
 
 def _merit(shown: Shown, duration_s: float) -> tuple[float, int, float]:
-    """Read upside down, a train has one pulse fewer, and starts later. Noise gives many strays."""
+    """Read upside down, a train has one pulse fewer, starts later, and is mostly on. Noise gives many strays."""
     flashes = sum(len(train.flashes_s) for train in shown.trains if not is_clock(train, duration_s))
     noisy = shown.strays > max(20, 0.25 * flashes)
-    onset_s = shown.trains[0].onset_s if shown.trains else 0.0
-    return flashes * (0.5 if noisy else 1.0), len(shown.calibration), -onset_s if shown.trains else -np.inf
+    onset_s = shown.trains[0].onset_s if shown.trains else np.inf
+    return flashes * (0.5 if noisy else 1.0) * (0.7 if shown.duty > 0.75 else 1.0), len(shown.calibration), -onset_s
 
 
 def _with_further_trains(best: Shown, other: Shown) -> Shown:

@@ -28,6 +28,8 @@ _LAMP = re.compile(
 _TRIGGER = re.compile(r"trig|^sti(?:m|\s*\d|$)|^status$|^marker|^sync", re.IGNORECASE)
 _MARKER_TYPE = re.compile(r"^(?:stimulus|response|comment|event)/")
 _MANY_STRAYS = 10
+_JITTERS_S = (0.008, 0.016)
+_NOTES_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -116,11 +118,20 @@ def _of_table(table: EventsTable | None) -> Source:
 
 
 def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelled: Sequence[Block]) -> Source:
-    trains = trains_of_flashes(np.array(marks_s), max(0.002, 1 / recording.rate_hz))
-    # Slow, even marks pace hyperventilation, so they are no strays.
-    strays = len(set(marks_s)) - sum(len(train.flashes_s) for train in trains)
+    """Marks that software sent are jittered, so they are read more loosely if that leaves far fewer out."""
+
+    def read(resolution_s: float) -> tuple[int, list[Block]]:
+        trains = trains_of_flashes(np.array(marks_s), resolution_s)
+        return len(set(marks_s)) - sum(len(train.flashes_s) for train in trains), trains
+
+    strays, trains = read(max(0.002, 1 / recording.rate_hz))
+    if strays > _MANY_STRAYS:
+        looser = min(map(read, _JITTERS_S), key=lambda reading: reading[0] + 5 * len(reading[1]))
+        if looser[0] < 0.3 * strays and len(looser[1]) <= len(trains):
+            strays, trains = looser
     kept = convincing(trains, labelled)
-    return Source(name, tuple(kept), warnings=_of_strays(name, strays, kept))
+    doubt = false_trains.doubt_of_unsteady(kept, labelled)
+    return Source(name, tuple(kept), doubt, _of_strays(name, strays, kept))
 
 
 def _of_strays(name: str, strays: int, trains: Sequence[Block]) -> tuple[str, ...]:
@@ -137,26 +148,44 @@ def _of_channel(
     aside = [Source(f"the signal at {t.onset_s:.1f} s in {name}", (t,), calibration) for t in shown.calibration]
     if not shown.trains:
         return aside
-    trains, warnings, doubt = list(shown.trains), list(_of_strays(name, shown.strays, shown.trains)), None
-    if any(false_trains.is_clock(t, recording.duration_s) and not false_trains.confirmed(t, labelled) for t in trains):
-        if named:
-            warnings.append(f"The pulses in {name} run through the whole recording, as a clock's do.")
-        else:
-            doubt = "its pulses run through the whole recording, as a clock's do"
-    elif generic:
-        doubt = false_trains.doubt_of_trigger(trains, shown.strays, labelled, recording.duration_s)
-        if not labelled:
-            warnings.append(f"Nothing says that the pulses in {name} are flashes. If they are, name it with --flashes.")
-    disputed = not all(false_trains.confirmed(label, trains) for label in labelled)
-    slow = f"sampled at {shown.rate_hz:g} Hz, too slow to show"
-    for position, train in enumerate(trains):
-        if (faster_hz := false_trains.alias_hz(train, shown.rate_hz)) and not false_trains.confirmed(train, labelled):
-            note = f"The rate may be {train.frequency_hz:g} or {faster_hz:g} Hz: {name} is {slow} which."
-            trains[position] = replace(train, notes=(*train.notes, note))
-    if disputed and any(false_trains.alias_hz(train, shown.rate_hz) for train in (*trains, *labelled)):
-        doubt = doubt or f"it is {slow} every rate, and the labels disagree with it"
-    if shown.one_sample_wide and disputed and not named:
-        if false_trains.misses_flashes(trains, labelled) or any(train.notes for train in shown.trains):
-            doubt = doubt or "its pulses fall between samples, and the labels disagree with it"
+    trains = tuple(_with_doubts_noted(train, name, shown, labelled) for train in shown.trains)
+    warnings = [*_of_strays(name, shown.strays, trains)]
+    if generic and not labelled:
+        warnings.append(f"Nothing says that the pulses in {name} are flashes. If they are, name it with --flashes.")
+    doubt = _doubt(shown, labelled, recording.duration_s, generic=generic)
+    if named and doubt and not labelled:  # the user's word stands where nothing else speaks
+        warnings.append(f"The flashes were taken from {name} as asked, although {doubt}.")
+        doubt = None
     noted = [f"At {train.onset_s:.1f} s: {note}" for train in trains for note in train.notes]
-    return [Source(name, tuple(trains), doubt, (*warnings, *noted[:10])), *aside]
+    more = [f"{len(noted) - _NOTES_LISTED} more such notes stand with their trains."] * (len(noted) > _NOTES_LISTED)
+    return [Source(name, trains, doubt, (*warnings, *noted[:_NOTES_LISTED], *more)), *aside]
+
+
+def _doubt(shown: Shown, labelled: Sequence[Block], duration_s: float, *, generic: bool) -> str | None:
+    trains = shown.trains
+    if any(false_trains.is_clock(t, duration_s) and not false_trains.confirmed(t, labelled) for t in trains):
+        return "its pulses run through the whole recording, as a clock's do"
+    if not all(false_trains.confirmed(label, trains) for label in labelled):
+        if any(false_trains.alias_hz(train, shown.rate_hz) for train in (*trains, *labelled)):
+            return (
+                f"it is sampled at {shown.rate_hz:g} Hz, too slow to show every rate, and the labels disagree with it"
+            )
+        if shown.one_sample_wide and (false_trains.misses_flashes(trains, labelled) or any(t.notes for t in trains)):
+            return "its pulses fall between samples, and the labels disagree with it"
+    if generic and (doubt := false_trains.doubt_of_trigger(trains, shown.strays, labelled, duration_s)):
+        return doubt
+    return false_trains.doubt_of_unsteady(trains, labelled)
+
+
+def _with_doubts_noted(train: Block, name: str, shown: Shown, labelled: Sequence[Block]) -> Block:
+    if false_trains.confirmed(train, labelled):
+        return train
+    notes = list(train.notes)
+    if other_hz := false_trains.alias_hz(train, shown.rate_hz):
+        notes.append(
+            f"The rate may be {train.frequency_hz:g} or {other_hz:g} Hz: {name} is sampled at {shown.rate_hz:g} Hz, "
+            "too slow to show which."
+        )
+    if shown.analog and false_trains.may_be_mains(train, shown.duty):
+        notes.append(f"This may be mains hum in {name}, and no flashes.")
+    return replace(train, notes=tuple(notes))

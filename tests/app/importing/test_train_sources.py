@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter, resample_poly
 
 from photic.app.importing.trains import NoTrainsError, find_trains, train_sources
 from photic.drivers.channels import Channel
@@ -69,6 +70,8 @@ VOLTAGES = {
     "drift": 300 * lit() + 40 * TIMES_S + 300 * np.sin(TIMES_S / 3) + NOISE,
     "an artefact in the dark": 300 * lit() + 9000 * during(18, 18.2) + NOISE,
     "an artefact in a train": 300 * lit() + 9000 * during(26.01, 26.3) + NOISE,
+    "ringing": resample_poly(1000 * lit(width_s=0.002, times_s=np.arange(LENGTH_S * 4096) / 4096), 1, 16) + NOISE / 3,
+    "an input that was off at first": (1000 * lit() + NOISE) * during(7, 60),
     "an undershoot": 500 * np.diff(lit(), prepend=0) + NOISE,
     "lit for half of each cycle": sum(500 * lit([train], 0.5 / train[0]) for train in GIVEN) + NOISE,
 }
@@ -197,3 +200,22 @@ def test_a_channel_is_named_and_a_wrong_name_gets_the_candidates():
 
 def test_a_channel_called_pho_is_the_lamps():
     assert spans(find_trains(recording(lit(), "PHO"), [], None)) == near()
+
+
+def test_a_rhythm_or_a_gliding_rate_gives_no_trains():
+    alpha = lfilter([1], [1, -1.98 * np.cos(2 * np.pi * 10 / RATE_HZ), 0.98], np.tile(NOISE, 10))
+    glide = np.diff(np.floor(np.cumsum((5 + TIMES_S / 3) * during(5, 50)) / RATE_HZ), prepend=0)
+    for channel in (alpha, glide):
+        with pytest.raises(NoTrainsError):
+            find_trains(recording(channel), [], None)
+
+
+def test_a_burst_of_hum_is_said_to_be_doubtful():
+    assert "mains" in find_trains(recording(100 * HUM * during(10, 20) + NOISE), [], None).warnings[0]
+
+
+def test_marks_that_software_sent_late_and_early_keep_their_trains():
+    rng = np.random.default_rng(0)
+    times_s = [s + n / hz + rng.normal(0, 0.005) for hz, s, length_s in GIVEN for n in range(hz * length_s)]
+    marks = [Annotation(time_s, 0, "7") for time_s in times_s]
+    assert spans(find_trains(recording(NOISE, "ECG"), marks, None, flashes="7")) == near()
