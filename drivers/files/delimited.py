@@ -56,12 +56,14 @@ def read_delimited(path: Path) -> Delimited:
     body, warnings = lines[first:], ()
     if len(_cells(body[-1], separator)) < width:
         body, warnings = body[:-1], (f"The last line of {path.name} is cut short and was left out.",)
+    clock_at = _clock_column(rows, _cells(body[-1], separator))
+    if clock_at is not None and not CLOCK.search(_cells(body[-1], separator)[clock_at]):
+        body, warnings = body[:-1], (f"The last line of {path.name} has no time, and was left out.",)
     columns = _quickly(body, separator, numeric, mark, width)
     if columns is None:
         columns = _carefully(path.name, body, line_numbers[first:], separator, numeric, mark, width, len(above))
     names = [*headings, *above[width:]] if headings else []  # most rows may leave out the last columns
     others = [at for at, name in enumerate(names) if at not in numeric and name]
-    clock_at = _clock_column(rows, _cells(body[-1], separator))
     found: dict[int, list[str]] = {at: [] for at in (*others, clock_at) if at is not None}
     for line in body if found else []:
         cells = _cells(line, separator)

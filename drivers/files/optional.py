@@ -17,7 +17,7 @@ def require(package: str, name: str, format_name: str) -> None:
 
 
 def unreadable(name: str, error: Exception) -> InputError:
-    cause = " ".join(str(error).split())[:300] or type(error).__name__
+    cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
     return InputError(
         f"{name} cannot be read: {cause}. Check that it and its companion files are whole, or export it as EDF."
     )

@@ -146,3 +146,8 @@ def test_mind_monitors_blink_is_an_annotation_that_takes_no_time(tmp_path, row, 
     assert [(note.onset_s, note.text) for note in recording.annotations] == [
         (max(0, row - 1) / 250, "/muse/elements/blink")
     ]
+
+
+def test_a_row_of_totals_under_the_stamps_is_no_sample(tmp_path):
+    recording = read_csv(tmp_path, "Time", [*clock(WHOLE[:-1] / 250), "Total"])
+    assert recording.n_samples == N - 1 and "last line" in recording.warnings[0]
