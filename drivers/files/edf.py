@@ -97,7 +97,8 @@ class _EdfFile:
         if shifts is None:
             warnings.append("The records' stamps make no sense, so the file was read as continuous.")
         elif gaps and not self._header.discontinuous:
-            warnings.append(lost_time_warning("The header calls the file continuous, but its records' stamps", gaps))
+            evidence = "The header calls the file continuous (EDF+C), but its records' stamps"
+            warnings.append(lost_time_warning(evidence, gaps))
         channels = []
         for index, own_rate_hz in zip(self._signals, self.rates_hz, strict=True):
             signal = self._header.signals[index]
