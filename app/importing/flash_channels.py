@@ -48,11 +48,14 @@ def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -
         if recording.channels[number].unit.strip().casefold() in ("hz", "гц", "1/s") and gates:
             return Shown(rate_hz=own.rate_hz, trains=_trains_of_levels(gates, levels), gates=gates)
         readings = word_readings(_without_clocks(word, own), own.rate_hz)
-    shown = [_shown(pulses, recording, number, own.rate_hz, labelled) for pulses in readings if len(pulses.starts) > 2]
-    shown.sort(key=lambda reading: _merit(reading, recording.duration_s), reverse=True)
-    best = shown[0] if shown else Shown(rate_hz=own.rate_hz)
+    shown = [(_shown(p, recording, number, own.rate_hz, labelled), p) for p in readings if len(p.starts) > 2]
+    if not shown:
+        return Shown(rate_hz=own.rate_hz, gates=gates)
+    (best, pulses), *others = sorted(shown, key=lambda pair: _merit(pair[0], recording.duration_s), reverse=True)
+    if own.rate_hz < 2 * MAX_RATE_HZ and (parted := _parted(pulses, best.trains, own.rate_hz)):
+        best = _shown(parted, recording, number, own.rate_hz, labelled)
     if word is not None:
-        for other in shown[1:]:
+        for other, _ in others:
             best = _with_further_trains(best, other)
     return replace(best, gates=gates, analog=word is None)
 
@@ -143,6 +146,25 @@ def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, la
     )
 
 
+def _parted(pulses: Pulses, trains: Sequence[Block], rate_hz: float) -> Pulses | None:
+    """Where a flash fills one sample of a slow channel, flashes above half its rate run together; this parts them."""
+    widths = pulses.stops - pulses.starts
+    fused, single = np.zeros(len(widths), bool), False
+    for train in trains:
+        own = slice(*np.searchsorted(pulses.starts, [train.onset_s * rate_hz - 1.5, train.end_s * rate_hz - 1]))
+        if np.all(widths[own] == 1):
+            single = True
+        elif np.all(pulses.starts[own][1:] - pulses.stops[own][:-1] == 1):
+            fused[own] = True
+    if not single or not fused.any() or widths[fused].mean() > 3:  # wider ones are the dark, read upside down
+        return None
+    added = np.concatenate([np.arange(a, b) for a, b in zip(pulses.starts[fused], pulses.stops[fused], strict=True)])
+    return Pulses(
+        starts=np.sort(np.append(pulses.starts[~fused], added)),
+        stops=np.sort(np.append(pulses.stops[~fused], added + 1)),
+    )
+
+
 def _count_within(flashes_s: Floats, train: Block, rate_hz: float) -> int:
     first, last = np.searchsorted(flashes_s, [train.onset_s - 1 / rate_hz, train.end_s])
     return int(last - first)
@@ -153,7 +175,7 @@ def _merit(shown: Shown, duration_s: float) -> tuple[float, int, float]:
     flashes = sum(len(train.flashes_s) for train in shown.trains if not is_clock(train, duration_s))
     noisy = shown.strays > max(20, 0.25 * flashes)
     onset_s = shown.trains[0].onset_s if shown.trains else np.inf
-    return flashes * (0.5 if noisy else 1.0) * (0.7 if shown.duty > 0.75 else 1.0), len(shown.calibration), -onset_s
+    return (flashes * (0.5 if noisy else 1.0) * (0.7 if shown.duty > 0.75 else 1.0), len(shown.calibration), -onset_s)
 
 
 def _with_further_trains(best: Shown, other: Shown) -> Shown:

@@ -68,10 +68,25 @@ def _train(run: Run, resolution_s: float) -> Block:
 
 
 def _filled(run: Run, resolution_s: float) -> Block:
-    numbers = np.arange(run.numbers[-1] + 1)
-    unseen_s = (np.diff(run.numbers).max() - 1) * run.period_s
+    """Lamps are set in whole seconds, so the train gets such a length if flashes that could not show allow it."""
+    seen = round(run.numbers[-1]) + 1
+    before, after = _unseen(run, -1, resolution_s), _unseen(run, 1, resolution_s)
+    lacking = round(np.ceil((seen - 0.5) * run.period_s) / run.period_s) - seen
+    added = lacking if 0 <= lacking <= before + after else 0
+    earlier = added * before // max(1, before + after)
+    numbers = np.arange(-earlier, seen + added - earlier, dtype=float)
     note = (
-        f"Only {len(run.numbers)} of {len(numbers)} flashes show, as if the pulses fell between samples. "
-        f"The others were filled in, and the train may reach {unseen_s:.2f} s further at either end."
+        f"Only {len(run.numbers)} of {len(numbers)} flashes show, as if the pulses fell between samples. The others "
+        f"were filled in, and the train's ends may be off by {max(1, before, after) * run.period_s:.2f} s."
     )
     return replace(_train(Run(run.even_s(numbers), numbers), resolution_s), notes=(note,))
+
+
+def _unseen(run: Run, direction: int, resolution_s: float) -> int:
+    """How many flashes before (-1) or after (1) the run would have fallen between samples."""
+    caught_s = run.times_s - run.even_s(run.numbers)
+    steps = np.arange(1, np.diff(run.numbers).max())
+    due_s = run.even_s(run.numbers[-1] + steps if direction > 0 else -steps)
+    off_s = np.rint(due_s / resolution_s) * resolution_s - due_s
+    would_show = np.abs(off_s) <= np.abs(caught_s).max() + 0.01 * resolution_s
+    return int(np.append(would_show, True).argmax())

@@ -36,9 +36,10 @@ def find_trains(
     trusted = [source for source in sources if source.doubt is None]
     doubts = [f"{s.name[0].upper()}{s.name[1:]} was not used: {s.doubt}." for s in sources if s.doubt][:_LISTED]
     if not trusted:
+        causes = (*doubts, *recording.warnings[:_LISTED])
         raise NoTrainsError(
             f"No flash trains were found in {recording.name} ({recording.duration_s:.0f} s). "
-            f"{''.join(f'{doubt} ' for doubt in doubts)}Its channels are: {list_labels(recording.channels)}. "
+            f"{''.join(f'{cause} ' for cause in causes)}Its channels are: {list_labels(recording.channels)}. "
             f"Its annotations are: {list_annotations(annotations)}. Name the channel or marker that shows each flash "
             "with --flashes LABEL, or list the trains in a table with the columns onset, duration and frequency_hz, "
             "and give it with --events FILE."

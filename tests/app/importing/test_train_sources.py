@@ -101,7 +101,7 @@ def test_a_word_is_read_bit_by_bit_and_a_trigger_alone_gets_a_warning(kind):
 
 def test_pulses_that_fall_between_samples_keep_their_rate_and_it_is_said():
     found = find_trains(recording(lit(width_s=0.002)), [], None)
-    assert spans(found) == near(within=0.17) and all("between samples" in block.notes[0] for block in found.blocks)
+    assert spans(found) == near() and all("between samples" in block.notes[0] for block in found.blocks)
 
 
 def test_a_level_in_hertz_is_the_rate():
@@ -180,7 +180,11 @@ def test_a_channel_too_slow_for_the_rate_gives_way_to_labels_or_warns(tmp_path):
     slowly = read_recording(signals.write_edf(tmp_path / "slow.edf", {"O1": EEG[0], "Photic": (slow, 32)}))
     assert spans(find_trains(slowly, LABELS, None)) == near(within=0.04)
     last = find_trains(slowly, [], None).blocks[-1]
-    assert "18" in last.notes[0] and "too slow" in last.notes[0]
+    assert last.frequency_hz == 18 and "too slow" in last.notes[0]
+    alone = lit(GIVEN[2:], 1 / 32, TIMES_S[::8])
+    aliased = read_recording(signals.write_edf(tmp_path / "alone.edf", {"O1": EEG[0], "Photic": (alone, 32)}))
+    assert spans(find_trains(aliased, LABELS[4:], None)) == near(GIVEN[2:])
+    assert "14 or 18 Hz" in find_trains(aliased, [], None).warnings[0]
 
 
 @pytest.mark.parametrize("typed", ["S  1", "s 1", "S1", "Stimulus/S  1"])
