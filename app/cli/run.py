@@ -61,7 +61,7 @@ def execute(options: argparse.Namespace) -> int:
     if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
     common.warn(engine.info.warnings)
-    if setup.watch != "off" and (caution := few_channels_caution(len(engine.sites))):
+    if setup.watch != "off" and (caution := few_channels_caution(engine.n_watched)):
         common.warn([caution])
     if options.channels:
         settings.remember_channels(options.source, options.channels)

@@ -38,9 +38,11 @@ class Listed:
 
 def read_cohort_table(table: Path) -> list[Listed]:
     """Groups that differ only in case, spacing or a final full stop take their first spelling."""
-    rows = parse_table(read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"])
-    if not 0 < len(rows) <= MAX_ROWS:
-        raise InputError(f"{table.name} has {len(rows)} rows. Give 1 to {MAX_ROWS}, one for each recording.")
+    rows = parse_table(
+        read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"], max_rows=MAX_ROWS
+    )
+    if not rows:
+        raise InputError(f"{table.name} has no rows. Give 1 to {MAX_ROWS}, one for each recording.")
     listed: dict[Path, Listed] = {}
     spellings: dict[str, str] = {}
     for row in rows:

@@ -8,7 +8,7 @@ from enum import Enum
 
 from pydantic import BaseModel, ConfigDict
 
-from ...drivers.channels import POSTERIOR, kind_of, match_sites
+from ...drivers.channels import POSTERIOR, kinds_of, match_sites
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.study import Block, Study
@@ -184,12 +184,12 @@ def _as_far_as_possible(stated: Recording, reading: Reading) -> tuple[Recording,
 
 
 def _seen_channels(stated: Recording, sites: Mapping[str, int]) -> tuple[SeenChannel, ...]:
-    site_at = {number: site for site, number in sites.items()}
+    site_at, kinds = {number: site for site, number in sites.items()}, kinds_of(stated.channels, sites)
     return tuple(
         SeenChannel(
             number=number + 1,
             label=channel.label,
-            type=str(kind_of(channel).value),
+            type=str(kinds[number].value),
             unit=channel.unit or None,
             rate_hz=channel.rate_hz or stated.rate_hz,
             site=site_at.get(number),

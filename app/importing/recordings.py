@@ -29,6 +29,7 @@ from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
 from .channel_choice import with_chosen_channels
+from .label_trains import label_warnings
 from .labels import interpret
 from .technicians_notes import kept_annotations, notes_to_export
 from .trains import NoTrainsError, find_trains
@@ -86,13 +87,14 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         ),
         simulated=any(note.text == own_annotations.SIMULATED for note in annotations),
         evidence=found.evidence,
-        warnings=(*recording.warnings, *unit_warnings, *found.warnings),
+        warnings=(*recording.warnings, *unit_warnings, *found.warnings, *label_warnings(annotations)),
         imported_from=tuple(dict.fromkeys(map(stored_path, files))),
     )
     eyes: list[tuple[float, EyeState]] = [
-        (note.onset_s, label.meaning)
+        (note.onset_s, state)
         for note in annotations
-        if (label := interpret(note.text)) and label.meaning in ("open", "closed")
+        if (label := interpret(note.text))
+        and (state := label.meaning if label.meaning in ("open", "closed") else label.eyes)
     ]
     bad = tuple(
         (note.onset_s, note.onset_s + note.duration_s)

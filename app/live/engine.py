@@ -9,6 +9,7 @@ from dataclasses import replace
 from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
+from ..analysis.derivations import watched_channels
 from ..analysis.excerpt import needed_span
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.results import BlockResult, Course, Flag, Ppr, Results
@@ -103,6 +104,11 @@ class Engine(Conductor):
     @property
     def sites(self) -> Mapping[str, int]:
         return self.info.settings.sites
+
+    @property
+    def n_watched(self) -> int:
+        """How many channels the watch for discharges has."""
+        return len(watched_channels(self.recording().channels, self.sites))
 
     @property
     def results(self) -> Mapping[int, BlockResult]:

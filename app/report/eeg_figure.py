@@ -183,7 +183,7 @@ def _filter_words(rate_hz: float, mains_hz: float | None) -> str:
 def _caption(
     montage: montages.Montage, shown: Sequence[Trace], spans: Sequence[Span], filters: str, marked: Marked
 ) -> str:
-    too_few = " (too few sites for a bipolar montage)" * (montage is montages.Montage.AS_RECORDED)
+    too_few = " (no standard bipolar montage can be formed)" * (montage is montages.Montage.AS_RECORDED)
     sentences = [f"{montage.value}{too_few}, negative up. Filters: {filters}."]
     sentences += [f"{marked.label} is shaded."] * (marked.stretch[1] > marked.stretch[0])
     sentences += ["The bar on the time axis is what the watch flagged."] * bool(marked.flagged)

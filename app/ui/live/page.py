@@ -92,7 +92,7 @@ class LivePage(QWidget):
         self.plots.begin(self._transform, "µV" if recording.channels[picks[0]].uv_per_unit else "a.u.")
         self._warning = " ".join(info.warnings) if self.controls else ""
         if isinstance(run, Engine):
-            self.header.show_watch(run.setup.watch, len(run.sites))
+            self.header.show_watch(run.setup.watch, run.n_watched)
         self._other_montage = None  # that of the layout which is not on show
         if any(plan.series for plan in (info.protocol.blocks if info.protocol else ())):
             self._switch_layout()
