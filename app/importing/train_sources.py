@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...drivers.channels import list_labels
-from ...drivers.files.events import EventsTable
+from ...drivers.files.events import MAX_TRAINS, EventsTable
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.study import Block
@@ -19,7 +19,6 @@ from .flash_trains import convincing, trains_of_flashes
 from .label_trains import train_of_span, trains_of_labels
 from .labels import interpret
 
-MAX_TRAINS = 2000
 LABELS = "the labels"
 _LAMP = re.compile(
     r"photic|photo(?!pl)|foto(?!pl)|фото|flash|strob|blitz|光刺激|闪光|(?<![a-zа-я])(?:pho|phot|lamp|sli|ips|фс)(?![a-zа-я])",

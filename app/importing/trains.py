@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...drivers.channels import list_labels
-from ...drivers.files.events import EventsTable
+from ...drivers.files.events import MAX_TRAINS, EventsTable
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.study import Block, baseline_within
 from .flash_trains import starting_with
-from .train_sources import LABELS, MAX_TRAINS, Source, list_annotations, train_sources
+from .train_sources import LABELS, Source, list_annotations, train_sources
 
 __all__ = ["LONGEST_TRAIN_S", "MAX_TRAINS", "Found", "NoTrainsError", "Source", "find_trains", "train_sources"]
 
