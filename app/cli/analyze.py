@@ -23,7 +23,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..report import text
     from ..store import safe_writing, schema
-    from ..store.folder import save_results
+    from ..store.results_file import save_results
     from ..store.save_as import save_as
 
     if options.out:

@@ -90,7 +90,8 @@ def _awake(setup: "Setup") -> contextlib.AbstractContextManager[None]:
 
 def _rescued(engine: "Engine") -> "Results":
     from ..analysis.pipeline import analyze_study
-    from ..store.folder import open_session, save_results
+    from ..store.folder import open_session
+    from ..store.results_file import save_results
     from .rescue import rescue
 
     folder = rescue(engine.recorder)

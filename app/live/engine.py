@@ -17,8 +17,9 @@ from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from ..analysis.watching import scan
 from ..store import events
-from ..store.folder import save_results, study_of
+from ..store.folder import study_of
 from ..store.recorder import UnsavedError
+from ..store.results_file import save_results
 from .analyst import Analyst
 from .conductor import AFTER_STOP_S, Conductor
 from .devices import open_lamp, open_source

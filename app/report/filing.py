@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress
 from ..store import settings
-from ..store.folder import save_results
+from ..store.results_file import save_results
 from ..store.reviewer import Reviewer
 from ..store.schema import REPORT_FILE
 

@@ -15,7 +15,7 @@ from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence, with_evidence
-from ..analysis.results import Moment, Results
+from ..analysis.results import Moment
 from ..analysis.study import Study
 from ..analysis.watching import scan
 from . import annotated, own_annotations
@@ -25,19 +25,7 @@ from .file_annotations import remarks_near
 from .protection import require_no_session_file, require_no_source
 from .review_file import read_review, review_warnings, save_review
 from .reviewed_evidence import reviewed_evidence
-from .safe_writing import replacing
-from .schema import (
-    EEG_FILE,
-    EVENTS_FILE,
-    INFO_FILE,
-    REPORT_FILE,
-    RESULTS_FILE,
-    SESSION_FILES,
-    Review,
-    SessionInfo,
-    Settings,
-    Subject,
-)
+from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, REPORT_FILE, SESSION_FILES, Review, SessionInfo, Settings, Subject
 
 if TYPE_CHECKING:
     import mne
@@ -212,11 +200,6 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: 
 
 def read_info(folder: Path) -> SessionInfo:
     return _read_json(folder / INFO_FILE, SessionInfo)
-
-
-def save_results(folder: Path, results: Results) -> None:
-    with replacing(folder / RESULTS_FILE) as temporary, temporary.open("w", encoding="utf-8") as file:
-        file.writelines(results.json_parts())
 
 
 def _read_json(path: Path, model: type[_Model]) -> _Model:

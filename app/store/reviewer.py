@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress, analyze_study, block_key
 from ..analysis.results import Results
-from .folder import Session, save_results
+from .folder import Session
 from .locations import new_session_folder
+from .results_file import save_results
 from .review_file import read_review
 from .save_as import save_as
 from .schema import REPORT_FILE, Review

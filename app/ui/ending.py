@@ -9,8 +9,9 @@ from ..analysis.results import Results
 from ..live.engine import Engine
 from ..report.filing import save_report
 from ..report.text import tally
-from ..store.folder import Session, open_session, save_results
+from ..store.folder import Session, open_session
 from ..store.recorder import UnsavedError
+from ..store.results_file import save_results
 from ..store.reviewer import Edit, Reviewer
 from .live.page import LivePage
 from .review.outputs import submit_report
