@@ -41,7 +41,7 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
         raise InputError(f"The recording has over {MAX_VALUES:,} values, the limit for export. Export CSV instead.")
     if not recording.n_samples:
         raise InputError("The session holds no samples, so there is nothing to export.")
-    per_record, record_s = record_layout(recording.rate_hz)
+    per_record, record_s = record_layout(recording.rate_hz, (3 if bdf else 2) * len(recording.channels), 4096)
     rate_hz, fill = per_record / record_s, -recording.n_samples % per_record
     notes = [*recording.annotations, *[Annotation(recording.duration_s, fill / rate_hz, PADDING)] * (fill > 0)]
     signals: list[Any] = []

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ..channels import Channel, uv_per_unit, with_unit
 from ..clocks import Clock
@@ -79,49 +80,109 @@ def board_named(text: str) -> str:
     raise InputError(f"BrainFlow has no board {text!r}. Choose one of: {', '.join(close)}.")
 
 
-class BrainFlowSource:
-    def __init__(self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
+class OpenBoard:
+    """A connected board, which streams between `start` and `stop`. Every method but `close` may raise DeviceError."""
+
+    def __init__(self, name: str, options: dict[str, str]) -> None:
         shim = load_brainflow()
-        name, options = split_options(spec, (*_TEXT_OPTIONS, *_NUMBER_OPTIONS, "master_board"))
-        name = board_named(name)
-        required = () if name.endswith("_wifi") else options_needed(name)
-        if missing := [key for key in required if not options.get(key)]:
-            example = "".join(f",{key}=..." for key in required)
-            raise InputError(f"The {name} board needs {' and '.join(missing)}: brainflow:{name}{example}")
-        layout_of = board_named(options.get("master_board", name))
-        self._layout = shim.BoardShim.get_board_descr(board_ids()[layout_of])
-        self._rows, channels = _channels(self._layout, name)
-        stated = with_unit(channels, unit)
-        self._gains = np.array([uv_per_unit(channel.unit) or 1.0 for channel in stated])[:, None]
-        self._counter_step = COUNTER_STEPS.get(layout_of)
-        named = "eeg_names" in self._layout
-        self.info = StreamInfo(
-            name=f"BrainFlow {name}",
-            rate_hz=rate_hz or float(self._layout["sampling_rate"]),
-            channels=channels,
-            simulated=name in ("synthetic", "playback_file"),
-            counter_period=256 // self._counter_step if self._counter_step else None,
-            warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
-        )
+        self.name = name
+        self.layout_name = board_named(options.get("master_board", name))  # for playback, the board that recorded
+        self.layout: dict[str, Any] = shim.BoardShim.get_board_descr(board_ids()[self.layout_name])
         if "serial_port" in options:
             open_port(options["serial_port"], 115200).close()  # BrainFlow's own error names no cause
-        self._clock, self._error = clock, shim.BrainFlowError
-        self._board = shim.BoardShim(board_ids()[name], _parameters(shim, options, board_ids()[layout_of]))
+        self._error = shim.BrainFlowError
+        self._board = shim.BoardShim(board_ids()[name], _parameters(shim, options, board_ids()[self.layout_name]))
         try:
             self._board.prepare_session()
-            self._board.start_stream(round(60 * self.info.rate_hz))
         except self._error as error:
             self.close()
-            raise DeviceError(
-                f"The {name} board does not answer ({error}). Check that it is on, in range and not in use."
-            ) from error
+            raise self._no_answer(error) from error
+
+    @property
+    def is_open(self) -> bool:
+        return self._board.is_prepared()
+
+    def configure(self, command: str) -> str:
+        """Send one of the board's own commands. Returns its answer, which is empty while it streams."""
+        try:
+            return self._board.config_board(command)
+        except UnicodeDecodeError:  # the last packets of a stream came before the answer
+            return ""
+        except self._error as error:
+            raise DeviceError(f"The {self.name} board refuses the setting {command!r} ({error}).") from error
+
+    def start(self, rate_hz: float | None = None) -> None:
+        """Begin to stream, into a buffer of a minute at this rate or at the board's usual one."""
+        try:
+            self._board.start_stream(round(60 * (rate_hz or self.layout["sampling_rate"])))
+        except self._error as error:
+            raise self._no_answer(error) from error
+
+    def read_rows(self) -> Floats:
+        """(all of the layout's rows, n): what has arrived since the last call."""
+        try:
+            return self._board.get_board_data()
+        except self._error as error:
+            raise DeviceError(f"The amplifier has failed ({error}). Check it, then reconnect.") from error
+
+    def stop(self) -> None:
+        with contextlib.suppress(self._error):  # it fails once unplugged, and when not streaming
+            self._board.stop_stream()
+
+    def close(self) -> None:
+        self.stop()
+        with contextlib.suppress(self._error):
+            self._board.release_session()
+
+    def _no_answer(self, error: Exception) -> DeviceError:
+        return DeviceError(
+            f"The {self.name} board does not answer ({error}). Check that it is on, in range and not in use."
+        )
+
+
+def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
+    """The board's name and options from `BOARD[,key=value...]`, with or without `brainflow:` before it."""
+    if spec.lower().startswith("brainflow:"):
+        spec = spec.partition(":")[2]
+    name, options = split_options(spec, (*_TEXT_OPTIONS, *_NUMBER_OPTIONS, "master_board"))
+    name = board_named(name)
+    required = () if name.endswith("_wifi") else options_needed(name)
+    if missing := [key for key in required if not options.get(key)]:
+        example = "".join(f",{key}=..." for key in required)
+        raise InputError(f"The {name} board needs {' and '.join(missing)}: brainflow:{name}{example}")
+    return name, options
+
+
+def open_board(spec: str) -> OpenBoard:
+    """Connect, without sending any setting or starting the stream."""
+    return OpenBoard(*parse_spec(spec))
+
+
+class BrainFlowSource:
+    def __init__(self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
+        self._clock, self._board = clock, open_board(spec)
+        with contextlib.ExitStack() as on_failure:
+            on_failure.callback(self.close)
+            name, self._layout = self._board.name, self._board.layout
+            self._rows, channels = _channels(self._layout, name)
+            stated = with_unit(channels, unit)
+            self._gains = np.array([uv_per_unit(channel.unit) or 1.0 for channel in stated])[:, None]
+            self._counter_step = COUNTER_STEPS.get(self._board.layout_name)
+            named = "eeg_names" in self._layout
+            self.info = StreamInfo(
+                name=f"BrainFlow {name}",
+                rate_hz=rate_hz or float(self._layout["sampling_rate"]),
+                channels=channels,
+                simulated=name in ("synthetic", "playback_file"),
+                counter_period=256 // self._counter_step if self._counter_step else None,
+                warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
+            )
+            self._board.start(self.info.rate_hz)
+            on_failure.pop_all()
         self._wall_lead_s, self._read_s = time.time() - clock.now(), clock.now()
 
     def read(self) -> Chunk | None:
-        try:
-            data = self._board.get_board_data()
-        except self._error as error:
-            raise DeviceError(f"The amplifier has failed ({error}). Check it, then reconnect.") from error
+        data = self._board.read_rows()
         if not data.shape[1]:
             return None
         # The stamps are the wall clock at arrival. Only their age is used, and not across a step of it.
@@ -138,9 +199,7 @@ class BrainFlowSource:
         )
 
     def close(self) -> None:
-        for action in (self._board.stop_stream, self._board.release_session):
-            with contextlib.suppress(self._error):  # stopping fails once unplugged; releasing still works
-                action()
+        self._board.close()
 
 
 def _parameters(shim: Any, options: dict[str, str], master_id: int) -> Any:

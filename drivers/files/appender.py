@@ -21,6 +21,7 @@ from .edf_header import COUNT_OFFSET, EQUIPMENT, SIGNAL_FIELD_WIDTHS, Header, Si
 from .recording import Annotation
 
 PADDING = "BAD_padding"
+MAX_RECORD_BYTES = 61_440  # by the specification of EDF+
 _LIMIT = 2**23  # −_LIMIT marks a missing value
 _ANNOTATION_BYTES = 900
 _TEXT_BYTES = 400
@@ -50,16 +51,25 @@ def annotation_text(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def record_layout(rate_hz: float) -> tuple[int, float]:
-    """Samples and seconds in a record of about a second; the header has 8 characters for the seconds."""
-    sizes = range(max(1, round(rate_hz)), max(0, round(rate_hz / 2)), -1)
-    size = min(sizes, key=lambda n: round(abs(round(n / rate_hz, 6) * rate_hz / n - 1), 10))
+def record_layout(rate_hz: float, sample_bytes: int, annotation_bytes: int) -> tuple[int, float]:
+    """Samples and seconds in a record: about a second, or less to fit `MAX_RECORD_BYTES`.
+
+    `sample_bytes` is of all channels together. The header has 8 characters for the seconds, so the size is the
+    one that they state most exactly.
+    """
+
+    def error(size: int) -> tuple[float, bool]:
+        stated_hz = size / max(1e-6, round(size / rate_hz, 6))
+        return round(abs(stated_hz / rate_hz - 1), 10), stated_hz != rate_hz
+
+    most = max(1, min(round(rate_hz), (MAX_RECORD_BYTES - annotation_bytes) // max(1, sample_bytes)))
+    size = min(range(most, most // 2, -1), key=error)
     return size, round(size / rate_hz, 6)
 
 
 def bdf_header(channels: Sequence[Channel], rate_hz: float, started: datetime | None) -> Header:
     """Each channel spans ± a power of two, so that whole numbers are stored exactly."""
-    per_record, record_s = record_layout(rate_hz)
+    per_record, record_s = record_layout(rate_hz, 3 * len(channels), _ANNOTATION_BYTES)
     signals = []
     for channel in channels:
         wanted = channel.full_scale or 2**18
@@ -118,6 +128,7 @@ class BdfAppender:
         self.n_samples = 0
         self.n_clipped = 0
         signals = header.signals[:-1]
+        self._has_clipped = np.zeros(len(signals), bool)
         self._gains = np.array([signal.gain_and_offset[0] for signal in signals])[:, None]
         self._tops = np.array([signal.digital[1] for signal in signals])[:, None]
         self._lock = threading.Lock()
@@ -141,12 +152,19 @@ class BdfAppender:
         """The samples that are only in memory."""
         return max(0, self.n_samples - self._written * self.per_record)
 
+    @property
+    def clipped_labels(self) -> list[str]:
+        """The channels that had a value beyond the file's range."""
+        return [self.header.signals[number].label for number in np.flatnonzero(self._has_clipped)]
+
     def append(self, samples: Floats) -> None:
         """(channels, n) in the channels' units; NaN is stored as missing."""
         scaled = np.rint(samples / self._gains)
         clipped = np.clip(scaled, 1 - _LIMIT, self._tops)
         if (unequal := clipped != scaled).any():
-            self.n_clipped += int(np.count_nonzero(unequal & np.isfinite(scaled)))
+            beyond = unequal & np.isfinite(scaled)
+            self.n_clipped += int(np.count_nonzero(beyond))
+            self._has_clipped |= beyond.any(axis=1)
             clipped[~np.isfinite(scaled)] = -_LIMIT
         with self._lock:
             while clipped.shape[1]:

@@ -48,7 +48,7 @@ def test_a_cyton_that_bursts_drifts_drops_packets_and_is_unplugged(pty_lamp, tmp
     assert abs(np.median(errors)) < 2
     assert [block.status for block in results.blocks] == ["complete", "complete", "stopped"]
     assert "No EEG" in results.session.stops[0].text and results.session.status == "aborted"
-    assert not rig.source._board.is_prepared()
+    assert not rig.source._board.is_open
 
 
 def test_a_step_of_the_wall_clock_moves_no_sample(monkeypatch):
