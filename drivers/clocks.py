@@ -1,8 +1,27 @@
 """The host's clock, and a virtual one for simulated devices."""
 
+import ctypes
 import math
+import sys
 import time
 from typing import Protocol
+
+_FILE_TIME_EPOCH_S = 11_644_473_600  # from 1601 to 1970
+
+
+def wall_s() -> float:
+    """The time of day as `time.time` gives it, which on Windows moves in steps of 15.6 ms before Python 3.13."""
+    if sys.platform == "win32":
+        hundreds_of_ns = ctypes.c_uint64()
+        ctypes.windll.kernel32.GetSystemTimePreciseAsFileTime(ctypes.byref(hundreds_of_ns))
+        return (hundreds_of_ns.value - _FILE_TIME_EPOCH_S * 10**7) / 1e7
+    return time.time_ns() / 1e9
+
+
+def ask_for_fine_timers() -> None:
+    """On Windows, let this process's waits on locks end within a millisecond. It lasts until the process ends."""
+    if sys.platform == "win32":
+        ctypes.windll.winmm.timeBeginPeriod(1)
 
 
 class Clock(Protocol):
@@ -16,6 +35,9 @@ class Clock(Protocol):
 
 class RealClock:
     """Monotonic, so that setting the system time moves nothing."""
+
+    def __init__(self) -> None:
+        ask_for_fine_timers()
 
     def now(self) -> float:
         return time.perf_counter()

@@ -9,7 +9,7 @@ FORMAT = 1
 ALPHA = 0.01  # a block is driven below this p-value
 NOTICE = "Photic is research software, not a certified medical device. It measures and does not diagnose."
 
-Status = Literal["complete", "stopped", "interrupted", "cut", "excluded"]
+Status = Literal["complete", "incomplete", "stopped", "interrupted", "cut", "excluded"]
 WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
 

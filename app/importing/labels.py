@@ -12,7 +12,8 @@ from ..store import own_annotations
 Meaning = Literal["start", "stop", "flash", "open", "closed"]
 
 _LONGEST_TEXT = 300
-_OWN = ("note: ", "photic stop: ", "photic analysis", "photic excluded")  # Photic's own, which may quote anything
+# Photic's own, which may quote anything
+_OWN = ("note: ", "photic stop: ", "photic analysis", "photic excluded", "photic incomplete")
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?|(?<![^\s=:])\.\d+)")
 _PER_SECOND = re.compile(r"(?<=\d)\s*(?:c|f|fl|flashes)?/s(?:ec)?\b", re.IGNORECASE)
 _BETWEEN_RATES = re.compile(r"[-‐–—−~〜→>,;/、.…]+")

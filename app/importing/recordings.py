@@ -217,7 +217,7 @@ def _as_marked(block: Block, annotations: Sequence[Annotation]) -> Block:
         elif note.text == own_annotations.RELAXATION and abs(note.onset_s - block.end_s) < 0.1:
             block = replace(block, relaxation_s=note.duration_s)
         elif block.onset_s - 0.01 <= note.onset_s <= block.end_s and block.status != "excluded":
-            for status, prefix in (("stopped", own_annotations.STOP), ("excluded", own_annotations.EXCLUDED_BLOCK)):
+            for status, prefix in own_annotations.STATUS_PREFIXES.items():
                 if note.text.startswith(prefix.strip()):
                     block = replace(block, status=status, status_reason=note.text[len(prefix) :] or None)
     return block

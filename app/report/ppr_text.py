@@ -199,7 +199,7 @@ def _flag_onset(flag: Discharge, block: BlockResult | None) -> str:
 
 def _flag_against_light(flag: Discharge, block: BlockResult) -> str:
     after_s = flag.end_s - (block.onset_s + block.duration_s - 1 / block.frequency_hz)
-    has_sure_end = block.status in ("complete", "stopped")
+    has_sure_end = block.status in ("complete", "incomplete", "stopped")
     if has_sure_end and after_s >= _FLAG_END_UNSURE_S:
         return "Outlasted the light."
     if not has_sure_end or not flag.end_known:

@@ -89,7 +89,7 @@ def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool
     for block in study.blocks:
         found += own_annotations.opening(block)
         found += [own_annotations.train_end(block), own_annotations.relaxation(block)]
-        prefix = {"stopped": own_annotations.STOP, "excluded": own_annotations.EXCLUDED_BLOCK}.get(block.status)
+        prefix = own_annotations.STATUS_PREFIXES.get(block.status)
         if prefix:
             reason = "" if anonymize else block.status_reason or ""
             found.append(Annotation(block.flashes_s[-1], 0.0, (prefix + reason).strip()))

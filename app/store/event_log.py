@@ -146,9 +146,9 @@ class Ledger:
             status, reason = "stopped", current.stopped
         elif not current.train_ended:
             status, reason = "interrupted", "The session was cut off during the train."
-        dropped = plan.n_flashes - len(flashes_s) if status == "complete" else 0
-        notes = [f"{dropped} of {plan.n_flashes} flashes were dropped as late."] * bool(dropped)
-        notes += ["The lamp's reports ceased, so it may have given more flashes than are listed."] * current.unreported
+        elif (dropped := plan.n_flashes - len(flashes_s)) > 0:
+            status, reason = "incomplete", f"{dropped} of {plan.n_flashes} flashes were dropped as late."
+        notes = ["The lamp's reports ceased, so it may have given more flashes than are listed."] * current.unreported
         return Block(
             frequency_hz=plan.frequency_hz,
             onset_s=flashes_s[0],
@@ -172,7 +172,7 @@ class Ledger:
         index = set() if current.index is None else {current.index}
         if block:
             self.blocks.append(block)
-            if block.status == "complete":
+            if block.status in ("complete", "incomplete"):
                 self.cut_short -= index
             else:
                 self.cut_short |= index - self.delivered

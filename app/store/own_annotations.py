@@ -3,12 +3,14 @@
 from ...drivers.files.appender import PADDING
 from ...drivers.files.recording import Annotation
 from ...protocols.model import Analysis
+from ..analysis.results import Status
 from ..analysis.study import Block
 
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
 ON, NOTE, PPR = "Photic On ", "Note: ", "PPR"
+STATUS_PREFIXES: dict[Status, str] = {"stopped": STOP, "incomplete": "Photic incomplete: ", "excluded": EXCLUDED_BLOCK}
 CHANNEL_GAP = "BAD_missing@@"  # before a label: MNE's way to tie an annotation to one channel
 FLASH_MARK_S = 0.004
 

@@ -19,6 +19,8 @@ from .boxes import MODELS, Wiring
 from .driver import WireLamp
 
 _START_S = 10.0
+# On Windows: no console window, and the priority that the process asks for itself elsewhere.
+_CREATION_FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "HIGH_PRIORITY_CLASS", 0)
 _MIN_BAUD = 2400  # 1200 starts the bootloader of an MMBT-S
 
 
@@ -41,7 +43,9 @@ class _ProcessLink:
         self.name, self._wiring = wiring.port, wiring
         command = [sys.executable, "-P", "-m", f"{__package__}.trigger_process", wiring.to_json()]
         pipe = subprocess.PIPE
-        self._process = subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
+        self._process = subprocess.Popen(
+            command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, creationflags=_CREATION_FLAGS
+        )
         self._inbox: queue.SimpleQueue[bytes | DeviceError] = queue.SimpleQueue()
         self._gone: DeviceError | None = None
         self._reader = threading.Thread(target=self._keep_reading, name="trigger box", daemon=True)

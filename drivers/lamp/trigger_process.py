@@ -9,16 +9,32 @@ import sys
 import threading
 import time
 
+from ..clocks import ask_for_fine_timers
 from ..errors import DeviceError
 from .box_lines import BoxLines
 from .boxes import Wiring
 from .device import LampDevice
 
 _SPIN_S = 0.002  # sleeping is not exact, so the last of each wait is spent awake
+_COARSE_S = 0.04  # on Windows a wait on a queue ends on a 15.6 ms tick, or the one after
+_NAP_S = 0.001
 _POLL_S = 0.1
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK") if hasattr(signal, name)
 ]
+
+
+def _next_command(inbox: queue.SimpleQueue[bytes], deadline_s: float) -> bytes | None:
+    """What the host sends, or None at the deadline. The nearer that is, the finer the way of waiting."""
+    while inbox.empty():
+        if (left_s := deadline_s - time.perf_counter()) <= 0:
+            return None
+        if left_s > _COARSE_S:
+            with contextlib.suppress(queue.Empty):
+                return inbox.get(timeout=left_s - _COARSE_S)
+        elif left_s > _SPIN_S:
+            time.sleep(min(_NAP_S, left_s - _SPIN_S))
+    return inbox.get()
 
 
 def _serve(lines: BoxLines) -> None:
@@ -32,14 +48,11 @@ def _serve(lines: BoxLines) -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         deadlines_s = [time.perf_counter() + _POLL_S, *filter(None, (device.next_event_s, lines.lower_due_s))]
-        try:
-            if not (data := inbox.get(timeout=max(0.0, min(deadlines_s) - time.perf_counter() - _SPIN_S))):
-                return
+        if (data := _next_command(inbox, min(deadlines_s))) == b"":
+            return
+        if data:
             device.receive(data, time.perf_counter())
             lines.check()
-        except queue.Empty:
-            while time.perf_counter() < min(deadlines_s) and inbox.empty():
-                pass
         if lines.lower_due_s and time.perf_counter() >= lines.lower_due_s:
             lines.lower()
         device.advance(time.perf_counter())
@@ -66,6 +79,7 @@ def main(wiring: Wiring) -> None:
     for number in _SIGNALS:
         signal.signal(number, _leave)
     _ask_for_priority()
+    ask_for_fine_timers()
     gc.disable()
     try:
         with contextlib.closing(BoxLines(wiring)) as lines:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from photic.app import analyze
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
 from tests.support.sessions import Bench, short
@@ -77,3 +78,12 @@ def test_no_rate_in_the_sensitive_range_is_given_again(tmp_path):
 def test_a_protocol_that_only_goes_down_does_not_wait_for_an_upward_series(tmp_path):
     bench = Bench(short([12, 8], 2, 3, 1, more='series = "down"'), tmp_path / "s")
     assert [block.frequency_hz for block in bench.finish().blocks] == [12, 8]
+
+
+def test_a_train_that_lost_flashes_is_not_complete_nor_is_its_export(cli, tmp_path):
+    bench, ordered = Bench(short([20]), tmp_path / "s"), iter(range(80))
+    bench.link.device._fire = lambda due_s: None if next(ordered) in (30, 50) else due_s
+    (block,) = bench.finish().blocks
+    assert (block.status, block.status_reason) == ("incomplete", "2 of 80 flashes were dropped as late.")
+    cli("export", tmp_path / "s", "--format", "bdf", "--out", tmp_path / "out.bdf")
+    assert [block.status for block in analyze(tmp_path / "out.bdf").blocks] == ["incomplete"]

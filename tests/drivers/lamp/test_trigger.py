@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import subprocess
@@ -16,6 +17,7 @@ from photic.drivers.lamp.boxes import MODELS, Wiring
 from photic.drivers.lamp.lamp import Flash, TrainEnd
 from photic.protocols.errors import InputError
 from photic.protocols.model import Light
+from tests.support.environment import ROOT
 from tests.support.ptys import PtyBox, PtyDevice
 from tests.support.sessions import wait_for
 
@@ -214,3 +216,16 @@ def test_a_device_that_is_no_cedrus_is_never_fired():
         with pytest.raises(DeviceError, match="does not answer as a Cedrus"):
             open_lamp(f"trigger:cedrus:{device.port}", RealClock())
         assert [data for _, data in device.received] == [b"_c1"]
+
+
+def test_pulses_are_on_time_where_waits_end_on_a_coarse_tick(monkeypatch):
+    paths = [str(ROOT / "tests" / "support" / "coarse_tick"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(paths))
+    with PtyBox() as box, contextlib.closing(open_lamp(f"trigger:biosemi:{box.port}", RealClock())) as lamp:
+
+        def n_given():
+            lamp.start(Light(), 20, 60)
+            return len(until_end(lamp)[0])
+
+        # A busy machine drops a pulse now and then; waiting on the tick drops a fifth of every train.
+        assert any(n_given() >= 58 for _ in range(5))
