@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
+LOCK = ROOT / "requirements.lock"
 
 # What Qt's xcb plugin links against; it aborts the process when one is missing. The last is for the sounds.
 WINDOW_PACKAGES = (
@@ -64,13 +65,14 @@ def install_project(extra: str) -> None:
             install_system_packages("python3-venv")
             venv.create(VENV, with_pip=True)
     stamp = VENV / f"installed-{extra or 'base'}"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + LOCK.read_bytes() + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Installing Photic into .venv; the first time takes a few minutes.", flush=True)
     target = f".[{extra}]" if extra else "."
-    if subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT).returncode:
-        sys.exit("Installing failed; pip's message is above. Check the network and run this again.")
+    install = [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", LOCK.name, "-e", target]
+    if subprocess.run(install, cwd=ROOT).returncode:
+        sys.exit("Installing failed; pip's message is above. Check the network, or see docs/installing.md.")
     stamp.write_text(wanted)
 
 

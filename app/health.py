@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..drivers.errors import DeviceError
+from . import libraries
 
 _ROOMY_MB = 500
 
@@ -24,8 +25,21 @@ class Finding:
 
 
 def findings() -> list[Finding]:
-    checks = {"liblsl": _lsl, "BrainFlow": _brainflow, "Qt": _qt, "Serial ports": _ports, "Data folder": _folder}
-    return [_finding(subject, check) for subject, check in checks.items()]
+    """A library that is missing or of a wrong version is named once, and what stands on it is not tried."""
+    try:
+        faults = libraries.faults(import_all_but=("pylsl", "brainflow", "PyQt5"))  # these have checks of their own
+    except Exception as error:  # the check itself needs a library
+        faults = {"Libraries": libraries.load_failure(error)}
+    found = [Finding(name, False, text) for name, text in faults.items()]
+    checks = (
+        ("liblsl", "pylsl", _lsl),
+        ("BrainFlow", "brainflow", _brainflow),
+        ("Qt", "PyQt5", _qt),
+        ("Serial ports", "pyserial", _ports),
+        ("Data folder", "platformdirs", _folder),
+    )
+    tried = [_finding(subject, check) for subject, library, check in checks if library not in faults]
+    return (found or [Finding("Libraries", True, "all are installed, in versions that Photic accepts")]) + tried
 
 
 def _finding(subject: str, check: Callable[[], str]) -> Finding:
@@ -33,8 +47,8 @@ def _finding(subject: str, check: Callable[[], str]) -> Finding:
         return Finding(subject, True, check())
     except DeviceError as error:
         return Finding(subject, False, str(error))
-    except (ImportError, OSError) as error:
-        return Finding(subject, False, f"{error}. Delete .venv and run `python3 run.py` to install anew.")
+    except Exception as error:  # a broken library can raise anything
+        return Finding(subject, False, libraries.load_failure(error))
 
 
 def _lsl() -> str:

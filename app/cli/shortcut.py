@@ -1,6 +1,7 @@
 """Put Photic's icon in the menu, or on the desktop."""
 
 import argparse
+import os
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -9,4 +10,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    raise NotImplementedError
+    from ..desktop import shortcuts
+
+    path = shortcuts.shortcut_path(on_desktop=options.desktop)
+    if options.remove:
+        print(f"Removed {path}" if shortcuts.remove(path) else f"There is no {path} to remove.")
+        return 0
+    shortcuts.create(path, shortcuts.window_command())
+    print(f"Wrote {path}")
+    if os.environ.get("PHOTIC_HOME"):
+        print("The icon uses PHOTIC_HOME only if it is set for your whole login, not just for this terminal.")
+    return 0

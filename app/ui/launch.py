@@ -4,8 +4,10 @@ import sys
 from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import QApplication
 
+from ..desktop import icon
 from ..live.process_guard import guarding
 from .main_window import MainWindow
 from .widgets import theme
@@ -19,7 +21,10 @@ def application() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
+    icon.claim_taskbar_button()
     app = QApplication(["Photic"])
+    app.setWindowIcon(QIcon(str(icon.PNG)))
+    app.setDesktopFileName("photic")  # Wayland takes the icon from the menu entry
     theme.apply(app)
     sys.setswitchinterval(0.001)  # a stop must not queue behind the analysis for the interpreter
     return app

@@ -1,0 +1,1 @@
+"""Photic on the desktop, without Qt: its icon, its shortcuts, and the dialog for a failure at start."""
