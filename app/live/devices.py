@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...drivers.clocks import Clock
 from ...drivers.eeg.simulated import PRESETS, SimulatedSubject
-from ...drivers.eeg.source import MAX_CHANNELS, MAX_RATE_HZ, MAX_SAMPLES_PER_S, MIN_RATE_HZ, EegSource
+from ...drivers.eeg.source import MAX_CHANNELS, MAX_RATE_HZ, MAX_SAMPLES_PER_S, MIN_RATE_HZ, EegSource, StreamInfo
 from ...drivers.lamp.driver import WireLamp
 from ...drivers.lamp.lamp import Lamp
 from ...drivers.lamp.links import SerialLink, SimulatedLink
@@ -25,6 +25,11 @@ class SourceChoice:
     sync: str | None = None  # the label of the channel that the lamp's sync pulse or a photodiode is on
     seed: int = 0
 
+    @property
+    def used(self) -> list[str]:
+        """The channels that are named for a site or for sync."""
+        return [*self.channels.values(), *filter(None, [self.sync])]
+
 
 def is_simulated(spec: str) -> bool:
     return spec.partition(":")[0].partition(",")[0].strip().lower() == "sim"
@@ -43,7 +48,7 @@ def open_source(choice: SourceChoice, clock: Clock, *, sites_wanted: int = 3) ->
     elif kind.lower() == "brainflow" and rest:
         from ...drivers.eeg.boards import BrainFlowSource
 
-        source = BrainFlowSource(rest, clock, unit=choice.unit, rate_hz=choice.rate_hz)
+        source = BrainFlowSource(rest, clock, unit=choice.unit, rate_hz=choice.rate_hz, used=choice.used)
     else:
         raise InputError(f"{choice.spec!r} is no source. Use sim[:PRESET], lsl:NAME or brainflow:BOARD[,key=value].")
     info, n_channels = source.info, len(source.info.channels)
@@ -57,6 +62,37 @@ def open_source(choice: SourceChoice, clock: Clock, *, sites_wanted: int = 3) ->
             "Change the amplifier's settings."
         )
     return source
+
+
+def follow_choice(source: EegSource, choice: SourceChoice) -> None:
+    """Set up an open source for channels that were chosen after it was opened."""
+    from ...drivers.eeg.boards import BrainFlowSource
+
+    if isinstance(source, BrainFlowSource):
+        source.use(choice.used)
+
+
+def as_recorded(choice: SourceChoice, info: StreamInfo) -> SourceChoice:
+    """The user counts positions at the source, where the channels that are left out still have theirs."""
+    labels = [channel.label.strip() for channel in info.channels]
+
+    def moved(name: str) -> str:
+        if not info.left_out or not name.isdecimal() or name in labels:
+            return name
+        if label := info.left_out.get(int(name)):
+            raise InputError(f"Channel {name} is {label}, a clock or counter. Choose another channel.")
+        position = int(name) - sum(number < int(name) for number in info.left_out)
+        if not 1 <= position <= len(labels):
+            return name
+        return labels[position - 1] if labels.count(labels[position - 1]) == 1 else str(position)
+
+    channels = {site: moved(name) for site, name in choice.channels.items()}
+    return replace(choice, channels=channels, sync=choice.sync and moved(choice.sync))
+
+
+def left_out_warnings(info: StreamInfo) -> list[str]:
+    names = ", ".join(info.left_out.values())
+    return [f"Not recorded, since the file cannot hold a clock or counter whole: {names}."] if names else []
 
 
 def _simulated_subject(choice: SourceChoice, clock: Clock, sites_wanted: int) -> SimulatedSubject:

@@ -25,7 +25,7 @@ from ..store.recorder import Recorder, require_space
 from ..store.safe_writing import require_unused
 from ..store.schema import Devices, Screening, SessionInfo, Settings, Subject
 from ..version import software_version
-from .devices import SourceChoice, is_simulated, open_lamp, open_source
+from .devices import SourceChoice, as_recorded, follow_choice, is_simulated, left_out_warnings, open_lamp, open_source
 from .lsl_markers import Markers
 
 _FIRST_SAMPLES_S = 6.0
@@ -85,10 +85,11 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         if source is None:
             source = open_source(setup.source, clock, sites_wanted=setup.protocol.analysis.channels)
             on_failure.callback(source.close)
-        stream = source.info
-        sites = match_sites(stream.channels, setup.source.channels)
+        follow_choice(source, setup.source)
+        stream, chosen = source.info, as_recorded(setup.source, source.info)
+        sites = match_sites(stream.channels, chosen.channels)
         require_posterior(sites, stream.channels, stream.name)
-        sync = find_channel(stream.channels, setup.source.sync) if setup.source.sync else None
+        sync = find_channel(stream.channels, chosen.sync) if chosen.sync else None
         posterior = [sites[site] for site in POSTERIOR if site in sites]
         _require_units([stream.channels[index] for index in posterior], stream.name)
         require_space(setup.folder, len(stream.channels), stream.rate_hz, 1.5 * setup.protocol.longest_s)
@@ -117,7 +118,8 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             simulated=stream.simulated or lamp.info.simulated,
             warnings=(
                 *(() if setup.source.channels else stream.warnings),
-                *site_warnings(stream.channels, sites, setup.source.channels),
+                *left_out_warnings(stream),
+                *site_warnings(stream.channels, sites, chosen.channels),
                 *_amplitude_warnings(samples[posterior], stream.rate_hz),
             ),
         )

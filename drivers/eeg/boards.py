@@ -2,32 +2,32 @@
 
 import contextlib
 import difflib
+import re
 import time
 import warnings
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from ..channels import Channel, uv_per_unit, with_unit
+from ..channels import MICROVOLTS, with_unit
 from ..clocks import Clock
 from ..errors import DeviceError
 from ..options import number_option, split_options
 from ..ports import open_port
-from .source import Chunk, StreamInfo
+from .board_settings import needs_mode, settings_for, split_commands
+from .board_table import known_of, signal_rows
+from .packet_counter import PacketCounter
+from .source import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, StreamInfo
 
 _TEXT_OPTIONS = ("serial_port", "mac_address", "ip_address", "serial_number", "other_info", "file")
 _NUMBER_OPTIONS = ("ip_port", "ip_protocol", "timeout")
-# What the packet counter adds per sample; it wraps at 256. Other boards' gaps come from timestamps.
-COUNTER_STEPS = {"cyton": 1, "cyton_daisy": 2, "synthetic": 1}
-_NEEDS = {
-    "playback_file": ("file", "master_board"),
-    "streaming": ("ip_address", "ip_port", "master_board"),
-    **dict.fromkeys(("cyton_wifi", "cyton_daisy_wifi", "ganglion_wifi"), ("ip_address", "ip_port")),
-    **dict.fromkeys(("cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128"), ("serial_port",)),
-    **dict.fromkeys(("neuropawn_knight", "ironbci_32"), ("serial_port",)),
-}
+_FIRST_SAMPLES_S = 6.0
+_RATE_CHECK_S = 2.0
+_RATE_TOLERANCE = 0.1
 
 
 def load_brainflow() -> Any:
@@ -66,7 +66,7 @@ def layouts_like(n_rows: int, timestamp_row: int, rate_hz: float) -> dict[str, d
 
 def options_needed(board: str) -> tuple[str, ...]:
     """The options to ask the user for. Bluetooth and network boards find themselves."""
-    return _NEEDS.get(board, ("serial_port",) if board.endswith("_bled") else ())
+    return (*known_of(board).needs, *known_of(board).offers)
 
 
 def board_named(text: str) -> str:
@@ -105,11 +105,19 @@ class OpenBoard:
     def configure(self, command: str) -> str:
         """Send one of the board's own commands. Returns its answer, which is empty while it streams."""
         try:
-            return self._board.config_board(command)
+            answer = self._board.config_board(command)
         except UnicodeDecodeError:  # the last packets of a stream came before the answer
             return ""
         except self._error as error:
-            raise DeviceError(f"The {self.name} board refuses the setting {command!r} ({error}).") from error
+            raise self.refusal(command, str(error)) from error
+        if failure := re.search(r"Failure[ -#%-~]*", answer):  # OpenBCI's word; BrainFlow takes it for success
+            raise self.refusal(command, failure[0])
+        return answer
+
+    def refusal(self, command: str, cause: str) -> DeviceError:
+        return DeviceError(
+            f"The {self.name} board refuses the setting {command!r} ({cause}). Check it against the board's manual."
+        )
 
     def start(self, rate_hz: float | None = None) -> None:
         """Begin to stream, into a buffer of a minute at this rate or at the board's usual one."""
@@ -144,9 +152,9 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     """The board's name and options from `BOARD[,key=value...]`, with or without `brainflow:` before it."""
     if spec.lower().startswith("brainflow:"):
         spec = spec.partition(":")[2]
-    name, options = split_options(spec, (*_TEXT_OPTIONS, *_NUMBER_OPTIONS, "master_board"))
+    name, options = split_options(spec, (*_TEXT_OPTIONS, *_NUMBER_OPTIONS, "master_board", "config", "rate"))
     name = board_named(name)
-    required = () if name.endswith("_wifi") else options_needed(name)
+    required = known_of(name).needs
     if missing := [key for key in required if not options.get(key)]:
         example = "".join(f",{key}=..." for key in required)
         raise InputError(f"The {name} board needs {' and '.join(missing)}: brainflow:{name}{example}")
@@ -159,27 +167,56 @@ def open_board(spec: str) -> OpenBoard:
 
 
 class BrainFlowSource:
-    def __init__(self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None) -> None:
-        self._clock, self._board = clock, open_board(spec)
+    """`used` names the channels that are chosen for a site or for sync, since some must be switched on."""
+
+    def __init__(
+        self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None, used: Collection[str] = ()
+    ) -> None:
+        name, options = parse_spec(spec)
+        layout_name = board_named(options.get("master_board", name))
+        self._layout = load_brainflow().BoardShim.get_board_descr(board_ids()[layout_name])
+        # A playback has the data of the board that recorded it, but takes none of that board's commands.
+        self._device = known_of(name)
+        recorded = known_of(layout_name)
+        rows = signal_rows(layout_name, self._layout)
+        stated = with_unit(list(rows.values()), unit)
+        rate_hz = rate_hz or number_option(options, "rate", MIN_RATE_HZ, MAX_RATE_HZ)
+        given = split_commands(options.get("config", ""))
+        usual_hz = float(self._layout["sampling_rate"])
+        settings = settings_for(self._device, given, usual_hz=usual_hz, n_channels=len(rows), rate_hz=rate_hz)
+        self._rows, self._gains = list(rows), np.array([channel.uv_per_unit or 1.0 for channel in stated])[:, None]
+        self._counter = recorded.counter and PacketCounter(recorded.counter)
+        self._has_own_clock = recorded.has_own_clock
+        clock_rows = self._layout.get("other_channels", []) if recorded.others_are_clocks else []
+        named = "eeg_names" in self._layout
+        self.info = StreamInfo(
+            name=f"BrainFlow {name}",
+            rate_hz=settings.rate_hz,
+            channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in stated),
+            simulated=name in ("synthetic", "playback_file"),
+            counter_period=recorded.counter.period if recorded.counter else None,
+            warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
+            left_out={len(rows) + number: f"Timestamp {number}" for number in range(1, len(clock_rows) + 1)},
+        )
+        self._clock, self._is_in_mode = clock, False
+        self._board = OpenBoard(name, options)
         with contextlib.ExitStack() as on_failure:
             on_failure.callback(self.close)
-            name, self._layout = self._board.name, self._board.layout
-            self._rows, channels = _channels(self._layout, name)
-            stated = with_unit(channels, unit)
-            self._gains = np.array([uv_per_unit(channel.unit) or 1.0 for channel in stated])[:, None]
-            self._counter_step = COUNTER_STEPS.get(self._board.layout_name)
-            named = "eeg_names" in self._layout
-            self.info = StreamInfo(
-                name=f"BrainFlow {name}",
-                rate_hz=rate_hz or float(self._layout["sampling_rate"]),
-                channels=channels,
-                simulated=name in ("synthetic", "playback_file"),
-                counter_period=256 // self._counter_step if self._counter_step else None,
-                warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
-            )
+            for command in settings.commands:
+                self._board.configure(command)
+            self._set_mode(needs_mode(self._device, self.info.channels, used))
             self._board.start(self.info.rate_hz)
+            if given:
+                self._require_rate(given)
             on_failure.pop_all()
         self._wall_lead_s, self._read_s = time.time() - clock.now(), clock.now()
+
+    def use(self, used: Collection[str]) -> None:
+        """Follow a choice of channels made since opening. If that changes the board's mode, the stream starts anew."""
+        if (wanted := needs_mode(self._device, self.info.channels, used)) != self._is_in_mode:
+            self._board.stop()
+            self._set_mode(wanted)
+            self._board.start(self.info.rate_hz)
 
     def read(self) -> Chunk | None:
         data = self._board.read_rows()
@@ -187,19 +224,44 @@ class BrainFlowSource:
             return None
         # The stamps are the wall clock at arrival. Only their age is used, and not across a step of it.
         wall_s, now_s = time.time(), self._clock.now()
-        stepped = abs(wall_s - now_s - self._wall_lead_s) > 0.001
+        is_other_time = self._has_own_clock or abs(wall_s - now_s - self._wall_lead_s) > 0.001
         ages_s = wall_s - data[self._layout["timestamp_channel"]]
-        ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | stepped] = 0.0
+        ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | is_other_time] = 0.0
         self._wall_lead_s, self._read_s = wall_s - now_s, now_s
-        counter = data[self._layout["package_num_channel"]].astype(int)
-        return Chunk(
-            data[self._rows] * self._gains,
-            now_s - ages_s,
-            counter // self._counter_step if self._counter_step else None,
-        )
+        counter = self._counter.samples(data[self._layout["package_num_channel"]]) if self._counter else None
+        return Chunk(data[self._rows] * self._gains, now_s - ages_s, counter)
 
     def close(self) -> None:
+        with contextlib.suppress(DeviceError):  # it may be unplugged
+            self._set_mode(False)
         self._board.close()
+
+    def _set_mode(self, wanted: bool) -> None:
+        if (mode := self._device.mode) is None or wanted == self._is_in_mode:
+            return
+        answer = self._board.configure(mode.on if wanted else mode.off)
+        if wanted and not re.search(mode.confirmation, answer, re.IGNORECASE):
+            raise self._board.refusal(mode.on, f"it is needed for {mode.labels[0]}, and the firmware may be too old")
+        self._is_in_mode = wanted
+
+    def _require_rate(self, given: Collection[str]) -> None:
+        """BrainFlow goes on stating a board's usual rate whatever it was sent, so the samples are counted."""
+        arrivals_s, counts, end_s = [], [], time.perf_counter() + _FIRST_SAMPLES_S
+        while (now_s := time.perf_counter()) < end_s:
+            if count := self._board.read_rows().shape[1]:
+                arrivals_s.append(now_s)
+                counts.append(count)
+                end_s = arrivals_s[0] + _RATE_CHECK_S
+            time.sleep(0.005)
+        after = f"After the settings {', '.join(map(repr, given))} the {self._board.name} board sends"
+        if len(counts) < 3:
+            raise DeviceError(f"{after} no EEG. Check them against the board's manual.")
+        found_hz = float(np.polyfit(np.array(arrivals_s) - arrivals_s[0], np.cumsum(counts), 1)[0])
+        if abs(found_hz / self.info.rate_hz - 1) > _RATE_TOLERANCE:
+            raise InputError(
+                f"{after} about {found_hz:.0f} samples a second, not {self.info.rate_hz:g}. "
+                "State its exact rate with --rate, or with rate=HZ among the board's options."
+            )
 
 
 def _parameters(shim: Any, options: dict[str, str], master_id: int) -> Any:
@@ -207,18 +269,6 @@ def _parameters(shim: Any, options: dict[str, str], master_id: int) -> Any:
     for key, value in options.items():
         if key in _NUMBER_OPTIONS:
             setattr(parameters, key, int(number_option(options, key, 0, 65535) or 0))
-        else:
+        elif key not in ("config", "rate"):
             setattr(parameters, key, master_id if key == "master_board" else value)
     return parameters
-
-
-def _channels(layout: dict[str, Any], board: str) -> tuple[list[int], tuple[Channel, ...]]:
-    eeg = layout.get("eeg_channels", [])
-    if not eeg:
-        raise InputError(f"The {board} board has no EEG channels. Choose another board.")
-    names = [*filter(None, layout.get("eeg_names", "").split(",")), *[""] * len(eeg)]
-    by_row = {row: Channel(names[index] or str(index + 1)) for index, row in enumerate(eeg)}
-    for kind, full_scale in (("accel", 2048.0), ("gyro", 8192.0), ("analog", None), ("other", None)):
-        for number, row in enumerate(layout.get(f"{kind}_channels", []), 1):
-            by_row.setdefault(row, Channel(f"{kind.title()} {number}", "", auxiliary=True, full_scale=full_scale))
-    return list(by_row), tuple(by_row.values())

@@ -16,6 +16,11 @@ from .source import Chunk, StreamInfo
 
 _POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
 _AUXILIARY = re.compile(r"stim|trig|mark|acc|gyr|count|batt|valid|status", re.IGNORECASE)
+_CLOCK_OR_COUNTER = re.compile(
+    r"(?:(?:lsl|unix|device|hardware)_?)?time(?:_?stamps?)?(?:_?(?:s|ms|us))?"
+    r"|(?:(?:eeg|sample|packet|package|frame)_?)?(?:count(?:er)?|seq(?:uence)?(?:_?(?:num|number))?)"
+    r"|(?:sample|packet|package|frame)_?(?:index|id|num|number)"
+)
 _LISTEN_S = 1.2  # the first answer comes sooner, but a second stream of the same name may not
 _FIND_S = 5.0
 _BUFFER_S = 60  # stamps up to this old may be true, and then the EEG is late
@@ -62,7 +67,12 @@ class LslSource:
             raise InputError(
                 f"The LSL stream {name!r} has text or no regular rate. Choose an EEG stream, or give --rate."
             )
-        channels = with_unit(_channels(described), unit)
+        offered = _channels(described)
+        left_out = {number: c.label for number, c in enumerate(offered, 1) if _is_clock_or_counter(c.label)}
+        self._kept = [index for index in range(len(offered)) if index + 1 not in left_out]
+        if not self._kept:
+            raise InputError(f"The LSL stream {name!r} has only clocks and counters. Choose an EEG stream.")
+        channels = with_unit([offered[index] for index in self._kept], unit)
         self._gains = np.array([channel.uv_per_unit or 1.0 for channel in channels])[:, None]
         self._host_lead_s = _host_lead_s(self._lsl, clock)
         self._rebase_s, self._latest_s = 0.0, None
@@ -70,10 +80,11 @@ class LslSource:
             name=f"LSL stream {name}",
             rate_hz=rate_hz or described.nominal_srate(),
             channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in channels),
+            left_out=left_out,
         )
         native = {self._lsl.cf_float32: "f4", self._lsl.cf_double64: "f8", self._lsl.cf_int8: "i1"}
         native |= {self._lsl.cf_int16: "i2", self._lsl.cf_int32: "i4", self._lsl.cf_int64: "i8"}
-        self._buffer = np.empty((4096, len(channels)), native[described.channel_format()])
+        self._buffer = np.empty((4096, len(offered)), native[described.channel_format()])
 
     def _resolve(self, name: str) -> Any:
         seen = []
@@ -105,7 +116,7 @@ class LslSource:
             self._rebase_s += now_s - times_s[-1]
             times_s = now_s - np.arange(len(stamps))[::-1] / self.info.rate_hz
         self._latest_s = float(times_s[-1])
-        return Chunk(self._buffer[: len(stamps)].T * self._gains, times_s)
+        return Chunk(self._buffer[: len(stamps), self._kept].T * self._gains, times_s)
 
     def close(self) -> None:
         self._inlet.close_stream()
@@ -114,6 +125,11 @@ class LslSource:
 def _host_lead_s(lsl: Any, clock: Clock) -> float:
     """Our clock less liblsl's. Both are monotonic; a pause between the two readings only lowers it."""
     return max(clock.now() - lsl.local_clock() for _ in range(20))
+
+
+def _is_clock_or_counter(label: str) -> bool:
+    """Such numbers outgrow a 24-bit sample."""
+    return bool(_CLOCK_OR_COUNTER.fullmatch(re.sub(r"[\W_]+", "_", label.lower()).strip("_")))
 
 
 def _channels(described: Any) -> list[Channel]:

@@ -1,6 +1,7 @@
 """What every source of live EEG offers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from ...dsp.arrays import Floats, Ints
@@ -21,6 +22,7 @@ class StreamInfo:
     simulated: bool = False
     counter_period: int | None = None  # samples until the packet counter repeats
     warnings: tuple[str, ...] = ()
+    left_out: Mapping[int, str] = field(default_factory=dict)  # clocks and counters, by position from 1 at the source
 
 
 @dataclass(frozen=True)
