@@ -46,4 +46,5 @@ def write_link(path: Path, command: list[str], icon: Path) -> None:
 def _call(interface: ctypes.c_void_p, place: int, *arguments: object) -> None:
     """Raises OSError if the method fails."""
     methods = ctypes.cast(interface, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p)))[0]
-    ctypes.WINFUNCTYPE(ctypes.HRESULT, ctypes.c_void_p)(methods[place])(interface, *arguments)
+    kinds = [ctypes.c_int if isinstance(argument, int) else ctypes.c_void_p for argument in arguments]
+    ctypes.WINFUNCTYPE(ctypes.HRESULT, ctypes.c_void_p, *kinds)(methods[place])(interface, *arguments)
