@@ -29,7 +29,10 @@ WINDOW_PACKAGES = (
     "libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxkbcommon-x11-0 fonts-dejavu-core "
     "libpulse-mainloop-glib0"
 )
-TEST_PACKAGES = "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libsimavr-dev openbox simavr xdotool xvfb"
+TEST_PACKAGES = (
+    "avr-libc fonts-noto-cjk g++ gcc gcc-avr git libelf-dev libglib2.0-bin libsimavr-dev openbox simavr "
+    "x11-utils xdotool xvfb"
+)
 BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth"
 
 

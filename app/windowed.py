@@ -31,9 +31,10 @@ def main() -> int:
 
 def _supply_streams() -> None:
     """Windows gives a windowed program none, and libraries write to them without asking."""
-    for name in ("stdout", "stderr"):
+    # In this order they take descriptors 0 to 2 if those are free, or else a library's message could land in a file.
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
-            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+            setattr(sys, name, Path(os.devnull).open(mode, encoding="utf-8", errors="replace"))  # noqa: SIM115
 
 
 def _explain(error: Exception) -> str:
