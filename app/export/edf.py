@@ -1,7 +1,8 @@
 """A session's signals as EDF+ or BDF+."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import edfio
 import numpy as np
 
 from ...drivers.channels import MICROVOLTS
-from ...drivers.files.appender import PADDING, annotation_text, ascii_label, record_layout
+from ...drivers.files.appender import MAX_RECORD_BYTES, PADDING, annotation_text, ascii_label, record_layout
 from ...drivers.files.recording import Annotation, Recording, blank
 from ...dsp.arrays import Floats, bridge, runs
 from ...protocols.errors import InputError
@@ -23,6 +24,7 @@ MAX_VALUES = 1_000_000_000  # edfio builds the file in memory
 _VALUES_AT_ONCE = 20_000_000
 _COARSE_UV = 0.5
 _TEXT_BYTES = 500
+_TIMES_BYTES = 48  # an annotation's onset, duration and separators, at the most
 _LARGEST_IN_HEADER = 9_999_999  # it has 8 characters for a range
 
 
@@ -41,7 +43,14 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
         raise InputError(f"The recording has over {MAX_VALUES:,} values, the limit for export. Export CSV instead.")
     if not recording.n_samples:
         raise InputError("The session holds no samples, so there is nothing to export.")
-    per_record, record_s = record_layout(recording.rate_hz, (3 if bdf else 2) * len(recording.channels), 4096)
+    return _write(recording, subject, path, progress, bdf=bdf, annotation_bytes=_room_for(recording.annotations))
+
+
+def _write(
+    recording: Recording, subject: Subject, path: Path, progress: OnProgress, *, bdf: bool, annotation_bytes: int
+) -> list[str]:
+    sample_bytes = (3 if bdf else 2) * len(recording.channels)
+    per_record, record_s = record_layout(recording.rate_hz, sample_bytes, annotation_bytes)
     rate_hz, fill = per_record / record_s, -recording.n_samples % per_record
     notes = [*recording.annotations, *[Annotation(recording.duration_s, fill / rate_hz, PADDING)] * (fill > 0)]
     signals: list[Any] = []
@@ -59,6 +68,10 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
         signals.append(_signal(stored, rate_hz, label, unit, bdf))
         if channel.uv_per_unit and np.ptp(filled) / 2 ** (24 if bdf else 16) > _COARSE_UV:
             coarse.append(label)
+    needed_bytes = _room_for(notes)  # the channels' holes are known only by now
+    if needed_bytes > annotation_bytes and per_record * sample_bytes + needed_bytes > MAX_RECORD_BYTES:
+        signals.clear()
+        return _write(recording, subject, path, progress, bdf=bdf, annotation_bytes=needed_bytes)
     started = recording.started if recording.started and 1985 <= recording.started.year < 2085 else None
     file = (edfio.Bdf if bdf else edfio.Edf)(
         signals,
@@ -76,6 +89,15 @@ def write_signals(recording: Recording, subject: Subject, path: Path, progress: 
     remedy = "" if bdf else " Export BDF to keep their resolution."
     warnings = [f"Scaled to 0 to 1, as too large for the format: {', '.join(rescaled)}."] * bool(rescaled)
     return warnings + [f"The range of {', '.join(coarse)} forces steps above {_COARSE_UV} µV.{remedy}"] * bool(coarse)
+
+
+def _room_for(notes: Iterable[Annotation]) -> int:
+    """Bytes enough for the annotations of any record, up to half of one. A record can lie across two seconds."""
+    by_second: Counter[int] = Counter()
+    for note in notes:
+        for second in (int(note.onset_s), int(note.onset_s) + 1):
+            by_second[second] += _TIMES_BYTES + len(_text(note.text).encode())
+    return min(MAX_RECORD_BYTES // 2, 2 * _TIMES_BYTES + max(by_second.values(), default=0))
 
 
 def _rows(recording: Recording) -> Iterator[Floats]:

@@ -90,8 +90,13 @@ class OpenBoard:
         self.layout: dict[str, Any] = shim.BoardShim.get_board_descr(board_ids()[self.layout_name])
         if "serial_port" in options:
             open_port(options["serial_port"], 115200).close()  # BrainFlow's own error names no cause
-        self._error = shim.BrainFlowError
-        self._board = shim.BoardShim(board_ids()[name], _parameters(shim, options, board_ids()[self.layout_name]))
+
+        class Handle(shim.BoardShim):
+            def __del__(self) -> None:
+                """BrainFlow's would end whichever connection has the same options by then, even a newer one."""
+
+        self._error, self._is_closed = shim.BrainFlowError, False
+        self._board = Handle(board_ids()[name], _parameters(shim, options, board_ids()[self.layout_name]))
         try:
             self._board.prepare_session()
         except self._error as error:
@@ -138,6 +143,9 @@ class OpenBoard:
             self._board.stop_stream()
 
     def close(self) -> None:
+        if self._is_closed:
+            return
+        self._is_closed = True
         self.stop()
         with contextlib.suppress(self._error):
             self._board.release_session()
@@ -239,8 +247,10 @@ class BrainFlowSource:
     def _set_mode(self, wanted: bool) -> None:
         if (mode := self._device.mode) is None or wanted == self._is_in_mode:
             return
-        answer = self._board.configure(mode.on if wanted else mode.off)
-        if wanted and not re.search(mode.confirmation, answer, re.IGNORECASE):
+        answers = (self._board.configure(mode.on) for _ in range(2))  # the end of a stream can garble the first
+        if not wanted:
+            self._board.configure(mode.off)
+        elif not any(re.search(mode.confirmation, answer, re.IGNORECASE) for answer in answers):
             raise self._board.refusal(mode.on, f"it is needed for {mode.labels[0]}, and the firmware may be too old")
         self._is_in_mode = wanted
 

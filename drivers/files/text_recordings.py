@@ -117,13 +117,16 @@ def _brainflow(table: Delimited) -> _Layout | None:
     stamped = [at for at, column in enumerate(table.columns) if _UNIX_S[0] < column[-1] < _UNIX_S[1]]
     if table.headings or len(table.columns) < 6 or not stamped or stamped[0] == 0:
         return None
+    from ..eeg.board_table import signal_rows
     from ..eeg.boards import layouts_like
 
     times_s = _seconds(table.columns[stamped[0]])
     if not (matches := layouts_like(len(table.columns), stamped[0], estimated_rate_hz(times_s))):
         return None
     name, layout = next(iter(matches.items()))
-    channels = {row: Channel(str(number)) for number, row in enumerate(layout["eeg_channels"], 1)}
+    known = signal_rows(name, layout)
+    channels = {row: Channel(str(number), known[row].unit) for number, row in enumerate(layout["eeg_channels"], 1)}
+    channels |= {row: channel for row, channel in known.items() if row not in channels and channel.uv_per_unit}
     channels |= {
         row: Channel(f"Column {row + 1}", "", auxiliary=True)
         for row in range(1, len(table.columns))

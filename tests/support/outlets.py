@@ -12,16 +12,17 @@ from tests.support import environment  # noqa: F401 - confines liblsl
 class Outlet:
     """Streams (channels, n) samples in real time, round and round, once an inlet connects."""
 
-    def __init__(self, samples, rate_hz, labels, unit="microvolts", name=None, stamp_offset_s=0.0):
+    def __init__(self, samples, rate_hz, labels, unit="microvolts", name=None, stamp_offset_s=0.0, dtype="float32"):
         import pylsl
 
         self.name = name or f"test-{uuid.uuid4().hex[:8]}"
-        info = pylsl.StreamInfo(self.name, "EEG", len(samples), rate_hz, "float32", uuid.uuid4().hex)
+        form = {"float32": "float32", "float64": "double64"}[dtype]
+        info = pylsl.StreamInfo(self.name, "EEG", len(samples), rate_hz, form, uuid.uuid4().hex)
         channels = info.desc().append_child("channels")
         for label in labels:
             channels.append_child("channel").append_child_value("label", label).append_child_value("unit", unit)
         self._outlet, self._clock = pylsl.StreamOutlet(info), pylsl.local_clock
-        self._samples, self._rate_hz, self._offset_s = samples.astype(np.float32), rate_hz, stamp_offset_s
+        self._samples, self._rate_hz, self._offset_s = samples.astype(dtype), rate_hz, stamp_offset_s
         self.losing = False
         self._running = True
         self._thread = threading.Thread(target=self._loop, daemon=True)

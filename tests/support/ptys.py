@@ -146,3 +146,67 @@ class PtyCyton(PtyDevice):
             + bytes(6)
             + b"\xc0"
         )
+
+
+class PtySettableCyton(PtyCyton):
+    """A Cyton that takes board modes and rates. In analog mode its first input has `light(time_s)`, from 0 to 1.
+
+    `commands` are those of two characters that it got. With `has_modes` off it ignores them, as old firmware does.
+    """
+
+    def __init__(self, light=lambda time_s: 0, has_modes=True):
+        super().__init__()
+        self.commands, self.is_analog = [], False
+        self._light, self._has_modes, self._begun = light, has_modes, ""
+
+    def serve(self, data, now_s):
+        plain = ""
+        for character in data.decode():
+            if self._begun:
+                self._obey(self._begun + character)
+                self._begun = ""
+            elif character in "/~":
+                self._begun = character
+            else:
+                plain += character
+        super().serve(plain.encode(), now_s)
+
+    def _obey(self, command):
+        self.commands.append(command)
+        if not self._has_modes:
+            return
+        if command in ("/0", "/2"):
+            self.is_analog = command == "/2"
+            self.send(b"Success: analog$$$" if self.is_analog else b"Success: default$$$")
+        elif command in ("~5", "~6"):
+            self.RATE_HZ = 500 if command == "~5" else 250
+            self.send(f"Success: Sample rate is {self.RATE_HZ}Hz$$$".encode())
+        else:
+            self.send(b"Failure: invalid value$$$")
+
+    def _packet(self, number):
+        packet = super()._packet(number)
+        if not self.is_analog:
+            return packet
+        level = 20 + round(800 * self._light(self.start_s + number / self.RATE_HZ))
+        return packet[:26] + level.to_bytes(2, "big") + bytes(4) + b"\xc1"
+
+
+class PtyKnight(PtyDevice):
+    """A NeuroPawn Knight, whose first channel carries the sample's number. Its counter wraps at `modulus`."""
+
+    UV_PER_COUNT = 4e6 / (2**15 - 1) / 12
+
+    def __init__(self, lost=(), modulus=256):
+        super().__init__()
+        self._lost, self._modulus, self._start_s, self._sent = set(lost), modulus, None, 0
+
+    def begin(self):
+        self._start_s = time.perf_counter()
+
+    def serve(self, data, now_s):
+        due = 0 if self._start_s is None else int((now_s - self._start_s) * 125) // 5 * 5
+        for number in range(self._sent, due):
+            if number not in self._lost:
+                self.send(bytes([0xA0, number % self._modulus]) + number.to_bytes(2, "big") + bytes(16) + b"\xc0")
+        self._sent = max(due, self._sent)

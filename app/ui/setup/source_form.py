@@ -33,6 +33,7 @@ class SourceForm(QGroupBox):
             key: editable("") for key in ("serial_port", "ip_address", "ip_port", "file", "master_board")
         }
         self.more = editable("key=value, if the board needs more")
+        self.commands = editable("the board's own commands, joined by +")
         fields = {
             "Source": row(self.kind),
             "Response": row(self.preset),
@@ -43,6 +44,7 @@ class SourceForm(QGroupBox):
             "Board": row(self.board),
             **{key: row(box) for key, box in self.options.items()},
             "Options": row(self.more),
+            "Settings": row(self.commands),
         }
         fields |= {"Channels": row(self.channels), "Unit": row(self.channels.unit, "Sync channel", (self.sync, 1))}
         self._rows = {}
@@ -55,7 +57,7 @@ class SourceForm(QGroupBox):
         self.kind.activated.connect(self._search)
         for box in (self.kind, self.preset, self.n_channels):
             box.currentIndexChanged.connect(self._device_changed)
-        for box in (self.stream, self.board, self.more, *self.options.values()):
+        for box in (self.stream, self.board, self.more, self.commands, *self.options.values()):
             box.editTextChanged.connect(self._device_changed)
         self.channels.changed.connect(self.changed)
         self._device_changed()
@@ -68,9 +70,9 @@ class SourceForm(QGroupBox):
         if kind == "lsl":
             return f"lsl:{self.stream.currentText().strip()}"
         pairs = [f"{key}={text}" for key in self._needed() if (text := self.options[key].currentText().strip())]
-        return ",".join(
-            filter(None, [f"brainflow:{self.board.currentText().strip()}", *pairs, self.more.currentText().strip()])
-        )
+        commands = self.commands.currentText().strip().replace(",", "%2C")
+        pairs += [self.more.currentText().strip(), commands and f"config={commands}"]
+        return ",".join(filter(None, [f"brainflow:{self.board.currentText().strip()}", *pairs]))
 
     def n_simulated_channels(self) -> int | None:
         """None for an amplifier, and where the number is left to the preset."""
@@ -121,7 +123,10 @@ class SourceForm(QGroupBox):
             for key, _, value in (pair.partition("=") for pair in pairs):
                 if key in self._needed():
                     self.options[key].setEditText(value)
-            self.more.setEditText(",".join(pair for pair in pairs if pair.partition("=")[0] not in self._needed()))
+                elif key == "config":
+                    self.commands.setEditText(value.replace("%2C", ","))
+            placed = (*self._needed(), "config")
+            self.more.setEditText(",".join(pair for pair in pairs if pair.partition("=")[0] not in placed))
             self._search()
 
     def _device_changed(self) -> None:
@@ -129,7 +134,7 @@ class SourceForm(QGroupBox):
         shown = {
             "sim": ["Response", "Electrodes"],
             "lsl": ["Stream"],
-            "brainflow": ["Board", *self._needed(), "Options"],
+            "brainflow": ["Board", *self._needed(), "Options", "Settings"],
         }[kind]
         for name, widget in self._rows.items():
             widget.setVisible(name in ("Source", *shown) or (kind != "sim" and name in ("Channels", "Unit")))
