@@ -70,6 +70,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
         discharge_share=excerpt.discharge_share,
         artefacts=tuple(dict.fromkeys(fault for state in states for fault in state.faults)),
         lamp_latency_ms=None if latency_s is None else 1000 * latency_s,
+        rig_delay_ms=study.rig_delay_ms if study.sync_channel is None else None,
         channels=channels,
         band_energy=NEEDS_FULL,
         driven=findings.driven,

@@ -86,6 +86,6 @@ def with_evoked(result: BlockResult, study: Study, excerpt: BlockExcerpt, sites:
         flash_average([excerpt], rows),
         site="+".join(sites[row] for row in rows),
         in_microvolts=all(excerpt.in_microvolts[row] for row in rows),
-        delay_known=result.lamp_latency_ms is not None,
+        delay_known=result.lamp_latency_ms is not None or result.rig_delay_ms is not None,
     )
     return result.updated(evoked=evoked)

@@ -134,9 +134,14 @@ class BlockExcerpt:
 
 
 def synchronised(study: Study, block: Block) -> tuple[Block, float | None]:
-    """The block with its flashes as the sync channel shows them, and how much later that is, in seconds."""
+    """The block with its flashes as the sync channel shows them, and how much later that is, in seconds.
+
+    With no sync channel nothing is measured, and the block is moved by the rig's remembered delay, if it has one.
+    """
     if study.sync_channel is None:
-        return block, None
+        delay_s = (study.rig_delay_ms or 0.0) / 1000
+        moved_s = tuple(flash_s + delay_s for flash_s in block.flashes_s)
+        return replace(block, onset_s=block.onset_s + delay_s, flashes_s=moved_s), None
     span = (block.onset_s - _SYNC_REACH_S, block.end_s + _SYNC_REACH_S)
     start_s, samples = study.recording.read_span([study.sync_channel], span)
     edges = pulse_onsets(samples[0], study.recording.rate_hz, len(block.flashes_s))

@@ -213,6 +213,7 @@ class BlockResult(Measured):
     discharge_share: float = 0.0  # of the train, flagged as a possible discharge and left out
     artefacts: tuple[str, ...] = ()
     lamp_latency_ms: float | None = None
+    rig_delay_ms: float | None = None  # remembered from a check of the rig, and added to the flash times
     off_rate_line_hz: float | None = None
     frontal_exceeds_occipital: bool | None = None
     notes: tuple[str, ...] = ()

@@ -81,6 +81,7 @@ class Study:
     sync_channel: int | None = None
     course: Course = field(default_factory=Course)
     parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
+    rig_delay_ms: float | None = None  # from a check of the rig; a sync channel overrules it
 
     @property
     def flagged(self) -> tuple[Span, ...]:

@@ -10,9 +10,23 @@ from typing import NoReturn
 
 from ...drivers.errors import DeviceError
 from ...protocols.errors import InputError
-from . import analyze, cohort, doctor, export, firmware, inspect, protocols, replay, report, run, shortcut, window
+from . import (
+    analyze,
+    check,
+    cohort,
+    doctor,
+    export,
+    firmware,
+    inspect,
+    protocols,
+    replay,
+    report,
+    run,
+    shortcut,
+    window,
+)
 
-_COMMANDS = (run, replay, inspect, analyze, report, export, cohort, protocols, firmware, doctor, shortcut)
+_COMMANDS = (run, check, replay, inspect, analyze, report, export, cohort, protocols, firmware, doctor, shortcut)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speed", type=common.speed, metavar="N|max", help="for simulated devices only")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the simulated subject")
     parser.add_argument("--screened", action="store_true", help="the safety questions were asked and consent given")
+    parser.add_argument("--impedance", action="store_true", help="measure the electrodes' impedances first")
     parser.add_argument("--markers", action="store_true", help="publish flashes and phases as an LSL stream")
     parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
     parser.add_argument(
@@ -57,6 +59,8 @@ def execute(options: argparse.Namespace) -> int:
     if notice := settings.take_notice():
         common.warn([notice])
     setup = _setup(options)
+    if options.impedance:
+        setup = _with_impedances(setup)
     engine = Engine(prepare(setup), attended=False)
     if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
@@ -79,6 +83,24 @@ def execute(options: argparse.Namespace) -> int:
     with contextlib.suppress(OSError):  # the terminal may have hung up
         print(f"{text.summary(results)}\nReport: {folder / REPORT_FILE}", flush=True)
     return 0 if results.session.status == "complete" and folder == setup.folder else 1
+
+
+def _with_impedances(setup: "Setup") -> "Setup":
+    from ..live import impedances
+    from ..live.process_guard import guarding
+
+    signals: list[object] = []
+
+    def cancel_if_signalled(*_: int) -> None:
+        if signals:  # by an exception, so that the test current is switched off
+            raise KeyboardInterrupt
+
+    common.tell("Measuring the impedances. The subject should keep still.")
+    with guarding(signals.append, signals.append):
+        measured = impedances.measure(setup.source.spec, cancel_if_signalled)
+    cancel_if_signalled()
+    common.tell(f"Impedance in kΩ: {measured.listing({name: site for site, name in setup.source.channels.items()})}")
+    return replace(setup, impedances=measured)
 
 
 def _awake(setup: "Setup") -> contextlib.AbstractContextManager[None]:

@@ -18,7 +18,9 @@ class Acquisition:
         self.stream = source.info
         self.sample_clock = SampleClock(source.info)
         self._recorder, self._clock = recorder, clock
-        self._guard = EegGuard(recorder.info.settings.sites, source.info.rate_hz, clock.now())
+        settings = recorder.info.settings
+        sync_only = settings.sync_channel if recorder.info.is_rig_check else None
+        self._guard = EegGuard(settings.sites, source.info.rate_hz, clock.now(), sync_only=sync_only)
         self._failure: str | None = None
 
     def troubles(self) -> list[Hold]:

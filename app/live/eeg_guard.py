@@ -25,7 +25,9 @@ _LATE = Hold(
 class EegGuard:
     """Times are the host's."""
 
-    def __init__(self, sites: Mapping[str, int], rate_hz: float, now_s: float) -> None:
+    def __init__(self, sites: Mapping[str, int], rate_hz: float, now_s: float, *, sync_only: int | None = None) -> None:
+        """With `sync_only`, for a check at nobody, that channel has to arrive in time and all may be flat."""
+        self._sync_only = sync_only
         self._picks, self._rate_hz = list(sites.values()), rate_hz
         self._heard_s = now_s
         self._late_since_s: float | None = None
@@ -34,12 +36,14 @@ class EegGuard:
         self._how_unusable = ""
 
     def see(self, chunk: Chunk, now_s: float) -> None:
-        if np.isfinite(chunk.samples).any():
+        if np.isfinite(chunk.samples if self._sync_only is None else chunk.samples[self._sync_only]).any():
             self._heard_s = now_s
         if now_s - chunk.times_s[-1] <= LATE_S:
             self._late_since_s = None
         elif self._late_since_s is None:
             self._late_since_s = now_s
+        if self._sync_only is not None:
+            return
         self._recent.append(chunk.samples[self._picks])
         self._n_unseen += len(chunk.times_s)
         if self._n_unseen >= _LOOK_EVERY_S * self._rate_hz:

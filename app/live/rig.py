@@ -21,9 +21,10 @@ from ..analysis.derivations import site_warnings
 from ..analysis.plausibility import implausible
 from ..analysis.results import WatchMode
 from ..analysis.study import parietal_sites
+from ..store import settings
 from ..store.recorder import Recorder, require_space
 from ..store.safe_writing import require_unused
-from ..store.schema import Devices, Screening, SessionInfo, Settings, Subject
+from ..store.schema import Devices, Impedances, Screening, SessionInfo, Settings, Subject
 from ..version import software_version
 from .devices import SourceChoice, as_recorded, follow_choice, is_simulated, left_out_warnings, open_lamp, open_source
 from .lsl_markers import Markers
@@ -45,6 +46,7 @@ class Setup:
     markers: bool = False  # publish flashes and phases over LSL
     full: bool = False
     watch: WatchMode = "warn"
+    impedances: Impedances | None = None  # of this subject on this source
 
     def clock(self) -> Clock:
         if is_simulated(self.source.spec) and is_simulated(self.lamp):
@@ -81,7 +83,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         markers = Markers(clock) if setup.markers else None
         lamp = open_lamp(setup.lamp, clock)
         on_failure.callback(lamp.close)
-        _require_deliverable(setup.protocol, lamp.info)
+        require_deliverable(setup.protocol, lamp.info)
         if source is None:
             source = open_source(setup.source, clock, sites_wanted=setup.protocol.analysis.channels)
             on_failure.callback(source.close)
@@ -93,8 +95,9 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         posterior = [sites[site] for site in POSTERIOR if site in sites]
         _require_units([stream.channels[index] for index in posterior], stream.name)
         require_space(setup.folder, len(stream.channels), stream.rate_hz, 1.5 * setup.protocol.longest_s)
-        chunks = _first_second(source, clock)
+        chunks = first_second(source, clock)
         samples = bridge(np.concatenate([chunk.samples for chunk in chunks], axis=1))
+        delay = settings.delay_of(setup.source.spec, setup.lamp, stream.rate_hz) if sync is None else None
         info = SessionInfo(
             software_version=software_version(),
             started=datetime.now().astimezone(),
@@ -111,19 +114,22 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 labels=tuple(channel.label for channel in stream.channels),
                 kinds=kinds_of(stream.channels, sites),
                 sync_channel=sync,
+                rig_delay=delay,
                 analysis=setup.protocol.analysis,
                 watch=setup.watch,
                 seed=setup.source.seed if is_simulated(setup.source.spec) else None,
             ),
             simulated=stream.simulated or lamp.info.simulated,
+            impedances=setup.impedances,
             warnings=(
                 *(() if setup.source.channels else stream.warnings),
                 *left_out_warnings(stream),
                 *site_warnings(stream.channels, sites, chosen.channels),
                 *_amplitude_warnings(samples[posterior], stream.rate_hz),
+                *([delay.notice] if delay else []),
             ),
         )
-        channels = [_with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
+        channels = [with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
         recorder = Recorder(setup.folder, info, channels, stream.rate_hz)
         rig = Rig(
             setup=setup, clock=clock, source=source, lamp=lamp, recorder=recorder, first_chunks=chunks, markers=markers
@@ -132,7 +138,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         return rig
 
 
-def _require_deliverable(protocol: Protocol, lamp: LampInfo) -> None:
+def require_deliverable(protocol: Protocol, lamp: LampInfo) -> None:
     for plan in protocol.blocks:
         if refusal := lamp.refusal(protocol.light, plan.frequency_hz, plan.train_s):
             raise InputError(f"This lamp cannot deliver the protocol {protocol.name!r}. {refusal}")
@@ -145,7 +151,7 @@ def _require_units(channels: Sequence[Channel], origin: str) -> None:
             raise InputError(f"{origin} gives {stated} for {channel.label}. State it with --unit uV, mV or V.")
 
 
-def _first_second(source: EegSource, clock: Clock) -> list[Chunk]:
+def first_second(source: EegSource, clock: Clock) -> list[Chunk]:
     chunks, n_samples, deadline_s = [], 0, clock.now() + _FIRST_SAMPLES_S
     while n_samples < source.info.rate_hz:
         if clock.now() > deadline_s:
@@ -166,7 +172,7 @@ def _amplitude_warnings(samples_uv: Floats, rate_hz: float) -> list[str]:
     return [problem]
 
 
-def _with_range(channel: Channel, first: Floats) -> Channel:
+def with_range(channel: Channel, first: Floats) -> Channel:
     """±262 mV in steps of 1/32 µV holds a 24-bit amplifier's range; a larger offset gets a larger range."""
     usual = 2**18 if channel.uv_per_unit or channel.auxiliary else 2**13
     return replace(channel, full_scale=max(channel.full_scale or usual, 1.39 * float(np.abs(first).max())))

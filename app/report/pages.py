@@ -137,6 +137,10 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
         ("Protocol", f"{info.protocol.name}; {', '.join(conditions)}"),
         ("Lamp", f"{info.devices.lamp_name}; {light.colour}, {strength}, at {light.distance_cm:g} cm"),
     ]
+    if impedances := info.impedances:
+        labels = info.settings.labels
+        sites = {labels[number]: site for site, number in info.settings.sites.items() if number < len(labels)}
+        facts.append(("Impedance", f"{impedances.listing(sites)} (kΩ, measured {impedances.measured:%Y-%m-%d %H:%M})"))
     if screening := info.screening:
         raised = [f"{SAFETY_QUESTIONS.get(key, key).lower()}: {a}" for key, a in screening.answers.items() if a != "no"]
         answers = "; ".join(raised) or (

@@ -194,6 +194,7 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: 
         settings=info.settings.analysis,
         eyes=tuple(sorted(ledger.eyes)),
         sync_channel=info.settings.sync_channel,
+        rig_delay_ms=delay.delay_ms if (delay := info.settings.rig_delay) else None,
         course=with_evidence(course, evidence, ledger.blocks),
     )
 

@@ -1,12 +1,13 @@
 """`session.json`, which never changes, and `review.json`, which holds what was decided afterwards."""
 
 import os
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Literal, Self
 from urllib.parse import quote, unquote_to_bytes
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ...drivers.channel_kinds import ChannelKind
 from ...protocols.model import Analysis, Protocol
@@ -63,12 +64,43 @@ class Devices(_Stored):
     lamp_name: str = ""
 
 
+class RigDelay(_Stored):
+    """How much later the recording shows a flash than the lamp's time for it, from a check that passed."""
+
+    delay_ms: float = Field(ge=-500, le=500)
+    jitter_ms: float
+    rate_hz: float  # the amplifier's, on which its filters' delay depends
+    measured: datetime
+
+    @property
+    def notice(self) -> str:
+        return (
+            f"With no sync channel, the flash times are moved by {self.delay_ms:+.1f} ms: the delay that the check "
+            f"of this amplifier and lamp found on {self.measured:%Y-%m-%d} (jitter {self.jitter_ms:.1f} ms)."
+        )
+
+
+class Impedances(_Stored):
+    """Measured before the session."""
+
+    measured: datetime
+    kohm: dict[str, float | None]  # by the channel's label; None where the board gave no reading
+
+    def listing(self, sites: Mapping[str, str]) -> str:
+        """`sites` names the site of a label, where the two differ."""
+        return ", ".join(
+            f"{sites.get(label, label)} {'no reading' if kohm is None else f'{kohm:.1f}'}"
+            for label, kohm in self.kohm.items()
+        )
+
+
 class Settings(_Stored):
     sites: dict[str, int]  # site -> channel number in eeg.bdf, from 0
     parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
     labels: tuple[str, ...] = ()  # in full; eeg.bdf has room for 16 ASCII characters
     kinds: tuple[ChannelKind, ...] = ()  # of the same channels; eeg.bdf has no field for them
     sync_channel: int | None = None
+    rig_delay: RigDelay | None = None  # applied where there is no sync channel
     analysis: Analysis = Analysis()
     seed: int | None = None
     watch: WatchMode = "off"
@@ -85,6 +117,8 @@ class SessionInfo(_Stored):
     devices: Devices
     settings: Settings
     simulated: bool = False
+    impedances: Impedances | None = None
+    is_rig_check: bool = Field(default=False, exclude=True)  # at nobody, and never kept
     evidence: str | None = None  # how an imported recording's trains were found
     warnings: tuple[str, ...] = ()
     imported_from: tuple[str, ...] = ()  # see `stored_path`

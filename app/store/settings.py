@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from .locations import data_folder
 from .safe_writing import keep_aside, replace_text
-from .schema import needs_newer_photic
+from .schema import RigDelay, needs_newer_photic
 
 _DEFAULTS_APPLY = "The remembered devices and channel maps are not used: check the source, the lamp and the channels."
 _lock = threading.RLock()
@@ -30,6 +30,7 @@ class Remembered(BaseModel):
     channel_maps: dict[str, str] = {}
     units: dict[str, str] = {}
     sync_channels: dict[str, str] = {}
+    delays: dict[str, dict[str, RigDelay]] = {}  # and then by the lamp's
 
 
 def load() -> Remembered:
@@ -53,6 +54,19 @@ def save(**changes: object) -> None:
 
 def remember_channels(source: str, channels: str) -> None:
     save(channel_maps=load().channel_maps | {source: channels})
+
+
+def remember_delay(source: str, lamp: str, delay: RigDelay | None) -> None:
+    """None forgets it."""
+    delays = load().delays
+    others = {other: known for other, known in delays.get(source, {}).items() if other != lamp}
+    save(delays=delays | {source: others | ({lamp: delay} if delay else {})})
+
+
+def delay_of(source: str, lamp: str, rate_hz: float) -> RigDelay | None:
+    """What the last check found for this pair of devices, if it was at this sampling rate."""
+    delay = load().delays.get(source, {}).get(lamp)
+    return delay if delay and delay.rate_hz == rate_hz else None
 
 
 def _path() -> Path:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .ending import Ending
     from .live.page import LivePage
     from .review.page import ReviewPage
+    from .setup.rig_check_page import RigCheckPage
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         self.replay: Replay | None = None
         self.live: LivePage | None = None
         self.review: ReviewPage | None = None
+        self.rig_check: RigCheckPage | None = None
         self.aborted = self.signalled = False
         self._ending: Ending | None = None  # of the session on show
         self._while_recording = contextlib.ExitStack()
@@ -71,6 +73,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self, parent=self)
         self.setup_page.start_requested.connect(self._start)
+        self.setup_page.rig_check_requested.connect(self._show_rig_check)
         self.setup_page.sessions_requested.connect(lambda: self.archive.show_sessions())
         self.setup_page.recording_requested.connect(lambda: self.archive.choose_recording())
         self._failed.connect(self._show_failure, Qt.ConnectionType.QueuedConnection)  # pyright: ignore[reportCallIssue]
@@ -81,6 +84,8 @@ class MainWindow(QMainWindow):
     @property
     def is_running(self) -> bool:
         """Whether a session is being recorded or is not yet saved, or its devices are being connected."""
+        if self.rig_check and self.rig_check.is_running:
+            return True
         return self.engine is not None or self._has_unsaved_eeg or not self.setup_page.isEnabled()
 
     @property
@@ -100,6 +105,7 @@ class MainWindow(QMainWindow):
 
     def show_page(self, page: QWidget) -> None:
         """Every page but the first is made for one showing."""
+        self._stop_rig_check("Its page was left.")
         if self.replay:
             self.replay.end()
         if self.live:
@@ -109,7 +115,7 @@ class MainWindow(QMainWindow):
         if self.review:
             self.review.leave()
         self.drawing.cancel()
-        self.live = self.replay = self.review = self._ending = None
+        self.live = self.replay = self.review = self.rig_check = self._ending = None
         if (old := self.pages.currentWidget()) and old is not self.setup_page:
             self.pages.removeWidget(old)
             old.deleteLater()
@@ -152,12 +158,14 @@ class MainWindow(QMainWindow):
         from ..live.engine import AFTER_STOP_S
 
         self._closing = self.signalled = True
+        self._stop_rig_check(reason)
         if self.engine:
             self.engine.end(reason, after_s=0.0 if self.engine.progress.hold else AFTER_STOP_S)
         self.close()
 
     def on_error(self, error: BaseException) -> None:
         """For an exception that nothing caught, in any thread."""
+        self._stop_rig_check(explain(error))
         if engine := self.engine:
             engine.fail(error)
         elif (text := explain(error)) not in self._shown_failures:
@@ -167,6 +175,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, a0: QCloseEvent | None) -> None:
         assert a0 is not None
+        self._stop_rig_check("The window was asked to close.")
         if self.engine and not self._closing:
             self.engine.stop("The window was asked to close.")
             a0.ignore()
@@ -204,9 +213,28 @@ class MainWindow(QMainWindow):
     def _show_failure(self, text: str) -> None:
         message(self, text).finished.connect(lambda _: self._shown_failures.discard(text))
 
-    def _start(self) -> None:
-        if self.jobs.busy or self.reading.busy:
+    def _show_rig_check(self) -> None:
+        from .setup.rig_check_page import RigCheckPage
+
+        if self._must_wait():
+            return
+        page = RigCheckPage(self.setup_page.check_choice(), self.jobs)
+        page.left.connect(self.new_session)
+        page.running_changed.connect(self.menus.refresh)
+        self.show_page(page)
+        self.rig_check = page
+
+    def _stop_rig_check(self, reason: str) -> None:
+        if page := self.rig_check:
+            page.stop(reason)
+
+    def _must_wait(self) -> bool:
+        if is_busy := self.jobs.busy or self.reading.busy:
             self.setup_page.reason.setText("Wait for the work shown below to finish, or cancel it.")
+        return is_busy
+
+    def _start(self) -> None:
+        if self._must_wait():
             return
         setup, source = self.setup_page.setup(), self.setup_page.check.take_source()
         self.setup_page.watch.sounds.load()

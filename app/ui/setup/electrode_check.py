@@ -1,7 +1,7 @@
 """Live traces and quality per channel, before anything is recorded."""
 
 from PyQt5.QtCore import QTimer, pyqtSignal
-from PyQt5.QtWidgets import QGroupBox
+from PyQt5.QtWidgets import QGroupBox, QLayout
 
 from ....drivers.channels import POSTERIOR, match_sites
 from ....drivers.eeg.source import EegSource
@@ -28,12 +28,17 @@ class ElectrodeCheck(QGroupBox):
         self.traces.view.placeholder = "Connect to see the traces and each channel's quality."
         self.connect_button = button("Connect and check", self._toggle)
         self.traces.controls.insertWidget(0, self.connect_button)
-        self.setLayout(column((self.traces, 1), self.status, margin=8))
+        self._layout = column((self.traces, 1), self.status, margin=8)
+        self.setLayout(self._layout)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._draw)
         self._frames = 0
         form.changed.connect(self._follow_form)
         self._follow_form()
+
+    def add_row(self, row: QLayout) -> None:
+        """Below the traces."""
+        self._layout.insertLayout(1, row)
 
     def take_source(self) -> EegSource | None:
         """The open amplifier for the session to go on with. A simulated subject starts afresh."""

@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollArea, QWidget
@@ -14,11 +15,15 @@ from ...store.schema import Subject
 from ..widgets.builders import STRETCH, button, column, holding, label, row
 from ..widgets.jobs import Jobs
 from .electrode_check import ElectrodeCheck
+from .impedance_check import ImpedanceCheck, Wearer
 from .lamp_form import LampForm
 from .protocol_form import ProtocolForm
 from .safety_form import SafetyForm
 from .source_form import SourceForm
 from .watch_form import WatchForm
+
+if TYPE_CHECKING:
+    from ...live.rig_check import CheckChoice
 
 _PAIRS = {  # by whether the EEG and the lamp are real
     (False, False): "This will be a simulated session: no real EEG and no real light.",
@@ -30,6 +35,7 @@ _PAIRS = {  # by whether the EEG and the lamp are real
 
 class SetupPage(QWidget):
     start_requested, sessions_requested, recording_requested = pyqtSignal(), pyqtSignal(), pyqtSignal()
+    rig_check_requested = pyqtSignal()
 
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
@@ -57,6 +63,9 @@ class SetupPage(QWidget):
             field.textChanged.connect(self.refresh)
         self.safety, self.source, self.lamp = SafetyForm(), SourceForm(jobs), LampForm()
         self.protocol, self.check = ProtocolForm(), ElectrodeCheck(self.source, jobs)
+        self.impedance = ImpedanceCheck(jobs, self._wearer, self._mapped_sites)
+        self.impedance.beginning.connect(self.check.disconnect_source)
+        self.check.add_row(row(self.impedance.button, (self.impedance.readout, 1)))
         self.watch = WatchForm()
         self.check.changed.connect(self._count_sites)
         self.start_button = button("Start (F5)", self.start_requested.emit, role="start")
@@ -79,17 +88,21 @@ class SetupPage(QWidget):
             (self.check, 1),
             row((column(self.bench_test, self.reason), 1), self.start_button),
         )
+        self.rig_check_button = button("Check the rig…", self.rig_check_requested.emit)
         earlier = row(
+            self.rig_check_button,
             button("Earlier sessions…", self.sessions_requested.emit),
             button("Open recording…", self.recording_requested.emit),
         )
         self.setLayout(row(column((left, 1), earlier), (right, 1), margin=8))
-        for part in (self.safety, self.source, self.lamp, self.protocol):
+        for part in (self.safety, self.source, self.lamp, self.protocol, self.impedance):
             part.changed.connect(self.refresh)
         self.refresh()
 
     def obstacle(self) -> str | None:
         """Why a session cannot start yet."""
+        if self.impedance.is_measuring:
+            return "The impedances are being measured. The subject should keep still."
         if self.protocol.protocol is None:
             return "The protocol file has a mistake. Edit it, or choose another."
         if self._is_bench_pair and not self.bench_test.isChecked():
@@ -106,14 +119,24 @@ class SetupPage(QWidget):
     def _is_bench_pair(self) -> bool:
         return self.lamp.is_real and is_simulated(self.source.spec())
 
+    def _wearer(self) -> Wearer:
+        return Wearer(source=self.source.spec(), code=self.code.text().strip())
+
+    def _mapped_sites(self) -> dict[str, str]:
+        return {name: site for site, name in self.source.choice().channels.items()}
+
     def _count_sites(self) -> None:
         self.watch.count_sites(self.source.n_simulated_channels() if self.check.n_sites is None else self.check.n_sites)
 
     def refresh(self) -> None:
         self._count_sites()
+        self.impedance.follow()
+        self.check.setEnabled(not self.impedance.is_measuring)
         self.bench_test.setVisible(self._is_bench_pair)
         if not self._is_bench_pair:
             self.bench_test.setChecked(False)
+        is_chosen = self.protocol.protocol is not None and not (self.source.missing() or self.lamp.missing())
+        self.rig_check_button.setEnabled(is_chosen)
         obstacle = self.obstacle()
         self.start_button.setEnabled(obstacle is None)
         pair = _PAIRS[not is_simulated(self.source.spec()), self.lamp.is_real]
@@ -142,7 +165,18 @@ class SetupPage(QWidget):
             markers=self.lamp.markers.isChecked(),
             full=True,
             watch=self.watch.mode,
+            impedances=self.impedance.measured,
         )
+
+    def check_choice(self) -> "CheckChoice":
+        """The devices as they stand, which are remembered for next time, and the protocol's light."""
+        from ...live.rig_check import CheckChoice  # it loads the analysis, which the window's start does not wait for
+
+        assert self.protocol.protocol is not None  # or the button would be disabled
+        self.source.remember()
+        self.lamp.remember()
+        light = self.protocol.protocol.light
+        return CheckChoice(source=self.source.choice(), lamp=self.lamp.spec(), light=light, at_nobody=False)
 
     def clear_subject(self) -> None:
         """One person's answers and consent must never serve the next."""
