@@ -39,7 +39,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.out:
         from ..report.pdf import write_report
 
-        save_results(options.out, results)
+        common.warn(filter(None, [save_results(options.out, results)]))
         with common.progress_bar("Writing the report") as progress:
             write_report(session, results, options.out / schema.REPORT_FILE, paper=options.paper, progress=progress)
         common.tell(f"Report: {options.out / schema.REPORT_FILE}")

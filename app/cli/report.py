@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..report.pdf import write_report
+    from ..store import stand_ins
 
     if options.out.suffix.lower() != ".pdf":
         raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
@@ -27,6 +28,8 @@ def execute(options: argparse.Namespace) -> int:
     with common.progress_bar("Analysing") as progress:
         results = analyze_study(session.study, full=True, progress=progress)
     with common.progress_bar("Writing the report") as progress:
-        write_report(session, results, options.out, paper=options.paper, progress=progress)
-    print(options.out)
+        path = write_report(session, results, options.out, paper=options.paper, progress=progress)
+    if path != options.out:
+        common.warn(filter(None, [stand_ins.notice(options.out)]))
+    print(path)
     return 0

@@ -39,6 +39,7 @@ class Engine(Conductor):
         super().__init__(rig, attended=attended)
         self._analyst = Analyst(self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.fail)
         self._scanned: Sequence[Flag] = ()  # found afterwards, where the watch was off
+        self.notice: str | None = None  # after `run`: what to tell the user about results.json
         self._reconnecting = threading.Lock()
         for chunk in rig.first_chunks:
             self._acquisition.take(chunk)
@@ -56,7 +57,7 @@ class Engine(Conductor):
         finally:  # a failed analysis must not hide the EEG that waits
             if self.recorder.unsaved_s:
                 raise UnsavedError(self.recorder.folder, self.recorder.unsaved_s)
-        save_results(self.setup.folder, results)
+        self.notice = save_results(self.setup.folder, results)
         return results
 
     def step(self) -> bool:
@@ -65,7 +66,7 @@ class Engine(Conductor):
             self._acquisition.poll,
             self._look_for_discharges,
             self._conduct,
-            self.recorder.flush,
+            self._write,
             self._analyse,
             self._decide_on_repeat,
         ):
@@ -139,6 +140,13 @@ class Engine(Conductor):
     @property
     def _recorded_s(self) -> float:
         return self.recorder.n_samples / self.recorder.rate_hz
+
+    def _write(self) -> None:
+        """Last of those that read new samples, so that they find them in memory and never open the file.
+
+        A virtual clock stands still while the disk is waited for, and waiting keeps memory bounded.
+        """
+        self.recorder.flush(wait=self.setup.speed == math.inf)
 
     def _analyse(self) -> None:
         ledger, recorded_s = self.ledger, self._recorded_s

@@ -3,20 +3,22 @@
 from pathlib import Path
 
 from ..analysis.pipeline import OnProgress
-from ..store import settings
+from ..store import settings, stand_ins
 from ..store.results_file import save_results
 from ..store.reviewer import Reviewer
 from ..store.schema import REPORT_FILE
+from .stamp import bears, stamp_of
 
 
 def current_report(reviewer: Reviewer, progress: OnProgress) -> Path:
-    """The report in the session's folder, written first if it is not there."""
-    path = reviewer.keep(progress) / REPORT_FILE
-    return path if path.exists() else save_report(reviewer, progress)
+    """The report in the session's folder, written first unless it shows the session as it is."""
+    reviewer.tidy()
+    path = stand_ins.latest(reviewer.keep(progress) / REPORT_FILE)
+    return path if bears(path, stamp_of(reviewer.session, settings.load().paper)) else save_report(reviewer, progress)
 
 
 def save_report(reviewer: Reviewer, progress: OnProgress, path: Path | None = None) -> Path:
-    """With no path, bring the folder's own results and report up to date."""
+    """With no path, bring the folder's own results and report up to date. Returns where the report is."""
     from .pdf import write_report  # matplotlib takes a while to load
 
     if path:
@@ -24,6 +26,5 @@ def save_report(reviewer: Reviewer, progress: OnProgress, path: Path | None = No
     results = reviewer.analyse(progress, full=True)
     if path is None:
         path = reviewer.keep(progress) / REPORT_FILE
-        save_results(path.parent, results)
-    write_report(reviewer.session, results, path, paper=settings.load().paper, progress=progress)
-    return path
+        reviewer.notice = save_results(path.parent, results)
+    return write_report(reviewer.session, results, path, paper=settings.load().paper, progress=progress)

@@ -33,7 +33,7 @@ def _is_same_file(one: Path, other: Path) -> bool:
 
 
 def _is_reserved(name: str) -> bool:
-    return name in SESSION_FILES or name.startswith("review.kept-")
+    return name in SESSION_FILES or name.startswith(("review.kept-", "review.new-", "results.new-", "report.new-"))
 
 
 def _places(path: Path) -> list[Path]:

@@ -4,8 +4,6 @@ import contextlib
 import os
 import shutil
 import tempfile
-import threading
-import time
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,18 +16,17 @@ from ...drivers.files.appender import BdfAppender, bdf_header, open_private
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from . import events, own_annotations
+from . import events, own_annotations, stand_ins
 from .event_log import Ledger
 from .event_marks import annotations_of, flashes_of
 from .events import Event, Outcome
-from .safe_writing import filling, replace_text, replacing, require_unused, sync_folder
+from .safe_writing import filling, rename, replace_text, replacing, require_unused, sync_folder
 from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, SessionInfo
+from .writer import Order, Writer
 
 SPARE_BYTES = 50_000_000
 MAX_WAITING_BYTES = 256_000_000
 _FLASH_REPORT_S = 0.1  # a record waits this long for reports of the flashes within it
-_SYNC_EVERY_S = 0.2
-_SYNC_STALL_S = 3.0
 
 
 class UnsavedError(DeviceError):
@@ -52,7 +49,10 @@ def require_space(folder: Path, n_channels: int, rate_hz: float, duration_s: flo
 
 
 class Recorder:
-    """A failed write sets `fault` and loses nothing: the data waits in memory and is tried again."""
+    """A failed write sets `fault` and loses nothing: the data waits in memory and is tried again.
+
+    Adding samples and events touches no file.
+    """
 
     def __init__(self, folder: Path, info: SessionInfo, channels: Sequence[Channel], rate_hz: float) -> None:
         self.folder, self.info, self.ledger = folder, info, Ledger()
@@ -70,12 +70,7 @@ class Recorder:
         self._outcome: Outcome | None = None
         self._flash_samples: deque[int] = deque()
         self._last = np.zeros((len(channels), 1))
-        self._write_error: OSError | None = None
-        self._sync_error: OSError | None = None
-        self._sync_began_s: float | None = None
-        self._closing = threading.Event()
-        self._syncer = threading.Thread(target=self._keep_syncing, name="sync", daemon=True)
-        self._syncer.start()
+        self._writer = Writer(self._write, self._sync)
         if info.simulated:
             self.annotate(Annotation(0.0, 0.0, own_annotations.SIMULATED))
         for annotation in own_annotations.analysis(info.settings.analysis):
@@ -90,13 +85,13 @@ class Recorder:
             staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=self.folder.parent))
         try:
             open_private(staging / EVENTS_FILE, os.O_WRONLY | os.O_CREAT | os.O_EXCL).close()  # the claim
-            with contextlib.suppress(PermissionError):  # not every file system has permissions
+            with contextlib.suppress(OSError):  # not every file system has permissions
                 staging.chmod(0o700)
             eeg = BdfAppender(staging / EEG_FILE, bdf_header(self._channels, rate_hz, self.info.started))
             eeg.close()
             replace_text(staging / INFO_FILE, self.info.model_dump_json(indent=1))
             if staging != self.folder:
-                staging.rename(self.folder)
+                rename(staging, self.folder)  # no file in it is open, or Windows would refuse
         except OSError:
             if staging != self.folder:
                 shutil.rmtree(staging, ignore_errors=True)
@@ -112,16 +107,16 @@ class Recorder:
 
     @property
     def fault(self) -> str | None:
-        if error := self._write_error or self._sync_error:
+        if error := self._writer.write_error or self._writer.sync_error:
             return f"Writing to disk failed ({error.strerror}). Free some space; until then the EEG is only in memory."
-        if (began_s := self._sync_began_s) and time.monotonic() - began_s > _SYNC_STALL_S:
+        if self._writer.is_stalled:
             return "The disk has stopped answering. Wait for it, then resume."
         return None
 
     @property
     def unsaved_s(self) -> float:
         """The EEG that is only in memory. It is 0 when all is on disk, and one sample's time if only the log waits."""
-        is_behind = self._n_logged < len(self._lines) or self._write_error is not None
+        is_behind = self._n_logged < len(self._lines) or self._writer.write_error is not None
         return max(self._eeg.n_unwritten, is_behind) / self.rate_hz
 
     @property
@@ -148,9 +143,11 @@ class Recorder:
     def add_gap(self, n: int) -> None:
         """Keep the time axis true. The last values are held, which other programs' filters bear best."""
         self.log(events.SamplesLost(t=self.n_samples / self.rate_hz, duration_s=n / self.rate_hz))
-        for start in range(0, n, 4096):
-            self.add_samples(np.repeat(self._last, min(4096, n - start), axis=1))
-            self.flush()
+        start = self.n_samples
+        self._eeg.hold(np.concatenate([self._last, [[0]]]), n)
+        while self._flash_samples and self._flash_samples[0] < start + n:
+            if (sample := self._flash_samples.popleft()) >= start:
+                self._eeg.set_last_channel(sample, 1)
 
     def log(self, event: Event) -> None:
         """Add it to the log, the ledger, and the annotations and flash channel of the EEG file."""
@@ -171,26 +168,24 @@ class Recorder:
     def annotate(self, annotation: Annotation) -> None:
         self._eeg.annotate(annotation)
 
-    def flush(self) -> None:
-        """Write what is ready. It never raises: see `fault`."""
-        try:
-            self._write_log()
-            self._eeg.flush(self.n_samples - round(_FLASH_REPORT_S * self.rate_hz))
-            self._write_error = None
-        except OSError as error:
-            self._write_error = error
+    def flush(self, *, wait: bool = True) -> None:
+        """Write what is ready; without `wait`, leave that to another thread. It never raises: see `fault`."""
+        ready = max(0, self.n_samples - round(_FLASH_REPORT_S * self.rate_hz))
+        order = Order(n_log_bytes=len(self._lines), n_samples=ready - ready % self._eeg.per_record)
+        self._writer.give(order, wait=wait)
 
     def close(self, outcome: Outcome) -> None:
         """Write all that is left. If the disk refuses, `unsaved_s` says so and the folder reads as interrupted."""
-        if self._closing.is_set():
+        if self._outcome is not None:
             return
         end_s = self.n_samples / self.rate_hz
         self.log(events.BlockEnded(t=end_s))
         if clipped := self._eeg.n_clipped:
-            self.log(events.Warned(t=end_s, text=f"{clipped} values lay beyond the file's range and were clipped."))
+            where = ", ".join(self._eeg.clipped_labels)
+            text = f"{clipped} values in {where} lay beyond the file's range and were clipped."
+            self.log(events.Warned(t=end_s, text=text))
         self._outcome = outcome
-        self._closing.set()
-        self._syncer.join(_SYNC_STALL_S)
+        self._writer.stop()
         self.flush()
         self._finish()
 
@@ -200,7 +195,7 @@ class Recorder:
             self.flush()
         elif self.unsaved_s:
             self._finish()
-        if error := self._write_error:
+        if error := self._writer.write_error:
             raise UnsavedError(self.folder, self.unsaved_s, error.strerror) from error
 
     def save_elsewhere(self, folder: Path) -> Path:
@@ -216,15 +211,15 @@ class Recorder:
                 with replacing(staging / EVENTS_FILE) as temporary:
                     temporary.write_bytes(lines)
                 replace_text(staging / INFO_FILE, self.info.model_dump_json(indent=1))
-                if (self.folder / REVIEW_FILE).is_file():
-                    shutil.copyfile(self.folder / REVIEW_FILE, staging / REVIEW_FILE)
+                if (review := stand_ins.latest(self.folder / REVIEW_FILE)).is_file():
+                    shutil.copyfile(review, staging / REVIEW_FILE)
         except OSError as error:
             raise UnsavedError(folder, self.unsaved_s, error.strerror) from error
         eeg.path = folder / EEG_FILE
         self.folder, self._eeg = folder, eeg
         for event in ending:
             self.log(event)
-        self._n_logged, self._write_error, self._sync_error = len(lines), None, None
+        self._n_logged, self._writer.write_error, self._writer.sync_error = len(lines), None, None
         return folder
 
     def _ending(self) -> list[Event]:
@@ -242,29 +237,25 @@ class Recorder:
             self._eeg.sync()
             for event in self._ending():
                 self.log(event)
-            self._write_log()
+            self._write_log(len(self._lines))
             os.fsync(self._log.fileno())
-            self._write_error = self._sync_error = None
+            self._writer.write_error = self._writer.sync_error = None
         except OSError as error:
-            self._write_error = error
+            self._writer.write_error = error
         for file in (self._eeg, self._log):
             try:
                 file.close()
             except OSError as error:  # a network share may report a full disk only now
-                self._write_error = error
+                self._writer.write_error = error
 
-    def _write_log(self) -> None:
-        while self._n_logged < len(self._lines):
-            self._n_logged += self._log.write(self._lines[self._n_logged :])
+    def _write(self, order: Order) -> None:
+        self._write_log(order.n_log_bytes)
+        self._eeg.flush(order.n_samples)
 
-    def _keep_syncing(self) -> None:
-        """Off the engine's thread, since a sync can take longer than the lamp waits for its keep-alive."""
-        while not self._closing.wait(_SYNC_EVERY_S):
-            self._sync_began_s = time.monotonic()
-            try:
-                os.fsync(self._log.fileno())
-                self._eeg.sync()
-                self._sync_error = None
-            except OSError as error:
-                self._sync_error = error
-            self._sync_began_s = None
+    def _write_log(self, n_bytes: int) -> None:
+        while self._n_logged < n_bytes:
+            self._n_logged += self._log.write(self._lines[self._n_logged : n_bytes])
+
+    def _sync(self) -> None:
+        os.fsync(self._log.fileno())
+        self._eeg.sync()

@@ -6,7 +6,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...protocols.errors import InputError
-from .safe_writing import keep_aside, kept_aside, replace_text
+from . import stand_ins
+from .held_files import HeldOpenError, patiently
+from .safe_writing import keep_aside, kept_aside
 from .schema import REVIEW_FILE, Review, needs_newer_photic
 
 _NOT_APPLIED = "its exclusions, notes, PPR details, corrected subject and conclusion are not applied"
@@ -15,6 +17,11 @@ _NOT_APPLIED = "its exclusions, notes, PPR details, corrected subject and conclu
 def read_review(folder: Path) -> Review:
     """Empty if it is damaged: see `review_warnings`. One of a newer format raises InputError."""
     return _read(folder / REVIEW_FILE) or Review()
+
+
+def review_to_edit(folder: Path) -> Review:
+    """Raises HeldOpenError while another program lets nobody read it: its decisions would be dropped."""
+    return _read(folder / REVIEW_FILE, must_read=True) or Review()
 
 
 def review_warnings(folder: Path) -> tuple[str, ...]:
@@ -27,17 +34,23 @@ def review_warnings(folder: Path) -> tuple[str, ...]:
 
 def save_review(folder: Path, review: Review) -> None:
     path = folder / REVIEW_FILE
-    if _read(path) is None:
-        keep_aside(path)
-    replace_text(path, review.model_dump_json(indent=1))
+    stand_ins.tidy(path)
+    if _read(path, must_read=True) is None:
+        keep_aside(path, now_at=stand_ins.latest(path))
+    stand_ins.save_text(path, review.model_dump_json(indent=1))
 
 
-def _read(path: Path) -> Review | None:
+def _read(path: Path, *, must_read: bool = False) -> Review | None:
     """None if there is a file and it cannot be used."""
+    path = stand_ins.latest(path)
     if not os.path.lexists(path):
         return Review()
     try:
-        return Review.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
+        return Review.model_validate_json(patiently(path.read_bytes, path).removeprefix(b"\xef\xbb\xbf"))
+    except HeldOpenError:
+        if must_read:
+            raise
+        return None
     except OSError:
         return None
     except ValidationError as error:

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress, analyze_study, block_key
 from ..analysis.results import Results
+from . import stand_ins
 from .folder import Session
 from .locations import new_session_folder
 from .results_file import save_results
-from .review_file import read_review
+from .review_file import review_to_edit
 from .save_as import save_as
-from .schema import REPORT_FILE, Review
+from .schema import REPORT_FILE, RESULTS_FILE, REVIEW_FILE, Review
 
 Edit = Callable[[Review], Review]
 
@@ -20,6 +21,7 @@ class Reviewer:
 
     def __init__(self, session: Session, results: Results | None = None) -> None:
         self.session = session
+        self.notice: str | None = None  # what to tell the user about results.json, since it was last saved
         study = session.study
         self._known = {block_key(study, block.number): block for block in (results.blocks if results else ())}
 
@@ -42,11 +44,17 @@ class Reviewer:
         return self.session.folder
 
     def change(self, progress: OnProgress, edit: Edit) -> Results:
-        """The old report goes first: none is better than one that contradicts the review."""
+        """The decision is saved first. An old report that cannot be deleted is known by its stamp."""
         folder = self.keep(progress)
-        review = edit(read_review(folder))
-        (folder / REPORT_FILE).unlink(missing_ok=True)
+        review = edit(review_to_edit(folder))
         self.session = self.session.reviewed(review)
+        stand_ins.discard(folder / REPORT_FILE)
         results = self.analyse(progress, full=False)
-        save_results(folder, results)
+        self.notice = save_results(folder, results)
         return results
+
+    def tidy(self) -> None:
+        """Give their proper names to files that were saved while another program held those."""
+        if folder := self.session.folder:
+            for name in (REVIEW_FILE, RESULTS_FILE, REPORT_FILE):
+                stand_ins.tidy(folder / name)

@@ -15,6 +15,7 @@ from ...dsp.arrays import Floats
 from ..analysis.derivations import set_aside
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.study import Study
+from . import stand_ins
 from .events import BlockImported, EyesChanged, SamplesLost
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
@@ -37,10 +38,11 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
     if session.folder:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         review_file = session.folder / REVIEW_FILE  # a damaged one goes along, and so does its warning
-        reviews = [path.name for path in (review_file, *kept_aside(review_file)) if os.access(path, os.R_OK)]
-        for name in (EEG_FILE, EVENTS_FILE, *reviews, INFO_FILE):
+        reviews = [review_file, *kept_aside(review_file)]
+        names = [path.name for path in reviews if os.access(stand_ins.latest(path), os.R_OK)]
+        for name in (EEG_FILE, EVENTS_FILE, *names, INFO_FILE):
             with replacing(folder / name) as temporary:
-                shutil.copyfile(session.folder / name, temporary)
+                shutil.copyfile(stand_ins.latest(session.folder / name), temporary)
     else:
         peaks = _peaks(recording, progress)
         channels = _stored_channels(session.unreviewed, peaks)

@@ -78,6 +78,7 @@ class Archive:
 
         def analyse(progress: OnProgress) -> tuple[Reviewer, Results]:
             reviewer = Reviewer(session(), known)
+            reviewer.tidy()
             return reviewer, reviewer.analyse(progress, full=False)
 
         def show(found: tuple[Reviewer, Results]) -> None:

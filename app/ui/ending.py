@@ -14,7 +14,7 @@ from ..store.recorder import UnsavedError
 from ..store.results_file import save_results
 from ..store.reviewer import Edit, Reviewer
 from .live.page import LivePage
-from .review.outputs import submit_report
+from .review.outputs import report_notice, submit_report
 from .widgets.builders import button, message
 from .widgets.file_dialogs import ask_for_folder
 from .widgets.jobs import Jobs, explain
@@ -143,11 +143,15 @@ class Ending:
         self._write_report()
 
     def _write_report(self) -> None:
-        submit_report(
-            self._jobs,
-            lambda progress: save_report(Reviewer(self._open(), self._results), progress),
-            lambda path: self._jobs.told.emit(f"Saved in {path.parent}"),
-        )
+        notices: list[str | None] = []
+
+        def write(progress: OnProgress) -> Path:
+            reviewer = Reviewer(self._open(), self._results)
+            path = save_report(reviewer, progress)
+            notices.append(report_notice(path) or reviewer.notice)
+            return path
+
+        submit_report(self._jobs, write, lambda path: self._jobs.told.emit(notices[-1] or f"Saved in {path.parent}"))
 
     def _open_review(self) -> None:
         self.save_typed()

@@ -119,7 +119,10 @@ def _header_bytes(header: Header) -> bytes:
 
 
 class BdfAppender:
-    """Samples wait in memory until a record is full, and for as long as the disk refuses them."""
+    """Samples wait in memory until a record is full, and for as long as the disk refuses them.
+
+    One thread may add while another flushes. The lock between them is never held while the disk is waited for.
+    """
 
     def __init__(self, path: Path, header: Header) -> None:
         self.path, self.header = path, header
@@ -136,6 +139,7 @@ class BdfAppender:
         self._annotations: deque[bytes] = deque()
         self._written = 0
         self._n_padding = 0
+        self._n_held = 0  # of the waiting records, those that `hold` made: read-only views of one sample
         self._file = open_private(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL)
         # Readers refuse a file with no record, so an empty one stands in until the first is full.
         stand_in = self._record(self._blank(), 0, [_encode(Annotation(0, header.record_s, PADDING))])
@@ -145,7 +149,7 @@ class BdfAppender:
     @property
     def waiting_bytes(self) -> int:
         """The memory that the records not yet written take up."""
-        return len(self._waiting) * len(self._gains) * self.per_record * 4
+        return (len(self._waiting) - self._n_held) * len(self._gains) * self.per_record * 4
 
     @property
     def n_unwritten(self) -> int:
@@ -159,13 +163,7 @@ class BdfAppender:
 
     def append(self, samples: Floats) -> None:
         """(channels, n) in the channels' units; NaN is stored as missing."""
-        scaled = np.rint(samples / self._gains)
-        clipped = np.clip(scaled, 1 - _LIMIT, self._tops)
-        if (unequal := clipped != scaled).any():
-            beyond = unequal & np.isfinite(scaled)
-            self.n_clipped += int(np.count_nonzero(beyond))
-            self._has_clipped |= beyond.any(axis=1)
-            clipped[~np.isfinite(scaled)] = -_LIMIT
+        clipped = self._digital(samples)
         with self._lock:
             while clipped.shape[1]:
                 at = self.n_samples % self.per_record
@@ -175,29 +173,49 @@ class BdfAppender:
                 self._waiting[-1][:, at : at + part.shape[1]] = part
                 self.n_samples += part.shape[1]
 
+    def hold(self, sample: Floats, n: int) -> None:
+        """Append one sample, (channels, 1), `n` times. However many they are, they take next to no memory."""
+        head = min(n, -self.n_samples % self.per_record + self.per_record)
+        self.append(np.repeat(sample, head, axis=1))
+        n_records, rest = divmod(n - head, self.per_record)
+        if n_records:
+            record = np.broadcast_to(self._digital(sample), (len(self._gains), self.per_record))
+            with self._lock:
+                self._waiting.extend([record] * n_records)
+                self._n_held += n_records
+                self.n_samples += n_records * self.per_record
+        self.append(np.repeat(sample, rest, axis=1))
+
     def set_last_channel(self, sample: int, value: float) -> None:
         """Change a sample that still waits; one already written stays as it is."""
         record, at = divmod(sample, self.per_record)
-        if 0 <= record - self._written < len(self._waiting):
-            self._waiting[record - self._written][-1, at] = round(value / self._gains[-1, 0])
+        with self._lock:
+            if 0 <= (index := record - self._written) < len(self._waiting):
+                if not self._waiting[index].flags.writeable:
+                    self._waiting[index] = self._waiting[index].copy()
+                    self._n_held -= 1
+                self._waiting[index][-1, at] = round(value / self._gains[-1, 0])
 
     def annotate(self, annotation: Annotation) -> None:
         """Queue an annotation for the next record that has room."""
-        self._annotations.append(_encode(annotation))
+        with self._lock:
+            self._annotations.append(_encode(annotation))
 
     def flush(self, up_to: int) -> None:
         """Write the records that end by this sample. After an OSError the file is whole; call again."""
         while self._waiting and (self._written + 1) * self.per_record <= min(up_to, self.n_samples):
             notes, room = [], _ANNOTATION_BYTES - 24
-            for note in self._annotations:
-                if (room := room - len(note)) < 0:
-                    break
-                notes.append(note)
-            self._write(self._record(self._waiting[0], self._written, notes))
-            for _ in notes:
-                self._annotations.popleft()
             with self._lock:
-                self._waiting.popleft()
+                for note in self._annotations:
+                    if (room := room - len(note)) < 0:
+                        break
+                    notes.append(note)
+                digital = self._waiting[0]
+            self._write(self._record(digital, self._written, notes))
+            with self._lock:
+                for _ in notes:
+                    self._annotations.popleft()
+                self._n_held -= not self._waiting.popleft().flags.writeable
                 self._written += 1
 
     def finish(self) -> None:
@@ -261,12 +279,22 @@ class BdfAppender:
         """Go on in the file, once closed, at the path that its folder was moved to."""
         self.path, self._file = path, open_private(path, os.O_WRONLY)
 
+    def _digital(self, samples: Floats) -> Ints:
+        scaled = np.rint(samples / self._gains)
+        clipped = np.clip(scaled, 1 - _LIMIT, self._tops)
+        if (unequal := clipped != scaled).any():
+            beyond = unequal & np.isfinite(scaled)
+            self.n_clipped += int(np.count_nonzero(beyond))
+            self._has_clipped |= beyond.any(axis=1)
+            clipped[~np.isfinite(scaled)] = -_LIMIT
+        return clipped.astype("<i4")
+
     def _blank(self) -> Ints:
         return np.zeros((len(self._gains), self.per_record), "<i4")
 
     def _record(self, digital: Ints, number: int, notes: list[bytes]) -> bytes:
         stamp = f"+{_decimal(number * self.header.record_s)}\x14\x14\0".encode()
-        samples = digital.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+        samples = np.ascontiguousarray(digital).view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
         return samples + (stamp + b"".join(notes)).ljust(_ANNOTATION_BYTES, b"\0")
 
     def _write(self, record: bytes) -> None:

@@ -9,8 +9,10 @@ from PyQt5.QtGui import QDesktopServices
 
 from ...analysis.pipeline import OnProgress
 from ...report import filing
+from ...store import stand_ins
 from ...store.locations import safe_name
 from ...store.reviewer import Reviewer
+from ...store.schema import REPORT_FILE
 from ..widgets.builders import message
 from ..widgets.file_dialogs import ask_to_save
 from ..widgets.jobs import Jobs
@@ -23,6 +25,11 @@ def submit_report(
     jobs.submit("Writing the report", write, done, gives_way=True)
 
 
+def report_notice(report: Path) -> str | None:
+    """Why a session's own report has another name than usual, if it has."""
+    return None if report.name == REPORT_FILE else stand_ins.notice(report.with_name(REPORT_FILE))
+
+
 class Outputs:
     def __init__(self, reviewer: Reviewer, jobs: Jobs, flush: Callable[[], None]) -> None:
         """`flush` saves what has been typed and not yet saved."""
@@ -33,12 +40,17 @@ class Outputs:
         """Bring the session's report up to date, and open it in the system's viewer."""
 
         def show(path: Path) -> None:
-            self._jobs.told.emit(f"Report: {path}")
+            self._jobs.told.emit(report_notice(path) or f"Report: {path}")
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
                 message(self._window, f"No program is set to open PDF files. The report is {path}")
 
         self._flush()
         submit_report(self._jobs, partial(filing.current_report, self._reviewer), show)
+
+    def tell_of_held_files(self, report: Path) -> None:
+        """Call it once the session's own report is written."""
+        if notice := report_notice(report) or self._reviewer.notice:
+            self._jobs.told.emit(notice)
 
     def save_report(self) -> None:
         """Ask for a place, and write the report there."""

@@ -104,7 +104,7 @@ class ReviewPage(QWidget):
         reviewer = self.reviewer
         self._jobs.make_way()
         self._jobs.submit("Saving", lambda progress: reviewer.change(progress, edit), self._show, cancellable=False)
-        submit_report(self._jobs, partial(filing.save_report, reviewer))
+        submit_report(self._jobs, partial(filing.save_report, reviewer), self.outputs.tell_of_held_files)
 
     def save_conclusion(self) -> None:
         """And any description of a PPR that is typed and not yet saved."""

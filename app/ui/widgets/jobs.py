@@ -134,7 +134,7 @@ class Jobs(QWidget):
 
 def explain(error: BaseException) -> str:
     """The error in words for the window. Of an unexpected one only the type is shown."""
-    if isinstance(error, OSError):
+    if isinstance(error, OSError) and not isinstance(error, InputError):
         return f"{error.filename or 'A file'}: {error.strerror or error}. Check the place and its free space."
     if isinstance(error, InputError | DeviceError):
         return _without_options(str(error))

@@ -89,10 +89,10 @@ def test_the_limit_of_memory_ends_the_session_and_it_can_be_saved(room, tmp_path
 
 
 def test_log_lines_that_wait_count_as_unsaved(tmp_path, monkeypatch):
-    def refuse(self):
+    def refuse(self, n_bytes):
         if self.ledger.end:
             raise OSError(errno.ENOSPC, "No space left on device")
-        write(self)
+        write(self, n_bytes)
 
     engine, write = simulate(short(), tmp_path / "s"), recording.Recorder._write_log
     with monkeypatch.context() as patch, pytest.raises(DeviceError):

@@ -1,0 +1,125 @@
+"""The engine's thread waits for no disk. In real time, against a lamp on a pseudo-terminal."""
+
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from photic.app import open_session
+from photic.app.live.engine import Engine
+from photic.app.live.holds import Cause
+from photic.app.live.rig import Setup, prepare
+from photic.app.store import events
+from photic.app.store.recorder import Recorder
+from photic.app.store.schema import Screening
+from photic.drivers.channels import Channel
+from photic.drivers.files import appender
+from tests.support.sessions import short, simulate, wait_for
+
+
+class SlowDisk:
+    """As on Windows, a write waits for a sync. `users` are the threads that have written or read the EEG."""
+
+    def __init__(self, monkeypatch):
+        self.delays_s, self.users, self._busy = {}, set(), threading.Lock()
+        self.answering = threading.Event()
+        for module, name in ((appender, "write_fully"), (appender, "read_signals"), (os, "fsync")):
+            monkeypatch.setattr(module, name, self._slowed(name, getattr(module, name)))
+
+    def _slowed(self, name, call):
+        def slowed(*what):
+            if not self.answering.is_set():
+                self.users.add(threading.current_thread().name)
+            with self._busy:
+                self.answering.wait(self.delays_s.pop(name, 0))
+                return call(*what)
+
+        return slowed
+
+
+@pytest.fixture
+def lit(pty_lamp, tmp_path, monkeypatch):
+    """An engine in a train of 20 Hz, its disk, and its results to come."""
+    setup = Setup(short([20], 1, 10), tmp_path / "s", lamp=f"serial:{pty_lamp.port}", screening=Screening(consent=True))
+    engine = Engine(prepare(setup), attended=False)
+    disk = SlowDisk(monkeypatch)
+    with ThreadPoolExecutor(1, "engine") as pool:
+        running = pool.submit(engine.run)
+        wait_for(lambda: pty_lamp.flashes)
+        yield engine, disk, running
+        disk.answering.set()
+        engine.finish()
+
+
+def end_with_nothing_lost(engine, disk, running):
+    assert not [name for name in disk.users if name.startswith("engine")]
+    disk.answering.set()
+    engine.finish()
+    running.result()
+    stored = open_session(engine.setup.folder).study.recording
+    assert stored.n_samples == engine.recorder.n_samples and not stored.gaps
+
+
+@pytest.mark.parametrize("slow", ["write_fully", "fsync"])
+def test_keep_alives_go_on_and_a_stop_is_obeyed_while_the_disk_takes_two_seconds(lit, pty_lamp, slow):
+    engine, disk, running = lit
+    disk.delays_s[slow] = 2
+    wait_for(lambda: not disk.delays_s)
+    began_s = time.perf_counter()
+    time.sleep(1.4)
+    assert not engine.progress.holds
+    assert sum(flash_s > began_s for flash_s in pty_lamp.flashes) >= 27
+    engine.stop()
+    stopped_s = time.perf_counter()
+    wait_for(lambda: engine.ledger.stops)
+    assert disk._busy.locked(), "the stop was logged only once the disk had answered"
+    time.sleep(0.3)
+    assert pty_lamp.flashes[-1] < stopped_s + 0.05
+    end_with_nothing_lost(engine, disk, running)
+
+
+def test_a_write_that_does_not_return_stops_the_lamp(lit, pty_lamp, monkeypatch):
+    engine, disk, running = lit
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    disk.delays_s["write_fully"] = 20
+    (hold,) = wait_for(lambda: engine.progress.holds, 8)
+    held_s = time.perf_counter()
+    assert hold.cause is Cause.DISK and "stopped answering" in hold.message
+    time.sleep(0.3)
+    assert pty_lamp.flashes[-1] < held_s + 0.05
+    end_with_nothing_lost(engine, disk, running)
+
+
+@pytest.fixture
+def recorder(tmp_path):
+    engine = simulate(short(), tmp_path / "other")
+    engine._release()
+    info = engine.info
+    return Recorder(tmp_path / "s", info, [Channel(label, "uV") for label in info.settings.labels], 256)
+
+
+def test_a_long_gap_touches_no_file_and_takes_next_to_no_memory(recorder, monkeypatch):
+    n_channels, n_lost = len(recorder.info.settings.labels), 600 * 256 + 7
+    disk = SlowDisk(monkeypatch)
+    recorder.add_samples(np.full((n_channels, 100), 5.0))
+    recorder.add_gap(n_lost)
+    recorder._eeg.set_last_channel(5000, 1)
+    recorder.add_samples(np.full((n_channels, 100), 9.0))
+    assert threading.current_thread().name not in disk.users and recorder._eeg.waiting_bytes < 100_000
+    recorder.log(events.Noted(t=601, text="after"))
+    recorder.close("aborted")
+    first, flashes = open_session(recorder.folder).study.recording.fetch([0, n_channels], 0, recorder.n_samples)
+    np.testing.assert_array_equal(first, [5] * (100 + n_lost) + [9] * 100)
+    assert list(np.flatnonzero(flashes)) == [5000] and recorder._eeg.waiting_bytes == 0
+
+
+def test_the_warning_of_clipping_names_the_channels(recorder):
+    labels = recorder.info.settings.labels
+    samples = np.zeros((len(labels), 10))
+    samples[[1, 3], 0] = 1e9
+    recorder.add_samples(samples)
+    recorder.close("aborted")
+    assert f"2 values in {labels[1]}, {labels[3]} lay beyond" in open_session(recorder.folder).study.course.warnings[-1]
