@@ -22,6 +22,7 @@ from .recording import Annotation
 
 PADDING = "BAD_padding"
 MAX_RECORD_BYTES = 61_440  # by the specification of EDF+
+_RATE_ERROR = 1e-7  # a third of a millisecond in an hour
 _LIMIT = 2**23  # −_LIMIT marks a missing value
 _ANNOTATION_BYTES = 900
 _TEXT_BYTES = 400
@@ -55,15 +56,19 @@ def record_layout(rate_hz: float, sample_bytes: int, annotation_bytes: int) -> t
     """Samples and seconds in a record: about a second, or less to fit `MAX_RECORD_BYTES`.
 
     `sample_bytes` is of all channels together. The header has 8 characters for the seconds, so the size is the
-    one that they state most exactly.
+    one that they state most exactly. Where no size that fits states the rate well, the true rate comes first.
     """
 
     def error(size: int) -> tuple[float, bool]:
         stated_hz = size / max(1e-6, round(size / rate_hz, 6))
         return round(abs(stated_hz / rate_hz - 1), 10), stated_hz != rate_hz
 
-    most = max(1, min(round(rate_hz), (MAX_RECORD_BYTES - annotation_bytes) // max(1, sample_bytes)))
-    size = min(range(most, most // 2, -1), key=error)
+    def best_up_to(most: int) -> int:
+        return min(range(max(1, most), max(1, most) // 2, -1), key=error)
+
+    size = best_up_to(min(round(rate_hz), (MAX_RECORD_BYTES - annotation_bytes) // max(1, sample_bytes)))
+    if error(size)[0] > _RATE_ERROR:
+        size = min(size, best_up_to(round(rate_hz)), key=error)
     return size, round(size / rate_hz, 6)
 
 

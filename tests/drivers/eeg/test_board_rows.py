@@ -66,7 +66,7 @@ def test_the_knight_imu_is_asked_for_its_port():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
-@pytest.mark.parametrize(("modulus", "lost"), [(256, [401]), (250, [])])
+@pytest.mark.parametrize(("modulus", "lost"), [(256, [401]), (255, [])])
 def test_a_counter_finds_one_lost_sample_and_one_that_wraps_elsewhere_invents_none(modulus, lost):
     from tests.support.ptys import PtyKnight
 

@@ -60,3 +60,8 @@ def test_the_clipped_channels_are_known_by_name(tmp_path):
     appender.append(np.array([[np.nan], [1.0], [1e9]]))
     appender.close()
     assert appender.clipped_labels == ["X"]
+
+
+def test_a_rate_that_no_short_record_can_state_keeps_its_long_record():
+    header = bdf_header(noise(128, 2045)[0], 2045, None)
+    assert header.signals[0].per_record / header.record_s == 2045
