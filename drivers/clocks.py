@@ -9,13 +9,13 @@ from typing import Protocol
 _FILE_TIME_EPOCH_S = 11_644_473_600  # from 1601 to 1970
 
 
-def wall_s() -> float:
+def time_of_day_s() -> float:
     """The time of day as `time.time` gives it, which on Windows moves in steps of 15.6 ms before Python 3.13."""
     if sys.platform == "win32":
         hundreds_of_ns = ctypes.c_uint64()
         ctypes.windll.kernel32.GetSystemTimePreciseAsFileTime(ctypes.byref(hundreds_of_ns))
         return (hundreds_of_ns.value - _FILE_TIME_EPOCH_S * 10**7) / 1e7
-    return time.time_ns() / 1e9
+    return time.time()
 
 
 def ask_for_fine_timers() -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from ..channels import MICROVOLTS, with_unit
-from ..clocks import Clock
+from ..clocks import Clock, time_of_day_s
 from ..errors import DeviceError
 from ..options import number_option, split_options
 from ..ports import open_port
@@ -217,7 +217,7 @@ class BrainFlowSource:
             if given:
                 self._require_rate(given)
             on_failure.pop_all()
-        self._wall_lead_s, self._read_s = time.time() - clock.now(), clock.now()
+        self._wall_lead_s, self._read_s = time_of_day_s() - clock.now(), clock.now()
 
     def use(self, used: Collection[str]) -> None:
         """Follow a choice of channels made since opening. If that changes the board's mode, the stream starts anew."""
@@ -231,7 +231,7 @@ class BrainFlowSource:
         if not data.shape[1]:
             return None
         # The stamps are the wall clock at arrival. Only their age is used, and not across a step of it.
-        wall_s, now_s = time.time(), self._clock.now()
+        wall_s, now_s = time_of_day_s(), self._clock.now()
         is_other_time = self._has_own_clock or abs(wall_s - now_s - self._wall_lead_s) > 0.001
         ages_s = wall_s - data[self._layout["timestamp_channel"]]
         ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | is_other_time] = 0.0
