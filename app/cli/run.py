@@ -99,7 +99,7 @@ def _with_impedances(setup: "Setup") -> "Setup":
     with guarding(signals.append, signals.append):
         measured = impedances.measure(setup.source.spec, cancel_if_signalled)
     cancel_if_signalled()
-    common.tell(f"Impedance in kΩ: {measured.listing({name: site for site, name in setup.source.channels.items()})}")
+    common.tell(f"Impedance in kΩ: {measured.listing(setup.source.channels)}")
     return replace(setup, impedances=measured)
 
 

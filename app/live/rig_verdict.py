@@ -85,6 +85,7 @@ class RigVerdict(BaseModel):
             lines.append("The delay cannot be measured unless every flash is counted.")
         if self.remembered:
             lines.append("The delay is remembered for these two devices, and applied to sessions with no sync channel.")
+            lines.append("If you now remove the photodiode or the wire, clear the sync channel too.")
         elif self.passed:
             lines.append("The delay could not be saved in the settings, so it will not be applied.")
         return [*lines, *self.advice]

@@ -86,7 +86,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "trains": table(_TRAIN_COLUMNS, [_train_row(block) for block in results.blocks]),
         "legend": f"{text.NONE} cannot be computed; the block's page says why. {text.BRACKETS} {LOCKED_LEGEND}",
         "events": events,
-        "quality": _quality(results),
+        "quality": _impedances(session) + _quality(results),
         "conclusion": review.conclusion,
         "blocks": [block_page(block) for block in results.blocks],
         "log": log,
@@ -137,10 +137,6 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
         ("Protocol", f"{info.protocol.name}; {', '.join(conditions)}"),
         ("Lamp", f"{info.devices.lamp_name}; {light.colour}, {strength}, at {light.distance_cm:g} cm"),
     ]
-    if impedances := info.impedances:
-        labels = info.settings.labels
-        sites = {labels[number]: site for site, number in info.settings.sites.items() if number < len(labels)}
-        facts.append(("Impedance", f"{impedances.listing(sites)} (kΩ, measured {impedances.measured:%Y-%m-%d %H:%M})"))
     if screening := info.screening:
         raised = [f"{SAFETY_QUESTIONS.get(key, key).lower()}: {a}" for key, a in screening.answers.items() if a != "no"]
         answers = "; ".join(raised) or (
@@ -154,6 +150,14 @@ def _train_row(block: BlockResult) -> list[str]:
     cells = text.block_row(block)
     extra = [text.percent(block.asymmetry, "+"), text.percent(block.artefact_share)]
     return [*cells[:6], text.p_value(block.p_corrected), cells[6], *extra, *cells[7:]]
+
+
+def _impedances(session: Session) -> str:
+    impedances, settings = session.info.impedances, session.info.settings
+    if impedances is None:
+        return ""
+    listing = impedances.listing({site: settings.labels[number] for site, number in settings.sites.items()})
+    return f"Electrode impedance in kΩ, measured {impedances.measured:%Y-%m-%d %H:%M}: {listing}. "
 
 
 def _quality(results: Results) -> str:

@@ -86,12 +86,15 @@ class Impedances(_Stored):
     measured: datetime
     kohm: dict[str, float | None]  # by the channel's label; None where the board gave no reading
 
-    def listing(self, sites: Mapping[str, str]) -> str:
-        """`sites` names the site of a label, where the two differ."""
-        return ", ".join(
-            f"{sites.get(label, label)} {'no reading' if kohm is None else f'{kohm:.1f}'}"
-            for label, kohm in self.kohm.items()
-        )
+    def listing(self, mapped: Mapping[str, str]) -> str:
+        """`mapped` gives each site's channel by label or position. It overrules a board's default names."""
+        labels = {str(n): label for n, label in enumerate(self.kohm, 1)} | {label.lower(): label for label in self.kohm}
+        sites = {labels.get(name.lower()): site for site, name in mapped.items()}
+        entries = []
+        for number, (label, kohm) in enumerate(self.kohm.items(), 1):
+            name = sites.get(label) or (f"channel {number}:" if label in mapped or label.isdecimal() else label)
+            entries.append(f"{name} {'no reading' if kohm is None else f'{kohm:.1f}'}")
+        return ", ".join(entries)
 
 
 class Settings(_Stored):

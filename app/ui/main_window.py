@@ -214,11 +214,14 @@ class MainWindow(QMainWindow):
         message(self, text).finished.connect(lambda _: self._shown_failures.discard(text))
 
     def _show_rig_check(self) -> None:
+        from .live.obstructions import reporting_obstructions
         from .setup.rig_check_page import RigCheckPage
 
         if self._must_wait():
             return
-        page = RigCheckPage(self.setup_page.check_choice(), self.jobs)
+        page = RigCheckPage(
+            self.setup_page.check_choice(), self.jobs, lambda check: reporting_obstructions(self, check.obstruct)
+        )
         page.left.connect(self.new_session)
         page.running_changed.connect(self.menus.refresh)
         self.show_page(page)

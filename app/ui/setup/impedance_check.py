@@ -1,6 +1,6 @@
 """The electrodes' impedances, within the electrode check."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from PyQt5.QtCore import QObject, pyqtSignal
@@ -25,8 +25,8 @@ class ImpedanceCheck(QObject):
     beginning = pyqtSignal()  # the amplifier must be let go, by a job on the same queue
     changed = pyqtSignal()
 
-    def __init__(self, jobs: Jobs, wearer: Callable[[], Wearer], sites: Callable[[], dict[str, str]]) -> None:
-        """`sites` gives the site of each mapped label."""
+    def __init__(self, jobs: Jobs, wearer: Callable[[], Wearer], sites: Callable[[], Mapping[str, str]]) -> None:
+        """`sites` gives the channel map as it stands."""
         super().__init__()
         self._jobs, self._wearer, self._sites = jobs, wearer, sites
         self.measured: Impedances | None = None

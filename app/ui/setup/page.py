@@ -63,7 +63,7 @@ class SetupPage(QWidget):
             field.textChanged.connect(self.refresh)
         self.safety, self.source, self.lamp = SafetyForm(), SourceForm(jobs), LampForm()
         self.protocol, self.check = ProtocolForm(), ElectrodeCheck(self.source, jobs)
-        self.impedance = ImpedanceCheck(jobs, self._wearer, self._mapped_sites)
+        self.impedance = ImpedanceCheck(jobs, self._wearer, lambda: self.source.choice().channels)
         self.impedance.beginning.connect(self.check.disconnect_source)
         self.check.add_row(row(self.impedance.button, (self.impedance.readout, 1)))
         self.watch = WatchForm()
@@ -121,9 +121,6 @@ class SetupPage(QWidget):
 
     def _wearer(self) -> Wearer:
         return Wearer(source=self.source.spec(), code=self.code.text().strip())
-
-    def _mapped_sites(self) -> dict[str, str]:
-        return {name: site for site, name in self.source.choice().channels.items()}
 
     def _count_sites(self) -> None:
         self.watch.count_sites(self.source.n_simulated_channels() if self.check.n_sites is None else self.check.n_sites)

@@ -1,6 +1,7 @@
 """The check of the whole rig. It is a page, since a dialog would hold the lamp."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import replace
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
@@ -8,7 +9,6 @@ from PyQt5.QtWidgets import QCheckBox, QShortcut, QWidget
 
 from ...live.rig_check import SERIES, CheckChoice, RigCheck, prepare_check
 from ...live.rig_verdict import RigVerdict
-from ..live.obstructions import reporting_obstructions
 from ..widgets.builders import STRETCH, button, column, label, row, slot
 from ..widgets.jobs import Jobs, explain
 
@@ -22,9 +22,12 @@ _PURPOSE = (
 class RigCheckPage(QWidget):
     left, running_changed = pyqtSignal(), pyqtSignal()
 
-    def __init__(self, choice: CheckChoice, jobs: Jobs) -> None:
+    def __init__(
+        self, choice: CheckChoice, jobs: Jobs, guarded: Callable[[RigCheck], contextlib.AbstractContextManager[None]]
+    ) -> None:
+        """Within `guarded`, a check is told what stands between the operator and the stop keys."""
         super().__init__()
-        self._choice, self._jobs = choice, jobs
+        self._choice, self._jobs, self._guarded = choice, jobs, guarded
         self.check: RigCheck | None = None
         self.is_running = False  # from the click on, while the devices are opened too
         self._early_stop: str | None = None
@@ -93,7 +96,7 @@ class RigCheckPage(QWidget):
         self.check = check
         if self._early_stop:
             check.end(self._early_stop)
-        self._while_lit.enter_context(reporting_obstructions(self.window() or self, check.obstruct))
+        self._while_lit.enter_context(self._guarded(check))
         self._timer.start(40)
         self._jobs.submit("Checking", lambda _: check.measure(), self._ended, failed=self._ended, cancellable=False)
 

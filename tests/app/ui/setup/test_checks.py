@@ -1,0 +1,78 @@
+import os
+
+import pytest
+from PyQt5.QtCore import Qt
+
+from photic.app import analyze
+from photic.app.report.pages import report_data
+from photic.app.store import settings
+from photic.app.store.folder import open_session
+from tests.support.sessions import protocol_file
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
+
+
+@pytest.fixture
+def checking(open_window, pty_lamp):
+    """A user who has just begun a check of the rig."""
+    from tests.support.benches import PhotodiodeOutlet
+
+    with PhotodiodeOutlet(pty_lamp) as outlet:
+        source = f"lsl:{outlet.name}"
+        settings.save(source=source, lamp=f"serial:{pty_lamp.port}", sync_channels={source: "Diode"})
+        user = open_window(speed=None)
+        user.wait_idle()
+        user.click("Check the rig")
+        page = user.window.rig_check
+        assert not page.flash_button.isEnabled()
+        user.press(Qt.Key_Space, page.nobody)
+        user.click("Flash and measure")
+        assert not user.window.menuBar().isEnabled()
+        yield user
+
+
+def test_the_rig_is_checked_from_the_window(checking):
+    page = checking.window.rig_check
+    checking.wait_idle()
+    assert page.headline.text() == "The rig passed the check." and "52 of 52" in page.findings.text()
+    assert not page.nobody.isChecked() and checking.window.menuBar().isEnabled()
+
+
+@pytest.mark.parametrize("how", ["Esc", "STOP", "keyboard", "closing"])
+def test_a_rig_check_in_the_window_stops_on(checking, pty_lamp, how):
+    page = checking.window.rig_check
+    checking.wait(lambda: pty_lamp.flashes, 20)
+    {
+        "Esc": lambda: checking.press(Qt.Key_Escape),
+        "STOP": lambda: checking.click("STOP"),
+        "keyboard": checking.window.showMinimized,
+        "closing": checking.window.close,
+    }[how]()
+    checking.wait_idle()
+    assert "NOT pass" in page.headline.text() and len(pty_lamp.flashes) <= 3
+
+
+def test_impedances_go_to_the_session_of_their_subject_only(open_window, tmp_path):
+    from tests.support.benches import LeadOffCyton
+
+    with LeadOffCyton([5, 5, 5, 5, 5, None, 20, 300]) as board:
+        settings.save(source=f"brainflow:cyton,serial_port={board.port}", operator="AB", watch="off")
+        user = open_window(speed=None)
+        page = user.window.setup_page
+        user.wait_idle()
+        user.qtbot.keyClicks(page.code, "S1")
+        user.click("Connect and check")
+        user.wait(lambda: page.check.preview)
+        user.click("Measure impedance")
+        user.wait(lambda: board.driven, 20)
+        assert not page.start_button.isEnabled() and not page.check.connect_button.isEnabled()
+        user.wait_idle()
+        measured = page.impedance.measured
+        assert measured.kohm["O1"] == pytest.approx(20, abs=1) and "P8 no reading" in page.impedance.readout.text()
+        engine = user.start(protocol_file(tmp_path))
+        assert not board.driven and page.impedance.measured is None  # the next subject gets none
+        engine.finish()
+        user.wait_idle()
+    session = open_session(engine.setup.folder)
+    assert session.info.impedances == measured
+    assert f"O1 {measured.kohm['O1']:.1f}" in report_data(session, analyze(engine.setup.folder))["quality"]
