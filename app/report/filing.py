@@ -6,7 +6,7 @@ from ..analysis.pipeline import OnProgress
 from ..store import settings, stand_ins
 from ..store.results_file import save_results
 from ..store.reviewer import Reviewer
-from ..store.schema import REPORT_FILE
+from ..store.schema import REPORT_FILE, RESULTS_FILE
 from .stamp import bears, stamp_of
 
 
@@ -14,7 +14,8 @@ def current_report(reviewer: Reviewer, progress: OnProgress) -> Path:
     """The report in the session's folder, written first unless it shows the session as it is."""
     reviewer.tidy()
     path = stand_ins.latest(reviewer.keep(progress) / REPORT_FILE)
-    return path if bears(path, stamp_of(reviewer.session, settings.load().paper)) else save_report(reviewer, progress)
+    is_current = bears(path, stamp_of(reviewer.session, settings.load().paper))
+    return path if is_current and path.with_name(RESULTS_FILE).exists() else save_report(reviewer, progress)
 
 
 def save_report(reviewer: Reviewer, progress: OnProgress, path: Path | None = None) -> Path:

@@ -66,9 +66,12 @@ def test_results_that_cannot_be_written_block_no_decision_and_leave_no_stale_one
     def refuse(_):
         raise OSError(errno.EIO, "Input/output error")
 
-    monkeypatch.setattr(Results, "json_parts", refuse)
-    assert "Input/output error" in conclude(folder, "Saved").notice
-    assert open_session(folder).review.conclusion == "Saved" and not names(folder, "results")
+    with monkeypatch.context() as patch:
+        patch.setattr(Results, "json_parts", refuse)
+        assert "Input/output error" in conclude(folder, "Saved").notice
+        assert "Saved" in first_page(report_after_restart(folder)) and not names(folder, "results")
+    report_after_restart(folder)
+    assert names(folder, "results") == ["results.json"]
 
 
 def test_a_decision_is_kept_while_the_report_is_held_and_the_old_report_is_never_offered(other, folder):
