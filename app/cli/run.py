@@ -74,7 +74,7 @@ def execute(options: argparse.Namespace) -> int:
             results = _watch(engine)
     except UnsavedError:
         results = _rescued(engine)
-    common.warn(results.session.warnings[len(engine.info.warnings) :])
+    common.warn(filter(None, [*results.session.warnings[len(engine.info.warnings) :], engine.notice]))
 
     from ..report.pdf import write_report
 
@@ -118,7 +118,7 @@ def _rescued(engine: "Engine") -> "Results":
 
     folder = rescue(engine.recorder)
     results = analyze_study(open_session(folder).study, full=engine.setup.full)
-    save_results(folder, results)
+    common.warn(filter(None, [save_results(folder, results)]))
     return results
 
 

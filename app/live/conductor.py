@@ -148,7 +148,7 @@ class Conductor:
 
     def heartbeat(self) -> None:
         """The window calls this as it draws."""
-        self._interlocks.heartbeat_s = time.monotonic()
+        self._interlocks.heartbeat_s = time.perf_counter()
 
     def obstruct(self, obstructions: Collection[Hold]) -> None:
         """The window says what now stands between the operator and the stop keys: NO_KEYBOARD, DIALOG or nothing."""

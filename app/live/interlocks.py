@@ -16,7 +16,7 @@ class Interlocks:
 
     def __init__(self, acquisition: Acquisition, recorder: Recorder, sequencer: Sequencer, *, attended: bool) -> None:
         self._acquisition, self._recorder, self._sequencer, self._attended = acquisition, recorder, sequencer, attended
-        self.heartbeat_s = time.monotonic()
+        self.heartbeat_s = time.perf_counter()
         self.obstructions: frozenset[Hold] = frozenset()  # between the operator and the stop keys
 
     def troubles(self, now_s: float) -> list[Hold]:
@@ -25,7 +25,7 @@ class Interlocks:
             found.append(Hold(Cause.DISK, message))
         if message := sequencer.lamp.fault:
             found.append(Hold(Cause.LAMP, message))
-        if self._attended and time.monotonic() - self.heartbeat_s > FROZEN_S and sequencer.is_lighting(now_s):
+        if self._attended and time.perf_counter() - self.heartbeat_s > FROZEN_S and sequencer.is_lighting(now_s):
             found.append(holds.FROZEN)
         if sequencer.has_trains_to_give:
             found += self.obstructions

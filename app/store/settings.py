@@ -7,8 +7,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
+from . import stand_ins
 from .locations import data_folder
-from .safe_writing import keep_aside, replace_text
+from .safe_writing import keep_aside
 from .schema import RigDelay, needs_newer_photic
 
 _DEFAULTS_APPLY = "The remembered devices and channel maps are not used: check the source, the lamp and the channels."
@@ -49,7 +50,7 @@ def save(**changes: object) -> None:
     with _lock, contextlib.suppress(OSError):
         if known := _read(_path()):
             data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            replace_text(_path(), known.model_copy(update=changes).model_dump_json(indent=1))
+            stand_ins.save_text(_path(), known.model_copy(update=changes).model_dump_json(indent=1))
 
 
 def remember_channels(source: str, channels: str) -> None:
@@ -77,7 +78,7 @@ def _read(path: Path) -> Remembered | None:
     """None if the file cannot be used and is still in its place."""
     with _lock:
         try:
-            known = _read_or_keep_aside(path)
+            known = _read_or_keep_aside(stand_ins.latest(path))
         except OSError as error:
             if path not in _unusable:
                 _unusable.add(path)
@@ -94,5 +95,5 @@ def _read_or_keep_aside(path: Path) -> Remembered:
         return Remembered()
     except ValidationError as error:
         problem = "are from a newer Photic" if needs_newer_photic(error) else "are damaged"
-        _notices[path] = f"The settings {problem} and were kept as {keep_aside(path)}. {_DEFAULTS_APPLY}"
+        _notices[_path()] = f"The settings {problem} and were kept as {keep_aside(path)}. {_DEFAULTS_APPLY}"
         return Remembered()

@@ -16,7 +16,7 @@ class Order:
 
     n_log_bytes: int
     n_samples: int
-    given_s: float = field(default_factory=time.monotonic, compare=False)
+    given_s: float = field(default_factory=time.perf_counter, compare=False)
 
 
 class Writer:
@@ -45,7 +45,7 @@ class Writer:
             oldest_s = self._orders[0].given_s
         except IndexError:
             oldest_s = None
-        return any(since_s and time.monotonic() - since_s > STALL_S for since_s in (oldest_s, self._sync_began_s))
+        return any(since_s and time.perf_counter() - since_s > STALL_S for since_s in (oldest_s, self._sync_began_s))
 
     def give(self, order: Order, *, wait: bool) -> None:
         """Without `wait` it returns at once, whatever the disk does."""
@@ -85,7 +85,7 @@ class Writer:
 
     def _keep_syncing(self) -> None:
         while not self._stopping.wait(_SYNC_EVERY_S):
-            self._sync_began_s = time.monotonic()
+            self._sync_began_s = time.perf_counter()
             try:
                 self._sync()
                 self.sync_error = None
