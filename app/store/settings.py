@@ -25,6 +25,8 @@ class Remembered(BaseModel):
     lamp: str = "sim"
     operator: str = ""
     paper: Literal["a4", "letter"] = "a4"
+    appendix: bool = False
+    clinic: str = ""
     markers: bool = False
     watch: Literal["stop", "warn", "off"] = "stop"
     # By the source's specification:
