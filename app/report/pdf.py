@@ -28,7 +28,13 @@ _ONE_AT_A_TIME = threading.Lock()  # matplotlib's style is global
 
 
 def write_report(
-    session: Session, results: Results, path: Path, *, paper: Paper = "a4", progress: OnProgress = no_progress
+    session: Session,
+    results: Results,
+    path: Path,
+    *,
+    paper: Paper = "a4",
+    appendix: bool = False,
+    progress: OnProgress = no_progress,
 ) -> Path:
     """`results` should hold the full analysis; what they lack is left blank.
 

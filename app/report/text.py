@@ -5,28 +5,14 @@ from typing import TYPE_CHECKING
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
-from . import ppr_text, response_text
+from . import ppr_text, response_text, terms
 from .annotation_text import chief_annotations
 from .cells import NONE, number, p_value, percent
 
 if TYPE_CHECKING:
     from ..store.folder import Session
 
-COLUMNS = (
-    "#",
-    "Rate Hz",
-    "Onset s",
-    "Length s",
-    "Verdict",
-    "p",
-    "Response µV",
-    "Site",
-    "k_drive",
-    "k_hold",
-    "t_rise s",
-    "t_delay s",
-    *response_text.LOCKED_COLUMNS,
-)
+COLUMNS = terms.headings(terms.TRAIN_COLUMNS)
 BRACKETS = (
     "Values in brackets describe no response: the block was not driven, or its wavelet curve mostly follows the "
     "background, such as alpha."
