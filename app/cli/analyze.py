@@ -8,9 +8,11 @@ from . import common
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path, metavar="RECORDING|SESSION")
-    parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
+    parser.add_argument(
+        "--full", action="store_true", help="add coherence, joint recurrence, band energy and the report's appendix"
+    )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a session folder, with its report")
-    parser.add_argument("--json", action="store_true", help="print results.json in place of the table")
+    parser.add_argument("--json", action="store_true", help="print results.json in place of the findings and tables")
     parser.add_argument(
         "--recurrence-threshold", choices=("rate", "paper"), default="rate",
         help="a recurrence rate of 5 %%, or the paper's 1 %% of the standard deviation",
@@ -21,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
-    from ..report import text
+    from ..report.terminal import summary
     from ..store import safe_writing, schema
     from ..store.results_file import save_results
     from ..store.save_as import save_as
@@ -40,8 +42,9 @@ def execute(options: argparse.Namespace) -> int:
         from ..report.pdf import write_report
 
         common.warn(filter(None, [save_results(options.out, results)]))
+        path = options.out / schema.REPORT_FILE
         with common.progress_bar("Writing the report") as progress:
-            write_report(session, results, options.out / schema.REPORT_FILE, paper=options.paper, progress=progress)
-        common.tell(f"Report: {options.out / schema.REPORT_FILE}")
-    print(results.to_json() if options.json else text.summary(results))
+            write_report(session, results, path, paper=options.paper, appendix=options.full, progress=progress)
+        common.tell(f"Report: {path}")
+    print(results.to_json() if options.json else summary(session, results))
     return 0

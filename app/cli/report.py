@@ -11,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("session", type=Path, metavar="SESSION")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.pdf")
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    parser.add_argument("--full", action="store_true", help="add the appendix, with the papers' figures for each train")
     common.add_paper_option(parser)
     common.add_reading_options(parser)
 
@@ -26,9 +27,11 @@ def execute(options: argparse.Namespace) -> int:
     session.require_harmless(options.out, is_report=True)
     common.require_new_file(options.out, options.force)
     with common.progress_bar("Analysing") as progress:
-        results = analyze_study(session.study, full=True, progress=progress)
+        results = analyze_study(session.study, full=options.full, progress=progress)
     with common.progress_bar("Writing the report") as progress:
-        path = write_report(session, results, options.out, paper=options.paper, progress=progress)
+        path = write_report(
+            session, results, options.out, paper=options.paper, appendix=options.full, progress=progress
+        )
     if path != options.out:
         common.warn(filter(None, [stand_ins.notice(options.out)]))
     print(path)

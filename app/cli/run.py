@@ -36,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--screened", action="store_true", help="the safety questions were asked and consent given")
     parser.add_argument("--impedance", action="store_true", help="measure the electrodes' impedances first")
     parser.add_argument("--markers", action="store_true", help="publish flashes and phases as an LSL stream")
-    parser.add_argument("--full", action="store_true", help="add coherence, joint recurrence and band energy")
+    parser.add_argument(
+        "--full", action="store_true", help="add coherence, joint recurrence, band energy and the report's appendix"
+    )
     parser.add_argument(
         "--watch", type=str.lower, choices=("stop", "warn", "off"), default="warn",
         help="on a possible discharge: stop the lamp and end the run, only warn, or do not look",
@@ -50,7 +52,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..live.devices import is_simulated
     from ..live.engine import Engine
     from ..live.rig import prepare
-    from ..report import text
+    from ..report.terminal import summary
     from ..store import settings
     from ..store.folder import open_session
     from ..store.recorder import UnsavedError
@@ -79,9 +81,10 @@ def execute(options: argparse.Namespace) -> int:
     from ..report.pdf import write_report
 
     folder = engine.recorder.folder
-    write_report(open_session(folder), results, folder / REPORT_FILE, paper=options.paper)
+    session = open_session(folder)
+    write_report(session, results, folder / REPORT_FILE, paper=options.paper, appendix=options.full)
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        print(f"{text.summary(results)}\nReport: {folder / REPORT_FILE}", flush=True)
+        print(f"{summary(session, results)}\nReport: {folder / REPORT_FILE}", flush=True)
     return 0 if results.session.status == "complete" and folder == setup.folder else 1
 
 

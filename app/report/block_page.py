@@ -1,21 +1,21 @@
 """The words and tables of one block's page in the report."""
 
-from collections.abc import Sequence
 from typing import TypedDict
 
-from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult
-from . import text
+from . import response_text, terms, text
+from .tables import Table, table
 
-_COEFFICIENTS = ("k_drive [95 %]", "Peak Hz", "Reproduced", "k_hold", "t_rise s", "t_delay s")
+_COEFFICIENTS = (f"{terms.GAIN.heading} [95 %]", "Peak Hz", "Reproduced", *terms.headings(terms.PAPERS_COLUMNS[1:]))
 _COUPLING = ("Coherence", "Significant %", "Joint rec. / chance", "Determinism")
-
-
-class Table(TypedDict):
-    """As the template takes one."""
-
-    head: Sequence[str]
-    rows: Sequence[Sequence[str]]
+LEGEND = (
+    "Each train has a page with the figures of Dick's papers. Peak Hz: where the wavelet spectrum peaks near the "
+    "flash rate. Reproduced: whether the EEG takes up the flash rate, by the papers' rule. Coherence: how closely "
+    "EEG and light go together at the flash rate, from 0 to 1. Significant %: the share of the train in which that "
+    "is above chance. Joint rec. / chance: how often EEG and light return to an earlier state together, over what "
+    "chance gives. Determinism: the share of those returns that come in runs. For each harmonic: its amplitude; "
+    "SNR, its power over that of the frequencies beside it; and locking, how steady its phase is, from 0 to 1."
+)
 
 
 class BlockPage(TypedDict):
@@ -29,10 +29,6 @@ class BlockPage(TypedDict):
     remarks: list[str]
 
 
-def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
-    return {"head": head, "rows": rows}
-
-
 def block_page(block: BlockResult) -> BlockPage:
     """The tables show the first four channels."""
     channels = list(block.channels.items())[:4]
@@ -43,13 +39,7 @@ def block_page(block: BlockResult) -> BlockPage:
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
         "harmonics": table(("Site", *head), [_harmonic_row(*entry) for entry in channels]),
-        "remarks": [
-            *block_remarks(block),
-            *text.response_lines(block),
-            *text.missing_values(block),
-            *_absences(block),
-            *[text.BRACKETS] * text.has_brackets(block),
-        ],
+        "remarks": [*response_text.locked_intervals(block), *_other_sites_absences(block), *_absences(block)],
     }
 
 
@@ -79,17 +69,21 @@ def _harmonic_row(site: str, channel: ChannelResult) -> list[str]:
     return cells
 
 
+def _other_sites_absences(block: BlockResult) -> list[str]:
+    """The notes under the table of trains give those of the leading site."""
+    told = text.missing_values(block, text.leading_site(block))
+    return [line for line in text.missing_values(block) if line not in told]
+
+
 def _absences(block: BlockResult) -> list[str]:
     channel = block.channels[text.leading_site(block)]
     if block.driven is None and channel.peak_hz is None:
-        return []  # nothing could be measured, and the remarks say why
+        return []  # nothing could be measured, and the findings say why
     absent = [
         f"No amplitude at {h.frequency_hz:g} Hz: {h.reasons['amplitude_uv']}."
         for h in channel.harmonics
         if h.amplitude_uv is None
     ]
-    if block.asymmetry is None and block.driven is not None:
-        absent.append(f"No asymmetry: {block.reasons['asymmetry']}.")
     return absent + [
         f"No {name} values: {channel.reasons[name]}." for name in ("coherence", "recurrence") if name in channel.reasons
     ]

@@ -7,6 +7,7 @@ from ..store import settings, stand_ins
 from ..store.results_file import save_results
 from ..store.reviewer import Reviewer
 from ..store.schema import REPORT_FILE, RESULTS_FILE
+from .letterhead import letterhead
 from .stamp import bears, stamp_of
 
 
@@ -14,7 +15,8 @@ def current_report(reviewer: Reviewer, progress: OnProgress) -> Path:
     """The report in the session's folder, written first unless it shows the session as it is."""
     reviewer.tidy()
     path = stand_ins.latest(reviewer.keep(progress) / REPORT_FILE)
-    is_current = bears(path, stamp_of(reviewer.session, settings.load().paper))
+    chosen = settings.load()
+    is_current = bears(path, stamp_of(reviewer.session, chosen.paper, chosen.appendix, letterhead()))
     return path if is_current and path.with_name(RESULTS_FILE).exists() else save_report(reviewer, progress)
 
 
@@ -24,8 +26,11 @@ def save_report(reviewer: Reviewer, progress: OnProgress, path: Path | None = No
 
     if path:
         reviewer.session.require_harmless(path, is_report=True)  # before the slow part
-    results = reviewer.analyse(progress, full=True)
+    chosen = settings.load()
+    results = reviewer.analyse(progress, full=chosen.appendix or path is None)
     if path is None:
         path = reviewer.keep(progress) / REPORT_FILE
         reviewer.notice = save_results(path.parent, results)
-    return write_report(reviewer.session, results, path, paper=settings.load().paper, progress=progress)
+    return write_report(
+        reviewer.session, results, path, paper=chosen.paper, appendix=chosen.appendix, progress=progress
+    )

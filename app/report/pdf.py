@@ -1,14 +1,11 @@
 """The session's report as a PDF."""
 
-import json
 import shutil
 import tempfile
 import threading
+from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
-
-import matplotlib
-import typst
 
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.results import Results
@@ -16,12 +13,12 @@ from ..store import stand_ins
 from ..store.folder import Session
 from ..store.safe_writing import replacing
 from ..store.schema import REPORT_FILE
-from . import text
-from .block_figure import draw_block
+from .evidence import draw_evidence
+from .letterhead import letterhead
 from .pages import report_data
 from .ppr_pages import photosensitivity
-from .session_figures import draw_band_shares, draw_profile, draw_scalp_maps
 from .stamp import stamp_of, stamped
+from .typesetting import typeset
 
 Paper = Literal["a4", "letter"]
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's style is global
@@ -36,29 +33,31 @@ def write_report(
     appendix: bool = False,
     progress: OnProgress = no_progress,
 ) -> Path:
-    """`results` should hold the full analysis; what they lack is left blank.
+    """The appendix needs `results` of the full analysis.
 
     Returns where it is: a session's own report takes another name while the old one is held open.
     """
+    if appendix and not all(block.is_full for block in results.blocks):
+        raise ValueError("The appendix needs the full analysis.")
     session.require_harmless(path, is_report=True)
-    study = session.study
+    study, clinic = session.study, letterhead()
+    stamp = stamp_of(session, paper, appendix, clinic)
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        folder, data = Path(name), report_data(session, results)
-        data["photosensitivity"] = photosensitivity(session, results, folder)
-        draw_profile(folder / "profile.png", results)
-        for done, block in enumerate(results.blocks):
-            progress(done, len(results.blocks) + 1)
-            draw_block(folder / f"block{block.number}.png", study, block, text.leading_site(block))
-        if rows := data["energy"]["rows"]:
-            draw_band_shares(folder / "shares.png", results, rows[0][2])
-            data["scalp_map"] = draw_scalp_maps(folder / "scalp.png", results, list(study.sites))
-        data["paper"] = "us-letter" if paper == "letter" else "a4"
-        (folder / "data.json").write_text(json.dumps(data), encoding="utf-8")
-        shutil.copy(Path(__file__).with_name("photosensitivity.typ"), folder)
-        template = str(shutil.copy(Path(__file__).with_name("report.typ"), folder))
-        fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
-        typst.compile(template, str(folder / REPORT_FILE), font_paths=[str(fonts)])
-        path = _save(stamped((folder / REPORT_FILE).read_bytes(), stamp_of(session, paper)), path, session)
+        folder = Path(name)
+        data = {
+            **report_data(session, results),
+            "paper": "us-letter" if paper == "letter" else "a4",
+            "clinic": clinic.name,
+            "logo": Path(shutil.copy(clinic.logo, folder)).name if clinic.logo else None,
+            "photosensitivity": photosensitivity(session, results, folder),
+            "evidence": asdict(draw_evidence(folder, study, results, progress)) if results.resonance_profile else None,
+            "appendix": None,
+        }
+        if appendix and results.blocks:
+            from .appendix import appendix_of  # its figures' modules take a while to load
+
+            data["appendix"] = appendix_of(study, results, folder, progress)
+        path = _save(stamped(typeset("report.typ", data, folder), stamp), path, session)
     progress(1, 1)
     return path
 

@@ -19,7 +19,7 @@
   #let lists = found.annotations.chunks(rows).map(entries => list(..entries))
   #text(size: 7.4pt, grid(columns: (1fr,) * lists.len(), column-gutter: 10pt, ..lists))
   #if found.further_annotations.len() > 0 {
-    block(text(size: 7.4pt, emph[This is a selection. All #found.further_annotations.len() stand in full after the blocks.]))
+    block(text(size: 7.4pt, emph[This is a selection. All #found.further_annotations.len() stand in full after the table of trains.]))
   }
 ]
 

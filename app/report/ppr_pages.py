@@ -43,11 +43,6 @@ class Photosensitivity(TypedDict):
     further_entries: list[Entry]
     annotations: list[str]
     further_annotations: list[str]  # all of them, if page one does not tell everything
-    watch: str
-
-
-def has_findings(course: Course) -> bool:
-    return bool(course.pprs or course.discharges)
 
 
 def photosensitivity(session: Session, results: Results, folder: Path) -> Photosensitivity:
@@ -80,7 +75,6 @@ def photosensitivity(session: Session, results: Results, folder: Path) -> Photos
         further_entries=entries[n_opening:],
         annotations=annotations,
         further_annotations=[] if are_all else every_annotation(course.annotations),
-        watch=ppr_text.watch_statement(results),
     )
 
 

@@ -1,4 +1,6 @@
 // Everything printed comes in as JSON strings, which Typst never reads as markup.
+#import "appendix.typ"
+#import "parts.typ": aside, grid-of
 #import "photosensitivity.typ"
 #let data = json("data.json")
 #let margin = (x: 14mm, top: 17mm, bottom: 15mm)
@@ -23,44 +25,37 @@
   footer: context text(size: 6.5pt)[#data.notice #h(1fr) Page #counter(page).display("1 of 1", both: true)],
 )
 
-#let grid-of(content) = block(width: 100%, {
-  let is-wide = content.head.len() > 15
-  set text(size: if is-wide { 5.9pt } else { 6.6pt })
-  table(
-    columns: content.head.len(),
-    inset: (x: if is-wide { 2.3pt } else { 3.2pt }, y: 2.6pt),
-    stroke: (_, y) => if y == 0 { (bottom: 0.5pt) },
-    fill: (_, y) => if calc.even(y) and y > 0 { luma(244) },
-    align: (x, _) => bottom + if content.head.at(x) in ("Verdict", "Site", "Group", "Band", "Flash rates") { left } else { right },
-    table.header(..content.head.map(strong)),
-    ..content.rows.flatten(),
-  )
+#let evidence = data.evidence
+#let captioned(picture) = block(breakable: false, {
+  image(picture.name, width: 100%)
+  block(above: 0.5em, aside(picture.caption))
 })
-#let aside(words) = text(size: 6.6pt, fill: luma(70), words)
 
-#let driving = if data.trains.rows.len() > 0 [
-  #image("profile.png", width: 100%)
-  == Trains delivered
-  #grid-of(data.trains)
-  #aside(data.legend)
+#let title = grid(
+  columns: (auto, 1fr, auto),
+  column-gutter: 8pt,
+  align: (horizon, horizon + right, horizon),
+  heading[Photic stimulation report],
+  text(size: 9pt, strong(data.clinic)),
+  if data.logo != none { box(height: 12mm, image(data.logo, height: 100%)) },
+)
+
+#let findings = [
+  == Findings
+  #grid(
+    columns: (auto, 1fr),
+    column-gutter: 8pt,
+    row-gutter: 0.95em,
+    ..data.findings.map(topic => (strong(topic.name), topic.lines.join(linebreak()))).flatten(),
+  )
 ]
 
-#let page-one(driving) = [
-  = Photic stimulation report
-  #grid(
-    columns: (auto, 1fr, auto, 1fr),
-    column-gutter: 7pt,
-    row-gutter: 5pt,
-    ..data.facts.map(((name, value)) => (strong(name), value)).flatten(),
-  )
-  #photosensitivity.opening(data.photosensitivity)
-  #driving
-  #if data.events.len() > 0 [
-    == Course of the session
-    #text(size: 7.4pt, list(..data.events))
-  ]
-  == Signal quality and the watch for discharges
-  #data.quality #data.photosensitivity.watch
+#let driving = if data.rates.rows.len() > 0 {
+  if evidence != none { block(above: 1.4em, captioned(evidence.profile)) }
+  grid-of(data.rates, size: 7.2pt)
+}
+
+#let closing = [
   == Clinician's conclusion
   #block(width: 100%, stroke: 0.5pt, inset: 6pt, breakable: data.conclusion != "", {
     data.conclusion
@@ -73,59 +68,69 @@
   ))
 ]
 
-// Where PPRs, flags or annotations leave no room, the driving moves to a page of its own, and the signature stays.
+#let page-one(driving) = [
+  #title
+  #text(size: 7.4pt, grid(
+    columns: (auto, 1fr, auto, 1fr),
+    column-gutter: 7pt,
+    row-gutter: 5pt,
+    ..data.facts.map(((name, value)) => (strong(name), value)).flatten(),
+  ))
+  #photosensitivity.opening(data.photosensitivity)
+  #findings
+  #driving
+  #closing
+]
+
+// Where page one has no room, the profile and the rates open the evidence, and the signature stays.
 #context {
-  let has-opening = data.photosensitivity.title != "" or data.photosensitivity.annotations.len() > 0
   let height = measure(page-one(driving), width: page.width - 2 * margin.x).height
-  if has-opening and driving != none and height > page.height - margin.top - margin.bottom [
-    #page-one[== Photic driving
-      The resonance profile and the trains delivered follow this summary.]
-    #pagebreak()
-    = Photic driving
+  let fits = height <= page.height - margin.top - margin.bottom
+  page-one(if fits { driving })
+  photosensitivity.eeg-pages(data.photosensitivity)
+  if data.trains.rows.len() > 0 { pagebreak() }
+  if not fits and driving != none [
+    = Photic driving at each rate
     #driving
-  ] else { page-one(driving) }
+  ]
 }
 
-#photosensitivity.eeg-pages(data.photosensitivity)
-
-#for page in data.blocks [
-  #pagebreak()
-  = #page.title
-  #page.facts
-  #image(page.figure, width: if data.paper == "a4" { 94% } else { 85% })
-  #grid-of(page.coefficients)
-  #grid-of(page.harmonics)
-  #text(size: 7pt, list(..page.remarks))
-]
-
-#pagebreak()
-#photosensitivity.further(data.photosensitivity)
-#if data.log.len() > 0 [
-  = Notes and further entries
-  #list(..data.log)
-]
-#if data.bands.rows.len() > 0 [
-  = Bands
-  == Coefficients by the band of the flash rate
-  #grid-of(data.bands)
-  #aside[Means over the occipital channels; k_hold and t_rise only where they describe a response.]
-]
-#if data.energy.rows.len() > 0 [
-  #image("shares.png", width: 100%)
-  #if data.scalp_map { image("scalp.png", width: 100%) } else { aside[There are too few channels of known place for a scalp map; it needs 12.] }
-  == Energy in the flashed band, rest against train
-  #grid-of(data.energy)
-  #aside(data.energy.note)
-]
-#block(breakable: false, above: 2em)[
-  = Published group values, for context only
-  #data.caution
-  #for entry in data.published [
-    == #entry.title
-    #grid-of(entry)
+#if evidence != none [
+  = The evidence for each rate
+  #block(sticky: true, aside(evidence.rates_caption))
+  #for strip in evidence.rates {
+    block(breakable: false, [== #strip.caption
+      #image(strip.name, width: 100%)])
+  }
+  #for (name, picture, reason) in (
+    ("Flash rate against response frequency", evidence.harmonics, evidence.harmonics_reason),
+    ("The response over the scalp", evidence.scalp, evidence.scalp_reason),
+  ) [
+    == #name
+    #if picture != none { captioned(picture) } else { aside[Not drawn: #reason.] }
   ]
 ]
-#block(breakable: false, above: 2em)[
-  = Method
-  #for paragraph in data.method { par(paragraph) }
+#if data.trains.rows.len() > 0 [
+  = Trains delivered, with the papers' coefficients
+  #grid-of(data.trains)
 ]
+#if data.train_notes.len() > 0 [
+  == Notes on the trains
+  #text(size: 7pt, list(..data.train_notes))
+]
+#if data.quality != "" [
+  == Signal quality
+  #text(size: 7.4pt, data.quality)
+]
+#for (name, lines) in (("Further findings", data.further_findings), ("Notes made in the session", data.notes)) {
+  if lines.len() > 0 [
+    = #name
+    #list(..lines)
+  ]
+}
+#photosensitivity.further(data.photosensitivity)
+#block(breakable: false, above: 1.6em)[
+  == Method
+  #for paragraph in data.method { par(text(size: 7pt, paragraph)) }
+]
+#if data.appendix != none { appendix.pages(data.appendix, data.paper) }

@@ -1,9 +1,7 @@
 """The locked curve's timing, the evoked peak and each rate's verdict, in words."""
 
-from collections.abc import Sequence
-
 from ..analysis.results import BlockResult, ProfilePoint
-from .cells import NONE, number, p_value
+from .cells import NONE, number
 
 LOCKED_COLUMNS = ("Begins s", "Lingers s", "Hold")
 LOCKED_LEGEND = (
@@ -21,15 +19,19 @@ def locked_cells(block: BlockResult) -> list[str]:
 
 def locked_lines(block: BlockResult) -> list[str]:
     """The values with their intervals, and why any is absent."""
+    return [*locked_intervals(block), *locked_absences(block)]
+
+
+def locked_intervals(block: BlockResult) -> list[str]:
     if not (locked := block.locked):
-        return locked_absences(block)
+        return []
     entries = (
         ("begins {} s after the first flash", locked.onset_s, locked.onset_interval_s),
         ("lingers {} s after the train", locked.offset_s, locked.offset_interval_s),
         ("hold {}", locked.hold, locked.hold_interval),
     )
     known = [words.format(_with_interval(value, interval)) for words, value, interval in entries if value is not None]
-    return [f"Locked response, with 95 % intervals: {'; '.join(known)}."] * bool(known) + locked_absences(block)
+    return [f"Locked response, with 95 % intervals: {'; '.join(known)}."] * bool(known)
 
 
 def _with_interval(value: float, interval: tuple[float, float] | None) -> str:
@@ -66,24 +68,3 @@ def evoked_lines(block: BlockResult) -> list[str]:
 def rate_verdict(point: ProfilePoint) -> str:
     """From all the rate's trains together."""
     return {True: "driven", False: "not driven", None: "no verdict"}[point.driven]
-
-
-def rate_lines(profile: Sequence[ProfilePoint]) -> list[str]:
-    """A line for each rate, and under it one for each eye condition where there are several."""
-    lines = []
-    for point in profile:
-        lines.append(f"{point.frequency_hz:g} Hz: {_rate_words(point)}")
-        lines += [f"  eyes {part.eyes or 'not stated'}: {_rate_words(part)}" for part in point.by_eyes]
-    return lines
-
-
-def _rate_words(point: ProfilePoint) -> str:
-    parts = [rate_verdict(point) + (f", p {p_value(point.p_value)}" if point.p_value is not None else "")]
-    if point.driven is None and "driven" in point.reasons:
-        parts.append(point.reasons["driven"])
-    if point.driven and point.response_uv is not None:
-        interval = point.response_interval_uv
-        parts.append(f"{point.response_uv:.1f} µV" + (f" [{interval[0]:.1f}, {interval[1]:.1f}]" if interval else ""))
-    if point.driven is False and point.smallest_uv is not None:
-        parts.append(f"under {point.smallest_uv:.1f} µV could have been missed")
-    return "; ".join([*parts, f"{point.n_driven} of {point.n_blocks} trains driven singly."])

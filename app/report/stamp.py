@@ -6,14 +6,16 @@ from pathlib import Path
 
 from ..store.folder import Session
 from ..store.schema import EVENTS_FILE
+from .letterhead import Letterhead
 
 
-def stamp_of(session: Session, paper: str) -> bytes | None:
+def stamp_of(session: Session, paper: str, appendix: bool, clinic: Letterhead) -> bytes | None:
     """A PDF comment. None for a session that is not as its folder has it."""
     if session.folder is None:
         return None
     texts = (version("photic"), paper, session.info.model_dump_json(), session.review.model_dump_json())
-    state = repr((texts, session.review_warnings, session.unreviewed.recording.n_samples))
+    look = (appendix, clinic.name, clinic.logo and clinic.logo.read_bytes())
+    state = repr((texts, look, session.review_warnings, session.unreviewed.recording.n_samples))
     digest = hashlib.sha256(state.encode() + (session.folder / EVENTS_FILE).read_bytes())
     return f"% Photic made this from {digest.hexdigest()}\n".encode()
 

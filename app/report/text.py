@@ -8,15 +8,22 @@ from ..analysis.summary import main_channels
 from . import ppr_text, response_text, terms
 from .annotation_text import chief_annotations
 from .cells import NONE, number, p_value, percent
+from .wording import first_sentence
 
 if TYPE_CHECKING:
     from ..store.folder import Session
 
 COLUMNS = terms.headings(terms.TRAIN_COLUMNS)
 BRACKETS = (
-    "Values in brackets describe no response: the block was not driven, or its wavelet curve mostly follows the "
+    "Values in round brackets describe no response: the train was not driven, or its wavelet curve mostly follows the "
     "background, such as alpha."
 )
+_COEFFICIENT_WORDS = {
+    "k_drive": "energy gain",
+    "k_hold": "retention",
+    "t_rise_s": "time to peak",
+    "t_delay_s": "time to half",
+}
 _MOST_ANNOTATIONS = 40
 _STATUS = {
     "aborted": "The session was ended before its protocol was complete.",
@@ -80,9 +87,9 @@ def missing_values(block: BlockResult, only_site: str | None = None) -> list[str
     """Why each absent coefficient is absent, with those of one reason together."""
     by_reason: dict[str, dict[str, list[str]]] = {}
     for site, channel in block.channels.items():
-        for name in ("k_drive", "k_hold", "t_rise_s", "t_delay_s"):
+        for name, words in _COEFFICIENT_WORDS.items():
             if name in channel.reasons and only_site in (None, site):
-                by_reason.setdefault(channel.reasons[name], {}).setdefault(site, []).append(name.removesuffix("_s"))
+                by_reason.setdefault(channel.reasons[name], {}).setdefault(site, []).append(words)
     by_reason.pop(block.reasons.get("driven", ""), None)  # the remarks give that one
     lines = []
     for reason, sites in by_reason.items():
@@ -121,7 +128,7 @@ def block_in_words(block: BlockResult) -> list[str]:
             f"SNR {number(h.snr_db, 1)} dB, locking {number(h.phase_locking)}"
             for h in channel.harmonics
         ]
-        lines.append(f"{site}: k_drive {k_drive(channel)}; {'; '.join(parts)}.")
+        lines.append(f"{site}: energy gain {k_drive(channel)}; {'; '.join(parts)}.")
     return [*lines, *missing_values(block), *[BRACKETS] * has_brackets(block)]
 
 
@@ -137,11 +144,6 @@ def heading(session: "Session", results: Results) -> str:
 def events(session: "Session", results: Results) -> list[str]:
     """All that a reader must know beside the numbers, the gravest first."""
     return [*course_lines(results), *_cautions(session, results)]
-
-
-def other_events(session: "Session", results: Results) -> list[str]:
-    """`events` without PPRs, flags and annotations."""
-    return [*_conduct_lines(results), *_cautions(session, results)]
 
 
 def _cautions(session: "Session", results: Results) -> list[str]:
@@ -166,65 +168,39 @@ def notes(results: Results) -> list[str]:
 def course_lines(results: Results) -> list[str]:
     """What happened in the session, the gravest first."""
     if results.session.pprs or results.session.discharges:
-        return [*ppr_text.finding_lines(results), *_annotation_lines(results.session), *_conduct_lines(results)]
-    status, conduct = _status_lines(results.session), _conduct_lines(results)
-    return [*status, *ppr_text.finding_lines(results), *_annotation_lines(results.session), *conduct[len(status) :]]
+        return [*ppr_text.finding_lines(results), *annotation_lines(results.session), *_conduct_lines(results)]
+    status, conduct = status_lines(results.session), _conduct_lines(results)
+    return [*status, *ppr_text.finding_lines(results), *annotation_lines(results.session), *conduct[len(status) :]]
 
 
-def _annotation_lines(course: Course) -> list[str]:
+def annotation_lines(course: Course) -> list[str]:
     entries, are_all = chief_annotations(course.annotations, _MOST_ANNOTATIONS)
     more = f"The report and results.json have all {len(course.annotations)} annotations in full."
     return [*(f"Annotation at {entry}" for entry in entries), *[more] * (not are_all)]
 
 
-def _status_lines(course: Course) -> list[str]:
+def status_lines(course: Course) -> list[str]:
     return [_STATUS[course.status]] if course.status in _STATUS else []
 
 
 def _conduct_lines(results: Results) -> list[str]:
     """How the session departed from its protocol."""
     course = results.session
-    lines = _status_lines(course)
-    lines += [
+    stops = [f"Stop at {stop.time_s:.1f} s: {first_sentence(stop.text)}" for stop in course.stops]
+    return [*status_lines(course), *stops, *not_given_lines(course), *gap_lines(results)]
+
+
+def not_given_lines(course: Course) -> list[str]:
+    lines = [
         f"Possibly given: {train.frequency_hz:g} Hz was ordered at {train.time_s:.1f} s, with no flash reported."
         for train in course.possibly_given
     ]
-    # A stop's further sentences are advice for the moment.
-    lines += [f"Stop at {stop.time_s:.1f} s: {stop.text.split('. ')[0].rstrip('.')}." for stop in course.stops]
-    reasons = dict.fromkeys(entry.reason for entry in course.not_tested)
-    for reason in reasons:
+    for reason in dict.fromkeys(entry.reason for entry in course.not_tested):
         rates = ", ".join(f"{entry.frequency_hz:g}" for entry in course.not_tested if entry.reason == reason)
         lines.append(f"Not tested: {rates} Hz. {reason}")
-    if results.gaps_s:
-        lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
-        lines.append(f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all.")
     return lines
 
 
-def _block_lines(results: Results) -> list[str]:
-    """Blocks that lack their locked timing for one reason share a line."""
-    lines, untimed = [], dict[str, list[str]]()
-    for block in results.blocks:
-        remarks = (*block_remarks(block), *response_text.evoked_lines(block), *missing_values(block))
-        lines += [f"Block {block.number}: {remark}" for remark in remarks]
-        for absence in response_text.locked_absences(block):
-            untimed.setdefault(absence, []).append(str(block.number))
-    return lines + [f"Block{'s' * (len(n) > 1)} {', '.join(n)}: {absence}" for absence, n in untimed.items()]
-
-
-def summary(results: Results) -> str:
-    """The results for a terminal."""
-    rows = [list(COLUMNS), *map(block_row, results.blocks)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["SIMULATED SESSION: not a measurement of a person."] * results.session.simulated
-    if findings := [*ppr_text.finding_lines(results), *_annotation_lines(results.session)]:
-        lines += [*(line.replace("\n", " ") for line in findings), ""]
-    lines += ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
-    lines.append(f"\n{tally(results)}. Trains are from {results.session.evidence}.")
-    lines += [response_text.LOCKED_LEGEND] * any(block.driven for block in results.blocks)
-    lines += [BRACKETS] * any(map(has_brackets, results.blocks))
-    if rates := response_text.rate_lines(results.resonance_profile):
-        lines += ["", "Each rate, from all its trains together:", *rates, ""]
-    lines += _block_lines(results)
-    lines = [*lines, *_conduct_lines(results), ppr_text.watch_statement(results), results.notice]
-    return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)
+def gap_lines(results: Results) -> list[str]:
+    lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
+    return [f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all."] * bool(results.gaps_s)

@@ -1,0 +1,34 @@
+// `found` is appendix.Appendix.
+#import "parts.typ": grid-of
+
+#let pages(found, paper) = [
+  #pagebreak()
+  = Appendix: the full analysis
+  #for paragraph in found.introduction { par(text(size: 7.4pt, paragraph)) }
+  #if found.bands.rows.len() > 0 [
+    == Coefficients by the band of the flash rate
+    #grid-of(found.bands)
+  ]
+  #for figure in found.figures { image(figure, width: 100%) }
+  #if found.energy.rows.len() > 0 [
+    == Energy in the flashed band, rest against train
+    #grid-of(found.energy)
+  ]
+  #for page in found.blocks [
+    #pagebreak()
+    = #page.title
+    #page.facts
+    #image(page.figure, width: if paper == "a4" { 94% } else { 85% })
+    #grid-of(page.coefficients)
+    #grid-of(page.harmonics)
+    #text(size: 7pt, list(..page.remarks))
+  ]
+  #block(breakable: false, above: 2em)[
+    = Published group values, for context only
+    #found.caution
+    #for entry in found.published [
+      == #entry.title
+      #grid-of(entry)
+    ]
+  ]
+]

@@ -1,0 +1,105 @@
+"""What the resonance profile shows, in sentences."""
+
+from collections.abc import Sequence
+
+from ..analysis.results import ProfilePoint, Results
+from .ppr_text import eye_condition
+from .wording import listed, rates, size, size_range
+
+Interval = tuple[float, float]
+
+
+def driving(results: Results) -> list[str]:
+    """Where there was driving, how large it was, and where it peaked."""
+    if not (driven := [point for point in results.resonance_profile if point.driven]):
+        return []
+    sentences = [f"Photic driving was found at {_rates(driven)}."]
+    if sizes_uv := [point.response_uv for point in driven if point.response_uv is not None]:
+        sentences.append(f"It measured {size_range(sizes_uv)} at the back of the head.")
+        sentences += [_peak(driven)] if len(sizes_uv) > 1 else []
+    for reason, points in _by_reason(driven, "response_uv").items():
+        sentences.append(f"Its size{f' at {_rates(points)}' * bool(sizes_uv)} is not known: {reason}.")
+    if results.alpha_peak_hz:
+        sentences.append(f"The resting alpha rhythm peaks at {results.alpha_peak_hz:g} Hz.")
+    return [" ".join(sentences)]
+
+
+def _peak(driven: Sequence[ProfilePoint]) -> str:
+    top = max(driven, key=lambda point: point.response_uv or 0.0)
+    rivals = [p for p in driven if p is not top and not _is_above(top.response_interval_uv, p.response_interval_uv)]
+    return f"It was largest at {_rates([top])}" + (
+        f", but not clearly larger than at {_rates(rivals)}." if rivals else "."
+    )
+
+
+def _is_above(first: Interval | None, second: Interval | None) -> bool:
+    return first is not None and second is not None and first[0] > second[1]
+
+
+def sides(profile: Sequence[ProfilePoint]) -> list[str]:
+    """A side is called larger only where the two intervals lie apart. The sides are never called equal."""
+    driven = [point for point in profile if point.driven]
+    compared = [point for point in driven if point.left_interval_uv and point.right_interval_uv]
+    left = [point for point in compared if _is_above(point.left_interval_uv, point.right_interval_uv)]
+    right = [point for point in compared if _is_above(point.right_interval_uv, point.left_interval_uv)]
+    sentences = [
+        f"The response was larger on the {side} at {listed(map(_both_sides, points))}."
+        for side, points in (("left", left), ("right", right))
+        if points
+    ]
+    if overlapping := [point for point in compared if point not in (*left, *right)]:
+        where = "" if len(overlapping) == len(driven) else f" at {_rates(overlapping)}"
+        sentences.append(
+            f"No difference between left and right was established{where}: their intervals overlap, "
+            "which does not show that they are equal."
+        )
+    for reason, points in _by_reason(driven, "left_interval_uv", "right_interval_uv").items():
+        where = "" if len(points) == len(driven) else f" at {_rates(points)}"
+        sentences.append(f"Left and right could not be compared{where}: {reason}.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _both_sides(point: ProfilePoint) -> str:
+    smaller_uv, larger_uv = sorted([point.left_uv or 0.0, point.right_uv or 0.0])
+    return f"{_rates([point])} ({size(larger_uv)} against {size(smaller_uv)} µV)"
+
+
+def no_driving(profile: Sequence[ProfilePoint]) -> list[str]:
+    """Where none was found, and down to what size."""
+    if not (undriven := [point for point in profile if point.driven is False]):
+        return []
+    sentences = [f"No driving was found at {_rates(undriven)}."]
+    if sizes_uv := [point.smallest_uv for point in undriven if point.smallest_uv is not None]:
+        depending = ", depending on the rate," * (len(set(map(size, sizes_uv))) > 1)
+        sentences.append(f"A response under {size_range(sizes_uv)}{depending} could have been missed.")
+    for reason, points in _by_reason(undriven, "smallest_uv").items():
+        where = f" at {_rates(points)}" * bool(sizes_uv)
+        sentences.append(f"How large a response could have been missed{where} is not known: {reason}.")
+    return [" ".join(sentences)]
+
+
+def by_eyes(profile: Sequence[ProfilePoint]) -> list[str]:
+    """Where one eye condition's verdict is not that of its rate."""
+    groups: dict[tuple[str | None, bool | None], list[ProfilePoint]] = {}
+    for point in profile:
+        for part in point.by_eyes:
+            if part.driven is not point.driven:
+                groups.setdefault((part.eyes, part.driven), []).append(part)
+    return [
+        f"In the trains with {eye_condition(eyes or 'not recorded')} alone, "
+        f"{'driving' if driven else 'no driving'} was found at {_rates(points)}."
+        for (eyes, driven), points in groups.items()
+    ]
+
+
+def _rates(points: Sequence[ProfilePoint]) -> str:
+    return rates(point.frequency_hz for point in points)
+
+
+def _by_reason(points: Sequence[ProfilePoint], *fields: str) -> dict[str, list[ProfilePoint]]:
+    """The points that lack one of these fields."""
+    groups: dict[str, list[ProfilePoint]] = {}
+    for point in points:
+        if field := next((field for field in fields if getattr(point, field) is None), None):
+            groups.setdefault(point.reasons.get(field, "it was not measured"), []).append(point)
+    return groups

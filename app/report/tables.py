@@ -1,0 +1,126 @@
+"""The table of rates and the table of trains, for the report and the terminal."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypedDict
+
+from ..analysis.results import BlockResult, ProfilePoint, Results
+from ..analysis.summary import nominal_hz
+from . import response_text, terms, text
+from .cells import NONE, p_value, percent
+from .terms import Term
+from .wording import by_remark, size, trains
+
+if TYPE_CHECKING:
+    from ..store.folder import Session
+
+_EYES = Term("Eyes")
+_COUNT = Term("Trains driven", "of those that could be assessed, each judged alone")
+_LEFT, _RIGHT = Term("Left (O1) µV"), Term("Right (O2) µV")
+_MISSED = Term("Could be missed µV", "a response under this size; one of this size is found 9 times in 10")
+_RATE_COLUMNS = (terms.RATE, _EYES, terms.VERDICT, terms.RESPONSE, _LEFT, _RIGHT, _MISSED, _COUNT, terms.CHANCE)
+_MORE_TRAIN_COLUMNS = (terms.CHANCE_OF_ALL, terms.ASYMMETRY, terms.ARTEFACT)
+_Row = dict[Term, str]
+
+
+class Table(TypedDict):
+    """As the template takes one."""
+
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    legend: str
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[str]], legend: str = "") -> Table:
+    return {"head": head, "rows": rows, "legend": legend}
+
+
+def rates_table(results: Results) -> Table:
+    """A row for each rate that was given, or for each of its eye conditions. Empty columns are left out."""
+    points, rows = {point.frequency_hz: point for point in results.resonance_profile}, list[_Row]()
+    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in results.blocks}):
+        given = [block for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz]
+        point = points.get(rate_hz)
+        for eyes in dict.fromkeys(block.eyes for block in given):
+            group = [block for block in given if block.eyes == eyes]
+            part = next((part for part in point.by_eyes if part.eyes == eyes), point) if point else None
+            is_tested = any(block.p_value is not None for block in group)
+            cells = _measured(part) if part and is_tested else {terms.VERDICT: _why_untested(group)}
+            rows.append({terms.RATE: f"{rate_hz:g}", _EYES: eyes or "", **cells})
+    columns = [term for term in _RATE_COLUMNS if any(row.get(term) for row in rows)]
+    explained = [term for term in columns if term.meaning and term is not terms.RATE]
+    intervals = " In brackets: 95 % intervals." * (terms.RESPONSE in columns)
+    cells = [[row.get(term, "") for term in columns] for row in rows]
+    return table(terms.headings(columns), cells, terms.legend(explained) + intervals)
+
+
+def _why_untested(blocks: Sequence[BlockResult]) -> str:
+    return ", ".join(dict.fromkeys(block.verdict for block in blocks))
+
+
+def _measured(point: ProfilePoint) -> _Row:
+    """Without driving there is no response to give a size to."""
+    row = {
+        terms.VERDICT: response_text.rate_verdict(point),
+        _COUNT: f"{point.n_driven} of {point.n_blocks}",
+        terms.CHANCE: p_value(point.p_value),
+    }
+    if not point.driven:
+        return row | {_MISSED: _size(point.smallest_uv, None)}
+    return row | {
+        terms.RESPONSE: _size(point.response_uv, point.response_interval_uv),
+        _LEFT: _size(point.left_uv, point.left_interval_uv),
+        _RIGHT: _size(point.right_uv, point.right_interval_uv),
+    }
+
+
+def _size(size_uv: float | None, interval_uv: tuple[float, float] | None) -> str:
+    if size_uv is None:
+        return ""
+    return size(size_uv) + (f" [{size(interval_uv[0])}, {size(interval_uv[1])}]" if interval_uv else "")
+
+
+def trains_table(results: Results, *, is_wide: bool) -> Table:
+    """The legend explains what that of the rates does not. A terminal has no room for the wide table."""
+    columns = list(terms.TRAIN_COLUMNS)
+    if is_wide:
+        columns.insert(columns.index(terms.CHANCE) + 1, terms.CHANCE_OF_ALL)
+        columns[columns.index(terms.SITE) : columns.index(terms.SITE)] = [terms.ASYMMETRY, terms.ARTEFACT]
+    rows = [[row[term] for term in columns] for row in map(_train_row, results.blocks)]
+    known = {terms.TRAIN.heading, terms.RATE.heading, terms.LENGTH.heading, *rates_table(results)["head"]}
+    legend = [
+        terms.legend(term for term in columns if term.heading not in known),
+        *[text.BRACKETS] * any(cell.startswith("(") for row in rows for cell in row),
+        *[f"A dash ({NONE}) is a value that cannot be computed."] * any(NONE in row for row in rows),
+    ]
+    return table(terms.headings(columns), rows, " ".join(legend))
+
+
+def _train_row(block: BlockResult) -> _Row:
+    more = (p_value(block.p_corrected), percent(block.asymmetry, "+"), percent(block.artefact_share))
+    return dict(zip((*terms.TRAIN_COLUMNS, *_MORE_TRAIN_COLUMNS), (*text.block_row(block), *more), strict=True))
+
+
+def train_notes(session: "Session", results: Results) -> list[str]:
+    """What the findings do not say of single trains, and the reason for each dash. Trains share a line."""
+    remarks = ((block, remark) for block in results.blocks for remark in _remarks(session, block))
+    lines = [f"{trains(group).capitalize()}: {remark}" for remark, group in by_remark(remarks).items()]
+    return [*_lamp_latency(results), *lines]
+
+
+def _remarks(session: "Session", block: BlockResult) -> list[str]:
+    told = session.study.blocks[block.number - 1].notes
+    no_sides = block.driven and block.asymmetry is None and block.reasons["asymmetry"]
+    return [
+        *(note for note in block.notes if note not in told),
+        *response_text.evoked_lines(block),
+        *text.missing_values(block, text.leading_site(block)),
+        *[f"No right − left value: {no_sides}."] * bool(no_sides),
+        *response_text.locked_absences(block),
+    ]
+
+
+def _lamp_latency(results: Results) -> list[str]:
+    if not (latencies_ms := sorted(b.lamp_latency_ms for b in results.blocks if b.lamp_latency_ms is not None)):
+        return []
+    span = " to ".join(dict.fromkeys(f"{latency_ms:+.1f}" for latency_ms in (latencies_ms[0], latencies_ms[-1])))
+    return [f"The sync channel shows the flashes {span} ms from the lamp's times."]

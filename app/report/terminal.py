@@ -1,0 +1,27 @@
+"""The results for a terminal: the findings, then the report's two tables."""
+
+from typing import TYPE_CHECKING
+
+from ..analysis.results import Results
+from . import text
+from .findings import findings
+from .tables import Table, rates_table, train_notes, trains_table
+
+if TYPE_CHECKING:
+    from ..store.folder import Session
+
+
+def summary(session: "Session", results: Results) -> str:
+    lines = findings(session, results)
+    if results.blocks:
+        lines += ["", "Each rate, from all its trains together:", *_printed(rates_table(results))]
+        lines += ["", f"{text.tally(results)}. Trains are from {results.session.evidence}."]
+        lines += [*_printed(trains_table(results, is_wide=False)), "", *train_notes(session, results)]
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in [*lines, results.notice])
+
+
+def _printed(table: Table) -> list[str]:
+    rows = [table["head"], *table["rows"]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
+    return [*lines, table["legend"]]
