@@ -2,6 +2,8 @@
 
 import json
 import subprocess
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,10 @@ import numpy as np
 from benchmarks.measuring import at_most, photic, targets
 from photic.drivers.files.edf_header import COUNT_OFFSET, read_header
 from tests.support import signals
+from tests.support.discharges import SITES
+from tests.support.environment import ROOT
 from tests.support.sessions import PHOTIC
+from tests.support.x11 import screen
 
 _PAGE_S, _PAGES, _TESTED_PAGE, _TRAINS = 600, 144, 100, 20
 
@@ -25,12 +30,20 @@ def run(folder: Path) -> None:
         raise RuntimeError("the day's trains were not found")
     cost = photic("analyze", path)
     name = f"`photic analyze`, {_TRAINS} trains in 24 hours of 32 channels ({path.stat().st_size / 1e9:.1f} GB)"
-    targets([at_most(name, cost.seconds, 10, "s"), at_most("Its memory", cost.peak_mb, 500, "MB")])
+    targets([at_most(name, cost.seconds, 10, "s"), at_most("Its memory", cost.peak_mb, 500, "MB"), *_paging(path)])
+
+
+def _paging(path: Path) -> Iterator[tuple[str, ...]]:
+    with screen() as environment:
+        command = [sys.executable, "-m", "benchmarks.paging", path]
+        slowest_ms = json.loads(subprocess.check_output(command, env=environment, cwd=ROOT, timeout=180))
+    for name, page_ms in slowest_ms.items():
+        yield at_most(f"A page of it in review, {name}", page_ms, 50, "ms")
 
 
 def _day(folder: Path) -> Path:
     """One page of ten minutes, repeated; only one of the copies has anything in its flash channel."""
-    labels = [*signals.SITES, *(f"E{number}" for number in range(28))]
+    labels = [*SITES, "Oz", *(f"E{number}" for number in range(30 - len(SITES)))]
     eeg, flashes = signals.noise(_PAGE_S, n_channels=31), np.zeros(256 * _PAGE_S)
     for n in range(_TRAINS):
         eeg += 6 * signals.tone(_PAGE_S, 4 + n, 15 + 30 * n, 25 + 30 * n)

@@ -4,7 +4,6 @@ import ctypes
 import json
 import subprocess
 import sys
-from typing import Any
 
 from tests.support.environment import ROOT
 
@@ -12,12 +11,20 @@ from tests.support.environment import ROOT
 class Probe:
     """A session in the real window, in a process of its own."""
 
-    def __init__(self, environment: dict[str, str], protocol: object, lamp: str) -> None:
-        command = [sys.executable, "-m", "benchmarks.probe", str(protocol), lamp]
+    def __init__(self, environment: dict[str, str], protocol: object, lamp: str, *, wide: bool = False) -> None:
+        """`wide` is 32 channels at 1,000 Hz in a bipolar montage, in place of the window's own first choices."""
+        command = [sys.executable, "-m", "benchmarks.probe", str(protocol), lamp, *["wide"] * wide]
         self.process = subprocess.Popen(command, env=environment, cwd=ROOT, stdout=subprocess.PIPE, text=True)
 
-    def figures(self) -> dict[str, Any]:
-        return json.loads(self.process.communicate()[0])
+    def figures(self, limit_s: float) -> dict[str, float]:
+        """Wait for the session's end."""
+        try:
+            printed = self.process.communicate(timeout=limit_s)[0]
+        finally:
+            self.process.kill()
+        if self.process.returncode:
+            raise RuntimeError(f"the window's session ended with status {self.process.returncode}")
+        return json.loads(printed)
 
 
 class Keyboard:

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.display import Probe, screen
+from benchmarks.display import Probe
 from benchmarks.measuring import at_most, targets
 from photic.protocols.model import Light
 from tests.support.lamps import BUILT_IN_RATES_HZ, FirmwareBench, build_board, rate_error_and_jitter_s
 from tests.support.ptys import PtyDevice
 from tests.support.sessions import protocol_file
+from tests.support.x11 import screen
 
 
 def run(folder: Path) -> None:
@@ -45,7 +46,9 @@ def _firmware(board: list[Path]) -> Iterator[tuple[str, ...]]:
 def _trigger(folder: Path) -> Iterator[tuple[str, ...]]:
     rate_hz, train_s = 20, 60
     with screen() as environment, PtyDevice() as box:
-        Probe(environment, protocol_file(folder, [rate_hz], 2, train_s), f"trigger:biosemi:{box.port}").figures()
+        Probe(environment, protocol_file(folder, [rate_hz], 2, train_s), f"trigger:biosemi:{box.port}").figures(
+            train_s + 60
+        )
     arrivals_s = np.array([time_s for time_s, data in box.received if any(data)])
     numbers = np.rint((arrivals_s - arrivals_s[0]) * rate_hz)
     late_s = arrivals_s - numbers / rate_hz

@@ -1,5 +1,6 @@
 """Timing, and printing the figures as Markdown."""
 
+import contextlib
 import os
 import statistics
 import subprocess
@@ -28,16 +29,18 @@ class Cost:
     cpu_s: float
 
 
-def photic(*arguments: object) -> Cost:
-    """One run of the command, from start to exit."""
+def photic(*arguments: object, with_workers: bool = False) -> Cost:
+    """One run of the command, from start to exit. `with_workers` counts the memory of its children too."""
     import psutil
 
     start_s, peak = time.perf_counter(), 0
     process = subprocess.Popen([PHOTIC, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     watched = psutil.Process(process.pid)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        peak = max(peak, watched.memory_info().rss)
-        time.sleep(0.01)
+        with contextlib.suppress(psutil.NoSuchProcess):  # a worker may end while it is looked at
+            family = [watched, *watched.children(recursive=True)] if with_workers else [watched]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(0.1 if with_workers else 0.01)
     process.returncode = os.waitstatus_to_exitcode(ended[1])
     if process.returncode:
         raise RuntimeError(f"photic {arguments} ended with status {process.returncode}")

@@ -12,23 +12,30 @@ from PyQt5.QtWidgets import QTableWidget
 
 from photic.app.analysis.block import provisional_block
 from photic.app.analysis.excerpt import needed_span
+from photic.app.live.devices import SourceChoice
 from photic.app.live.process_guard import guarding
 from photic.app.store import settings
 from photic.app.ui.launch import application
+from photic.app.ui.live.page import LivePage
 from photic.app.ui.main_window import MainWindow
+from photic.app.ui.setup.source_form import SourceForm
 from photic.app.ui.widgets.builders import select
 from photic.app.ui.widgets.table import Table
 from photic.app.ui.widgets.trace_view import TraceView
 
+WIDE = SourceChoice("sim:typical,channels=32", rate_hz=1000)
 
-def main(protocol: str, lamp: str) -> None:
-    settings.save(protocol=protocol, lamp=lamp)
+
+def main(protocol: str, lamp: str, *, wide: bool) -> None:
+    settings.save(protocol=protocol, lamp=lamp, watch="stop")
+    if wide:  # the window offers no rate for the simulated subject
+        SourceForm.choice = lambda _: WIDE
     app = application()
     window, process = MainWindow(), psutil.Process()
     window.setGeometry(app.primaryScreen().geometry())
     window.show()
     window.activateWindow()
-    frames, rows, usage, subjects = [], {}, [], []
+    frames, rows, usage, subjects, holds = [], {}, [], [], set()
     paint = TraceView.paintEvent
 
     def flushed(shown_s: float) -> None:
@@ -51,12 +58,18 @@ def main(protocol: str, lamp: str) -> None:
 
     def watch() -> None:
         if window.engine and frames:
+            holds.update(hold.message for hold in window.engine.progress.holds)
             usage.append((time.perf_counter(), time.process_time(), process.memory_info().rss / 1e6))
         elif frames:
             window.jobs.cancel()
             window.close()
 
+    def page_shown() -> None:
+        if wide and isinstance(live := window.pages.currentWidget(), LivePage):
+            live.traces.choose_bipolar(live.run.recording(), live.run.sites)
+
     TraceView.paintEvent, Table.paintEvent = painted, table_painted
+    window.pages.currentChanged.connect(page_shown)
     watcher = QTimer(interval=200, timeout=watch)
     watcher.start()
     page = window.setup_page
@@ -66,13 +79,17 @@ def main(protocol: str, lamp: str) -> None:
         select(box, "no")
     page.safety.consent.setChecked(True)
     page.bench_test.setChecked(True)
+    if obstacle := page.obstacle():
+        sys.exit(obstacle)
     page.start_button.click()
     with guarding(window.on_signal, window.on_error):
         app.exec()
 
+    if holds:
+        sys.exit(f"The session was held: {' '.join(holds)}")
     zero_s = subjects[0]._start_s  # a simulated sample arrives at the moment that it stands for
     drawn_s, shown_s = np.array(frames).T
-    samples_s = np.arange(shown_s[0], shown_s[-1], 1 / 256)[:-1]
+    samples_s = np.arange(shown_s[0], shown_s[-1], 0.001)[:-1]
     waits_s = drawn_s[np.searchsorted(shown_s, samples_s, "right")] - zero_s - samples_s
     times_s, cpu_s, memory_mb = np.array(usage).T
     figures = {
@@ -88,4 +105,4 @@ def main(protocol: str, lamp: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*sys.argv[1:3], wide="wide" in sys.argv[3:])

@@ -1,4 +1,4 @@
-"""The real window under Xvfb at 1920x1080."""
+"""The real window under Xvfb at 1920x1080, with 32 channels at 1,000 Hz in a bipolar montage above the measures."""
 
 import contextlib
 import random
@@ -18,16 +18,21 @@ from tests.support.sessions import PHOTIC, protocol_file, wait_for
 from tests.support.x11 import screen
 
 STOPS = 100
+_RATES_HZ = (4, 8, 12, 16, 20)
+_BASELINE_S, _TRAIN_S, _RELAXATION_S = 20, 9, 3
 
 
 def run(folder: Path) -> None:
     with screen() as environment:
-        rows = [at_most("The window is up in", statistics.median(_start_s(environment) for _ in range(5)), 2, "s")]
-        rows += _session(environment)
-        for name, n_busy in (("", 0), (", both cores busy", 2)):
-            p99_ms = 1000 * np.quantile(_stop_delays_s(environment, folder, n_busy), 0.99)
-            rows.append(at_most(f"Esc in a train to STOP on the wire, p99 of {STOPS}{name}", p99_ms, 20, "ms"))
-    targets(rows)
+        targets(_rows(environment, folder))
+
+
+def _rows(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, ...]]:
+    yield at_most("The window is up in", statistics.median(_start_s(environment) for _ in range(5)), 2, "s")
+    yield from _session(environment, folder)
+    for name, n_busy, limit_ms in (("", 0, 10), (", both cores busy", 2, 20)):
+        p99_ms = 1000 * np.quantile(_stop_delays_s(environment, folder, n_busy), 0.99)
+        yield at_most(f"Esc in a train to STOP on the wire, p99 of {STOPS}{name}", p99_ms, limit_ms, "ms")
 
 
 def _start_s(environment: dict[str, str]) -> float:
@@ -40,11 +45,13 @@ def _start_s(environment: dict[str, str]) -> float:
     return up_s
 
 
-def _session(environment: dict[str, str]) -> Iterator[tuple[str, ...]]:
-    """Each block's full analysis runs in the background, as it always does."""
+def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, ...]]:
+    """The watch and each block's full analysis run, as they always do. The simulated subject's cost is counted too."""
+    protocol = protocol_file(folder, _RATES_HZ, _BASELINE_S, _TRAIN_S, _RELAXATION_S)
+    limit_s = len(_RATES_HZ) * (_BASELINE_S + _TRAIN_S + _RELAXATION_S) + 60
     with PtyLamp() as lamp:
-        figures = Probe(environment, "driving", f"serial:{lamp.port}").figures()
-    yield at_least("Frames a second in `driving`", figures["fps"], 30, "")
+        figures = Probe(environment, protocol, f"serial:{lamp.port}", wide=True).figures(limit_s)
+    yield at_least("Frames a second, 32 channels at 1,000 Hz", figures["fps"], 30, "")
     yield at_least("The same, in the slowest 5 s", figures["slowest_fps"], 30, "")
     yield at_most("Longest frame", figures["longest_frame_ms"], 100, "ms")
     yield at_most("Processor, of one core", figures["cpu_percent"], 50, "%")
@@ -58,7 +65,8 @@ def _stop_delays_s(environment: dict[str, str], folder: Path, n_busy: int) -> li
     with contextlib.ExitStack() as stack:
         lamp = stack.enter_context(PtyLamp())
         keyboard = stack.enter_context(contextlib.closing(Keyboard(environment)))
-        probe = Probe(environment, protocol_file(folder, [20] * (STOPS + 1), 1, 30, 0), f"serial:{lamp.port}")
+        protocol = protocol_file(folder, [20] * (STOPS + 1), 1, 30, 0)
+        probe = Probe(environment, protocol, f"serial:{lamp.port}", wide=True)
         stack.callback(probe.process.wait)
         stack.callback(probe.process.kill)
         wait_for(lambda: lamp.flashes)
@@ -69,7 +77,8 @@ def _stop_delays_s(environment: dict[str, str], folder: Path, n_busy: int) -> li
             time.sleep(pauses.uniform(0.1, 0.4))
             seen, pressed_s = len(lamp.received), time.perf_counter()
             keyboard.tap("Escape")
-            time.sleep(0.3)
-            delays_s.append(next(at_s for at_s, data in lamp.received[seen:] if b"STOP" in data) - pressed_s)
+            time.sleep(0.15)
+            stopped_s = wait_for(lambda seen=seen: [at_s for at_s, data in lamp.received[seen:] if b"STOP" in data])[0]
+            delays_s.append(stopped_s - pressed_s)
             keyboard.tap("r")
     return delays_s
