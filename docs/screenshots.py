@@ -1,4 +1,4 @@
-"""Regenerate docs/images from a simulated session: .venv/bin/python docs/screenshots.py"""
+"""Regenerate docs/images from two simulated sessions: .venv/bin/python docs/screenshots.py"""
 
 import os
 import tempfile
@@ -6,11 +6,16 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from PIL import Image
+from PyQt5.QtWidgets import QPushButton
+
 from photic.app.store.folder import open_session
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
+from photic.app.ui.widgets.builders import select
 
 IMAGES = Path(__file__).with_name("images")
+MOST_BYTES = 300_000  # a larger picture is cut down to 256 colours
 
 
 def main() -> None:
@@ -29,12 +34,16 @@ def main() -> None:
 
     def save(name: str) -> None:
         window.status.clearMessage()
-        window.grab().save(str(IMAGES / f"{name}.png"))
+        path = IMAGES / f"{name}.png"
+        window.grab().save(str(path))
+        if path.stat().st_size > MOST_BYTES:
+            Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path)
 
     IMAGES.mkdir(exist_ok=True)
     window.show()
     page = window.setup_page
     page.code.setText("P-017")
+    select(page.source.preset, "typical")
     page.check.connect_button.click()
     wait(lambda: page.check.traces.view.page, 6)
     save("setup")
@@ -49,6 +58,17 @@ def main() -> None:
     window.review.table.selectRow(4)
     wait(lambda: not window.is_busy, 0.5)
     save("review")
+    window.new_session()
+    page = window.setup_page
+    page.code.setText("P-018")
+    select(page.source.preset, "photosensitive")
+    page.protocol.choose("screening")
+    wait(page.start_button.isEnabled, 0.5)
+    page.start_button.click()
+    wait(lambda: any(b.isVisible() and "Not a PPR" in b.text() for b in window.findChildren(QPushButton)), 1)
+    save("discharge")
+    window.engine.finish()
+    wait(lambda: window.engine is None and not window.is_busy)
     window.close()
 
 

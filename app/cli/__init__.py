@@ -14,10 +14,12 @@ from . import (
     analyze,
     check,
     cohort,
+    compare,
     doctor,
     export,
     firmware,
     inspect,
+    letterhead,
     protocols,
     replay,
     report,
@@ -26,7 +28,10 @@ from . import (
     window,
 )
 
-_COMMANDS = (run, check, replay, inspect, analyze, report, export, cohort, protocols, firmware, doctor, shortcut)
+_COMMANDS = (
+    run, check, replay, inspect, analyze, report, compare, export, cohort,
+    protocols, letterhead, firmware, doctor, shortcut,
+)  # fmt: skip
 
 
 class _Parser(argparse.ArgumentParser):

@@ -77,9 +77,8 @@ def _as_kept(path: Path) -> bytes:
 
 
 def _read(path: Path, formats: tuple[str, ...]) -> Image.Image:
-    too_large = InputError(
-        f"The logo {path} is too large. Choose one under {_MOST_BYTES / 1e6:g} MB and {_MOST_PIXELS / 1e6:g} megapixels."
-    )
+    limits = f"{_MOST_BYTES / 1e6:g} MB and {_MOST_PIXELS / 1e6:g} megapixels"
+    too_large = InputError(f"The logo {path} is too large. Choose one under {limits}.")
     try:
         if not path.is_file():
             raise InputError(f"There is no file {path}. Choose the logo's PNG or JPEG file.")

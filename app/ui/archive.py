@@ -12,6 +12,7 @@ from ...protocols.errors import InputError, OptionNeededError
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
 from ..importing.inspection import Inspected, is_sure
+from ..report.comparison_text import Compared
 from ..store.catalogue import Entry, list_sessions
 from ..store.folder import Session, is_session, open_session
 from ..store.locations import sessions_folder
@@ -149,8 +150,8 @@ class Archive:
         def analyse(folder: Path) -> None:
             self._host.reading.submit(
                 "Analysing",
-                lambda progress: (other := open_session(folder), analyze_study(other.study, progress=progress)),
-                lambda second: ComparisonDialog(self._parent, (session, results), second),
+                lambda progress: Compared(other := open_session(folder), analyze_study(other.study, progress=progress)),
+                lambda second: ComparisonDialog(self._parent, Compared(session, results), second, self._host.jobs),
             )
 
         def ask(entries: list[Entry]) -> None:

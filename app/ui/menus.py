@@ -9,6 +9,7 @@ from PyQt5.QtWidgets import QAction, QActionGroup, QMainWindow, QMenu, QMenuBar
 from ..analysis.results import NOTICE
 from ..store import settings
 from ..version import software_version
+from .review.letterhead_dialog import LetterheadDialog
 from .widgets.builders import message, slot
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ class Menus:
             self._item(session, "&Replay", lambda: host.start_replay(self._page.reviewer.session)),
             self._item(report, "&Open report", lambda: self._page.outputs.open_report(), "Ctrl+P"),
             self._item(report, "&Save report as…", lambda: self._page.outputs.save_report(), "Ctrl+S"),
+            self._item(report, "&Copy findings", lambda: self._page.copy_findings(), "Ctrl+Shift+C"),
             *(self._item(export, text, partial(self._export, kind)) for text, kind in _EXPORTS.items()),
         ]
         self._read_again = self._item(session, "Channels and &trains…", lambda: host.archive.read_again(self._page))
@@ -81,6 +83,10 @@ class Menus:
             action.setCheckable(True)
             action.setChecked(paper == settings.load().paper)
             papers.addAction(action)
+        self._appendix = self._item(report, "With the papers' fi&gures as an appendix", self._keep_appendix)
+        self._appendix.setCheckable(True)
+        self._appendix.setChecked(settings.load().appendix)
+        self._item(report, "Clinic's &name and logo…", lambda: LetterheadDialog(parent))
         export.addSeparator()
         self._anonymize = self._item(export, "&Anonymize: no names, notes or dates", lambda: None)
         self._anonymize.setCheckable(True)
@@ -115,6 +121,9 @@ class Menus:
         item.triggered.connect(slot(action))
         menu.addAction(item)
         return item
+
+    def _keep_appendix(self) -> None:
+        settings.save(appendix=self._appendix.isChecked())
 
     def _export(self, kind: str) -> None:
         self._page.outputs.export(kind, anonymize=self._anonymize.isChecked())

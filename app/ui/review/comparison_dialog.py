@@ -1,64 +1,71 @@
 """Two sessions side by side."""
 
+from pathlib import Path
+
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QWidget
 
-from ...analysis.results import ProfilePoint, Results
-from ...report import text
-from ...report.response_text import rate_verdict
-from ...store.folder import Session
+from ...analysis.pipeline import OnProgress
+from ...report import ppr_text, text
+from ...report.comparison_text import COLUMNS, LEGEND, Compared, cautions, rate_rows
+from ...store import settings
+from ...store.locations import safe_name
 from ..widgets import theme
-from ..widgets.builders import STRETCH, button, column, label, row
+from ..widgets.builders import STRETCH, button, column, label, message, row
+from ..widgets.file_dialogs import ask_to_save
+from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
 
-_COLUMNS = ("Rate Hz", "Verdict A", "Verdict B", "Response A µV", "Response B µV", "B − A µV", "k_drive A", "k_drive B")
-
 
 class ComparisonDialog(QDialog):
-    def __init__(self, parent: QWidget, first: tuple[Session, Results], second: tuple[Session, Results]) -> None:
+    def __init__(self, parent: QWidget, first: Compared, second: Compared, jobs: Jobs) -> None:
+        """The PDF is written in `jobs`."""
         super().__init__(parent)
         self.setWindowTitle("Compare sessions")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._first, self._second, self._jobs = first, second, jobs
         headings, profiles = [], {}
-        for name, colour, (session, results) in (("A", theme.BLUE, first), ("B", theme.ORANGE, second)):
-            alpha = f"resting alpha {results.alpha_peak_hz:g} Hz" if results.alpha_peak_hz else "no clear alpha peak"
-            simulated = " · SIMULATED" * session.info.simulated
-            headings.append(label(f"{name}: {text.heading(session, results)} · {alpha}{simulated}", wrap=True))
+        for name, colour, side in (("A", theme.BLUE, first), ("B", theme.ORANGE, second)):
+            headings.append(label(f"{name}: {_heading(side)}", wrap=True))
             headings[-1].setStyleSheet(f"color: {colour}; font-weight: bold")
-            profiles[colour] = results.resonance_profile
-        a, b = ({point.frequency_hz: point for point in points} for points in profiles.values())
-        self.plot, self.table = ProfilePlot(), Table("Comparison", _COLUMNS, len(_COLUMNS) - 1)
-        self.plot.show_profiles(profiles, [*a, *b])
-        self.table.set_rows([_row(hz, a.get(hz), b.get(hz)) for hz in sorted({*a, *b})])
-        self.caution = label(_cautions(first[0], second[0]), "problem", wrap=True)
-        legend = f"In brackets: the trains driven singly. {text.NONE} not tested or not assessable at that rate"
-        bottom = row(legend, STRETCH, button("Close", self.accept))
-        self.setLayout(column(*headings, self.caution, (self.plot, 1), (self.table, 1), bottom, margin=10))
-        self.resize(860, 620)
+            profiles[colour] = side.results.resonance_profile
+        self.plot, self.table = ProfilePlot(), Table("Comparison", COLUMNS, len(COLUMNS) - 1)
+        self.plot.show_profiles(profiles, [point.frequency_hz for points in profiles.values() for point in points])
+        self.table.set_rows(rate_rows(first.results, second.results))
+        self.caution = label("\n".join(cautions(first, second)), "problem", wrap=True)
+        legend = label(LEGEND, "muted", wrap=True)
+        bottom = row(STRETCH, button("Save as PDF…", self._ask_where), button("Close", self.accept))
+        self.setLayout(column(*headings, self.caution, (self.plot, 1), (self.table, 1), legend, bottom, margin=10))
+        self.resize(860, 660)
         self.show()
 
+    def _ask_where(self) -> None:
+        name = f"{safe_name(self._first.session.subject.code or 'photic')}_comparison.pdf"
+        ask_to_save(self, "Save the comparison", Path.home() / name, self._save)
 
-def _row(rate_hz: float, *points: ProfilePoint | None) -> list[str]:
-    first_uv, second_uv = (point.response_uv if point else None for point in points)
-    return [
-        f"{rate_hz:g}",
-        *(f"{rate_verdict(point)} ({point.n_driven} of {point.n_blocks})" if point else text.NONE for point in points),
-        *(text.number(size_uv, 1) for size_uv in (first_uv, second_uv)),
-        text.NONE if first_uv is None or second_uv is None else f"{second_uv - first_uv:+.1f}",
-        *(text.number(point.k_drive if point else None) for point in points),
+    def _save(self, path: Path) -> None:
+        first, second, jobs = self._first, self._second, self._jobs  # the dialog may close before the job ends
+
+        def write(_: OnProgress) -> None:
+            from ...report.comparison import write_comparison  # matplotlib takes a while to load
+
+            write_comparison(first, second, path, paper=settings.load().paper)
+
+        if path.suffix.lower() == ".pdf":
+            jobs.submit("Saving", write, lambda _: jobs.told.emit(f"Saved: {path}"))
+        else:
+            message(self, "Nothing was saved. Choose a name that ends with .pdf.")
+
+
+def _heading(side: Compared) -> str:
+    session, results = side
+    course = results.session
+    parts = [
+        text.heading(session, results),
+        f"resting alpha {results.alpha_peak_hz:g} Hz" if results.alpha_peak_hz else "no clear alpha peak",
+        f"PPRs marked: {len(course.pprs)}" * bool(course.pprs),
+        ppr_text.flag_tally(course),
+        "SIMULATED" * session.info.simulated,
     ]
-
-
-def _cautions(first: Session, second: Session) -> str:
-    aspects = [
-        {
-            "subject code": session.subject.code.casefold(),
-            "light": session.info.protocol and session.info.protocol.light,
-            "eye condition": {state for _, state in session.study.eyes},
-            "occipital channels": session.study.main_sites,
-        }
-        for session in (first, second)
-    ]
-    differing = [name for name, value in aspects[0].items() if value != aspects[1][name]]
-    return f"The two sessions differ in: {', '.join(differing)}." if differing else ""
+    return " · ".join(filter(None, parts))

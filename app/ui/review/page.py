@@ -18,6 +18,7 @@ from .decisions import Decisions
 from .findings_panel import FindingsPanel
 from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
+from .summary_pane import SummaryPane
 
 _LAYOUT_KEY = "F2"  # as on the live page
 
@@ -32,7 +33,7 @@ class ReviewPage(QWidget):
         self.title, self.banner, self._badge = label(role="title"), label(role="banner"), label("SIMULATED", "badge")
         self.findings = FindingsPanel(self.change, results.duration_s)
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
-        self.table = BlockTable()
+        self.table, self.summary = BlockTable(), SummaryPane()
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
         self.details, self.course = reading_pane("The block in words"), reading_pane("Course of the session")
         self.conclusion = QPlainTextEdit(reviewer.session.review.conclusion)
@@ -45,7 +46,7 @@ class ReviewPage(QWidget):
         self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
         self.restore_button = button("Restore stretch…", self._restore_stretch)
         self.layout_button = button("", lambda: self.fill_with_traces(self.findings.isHidden()))
-        self._lay_out(button("Open report", self.outputs.open_report))
+        self._lay_out(button("Copy findings", self.copy_findings), button("Open report", self.outputs.open_report))
         self.table.itemSelectionChanged.connect(self._jump)
         self.site.currentIndexChanged.connect(self._site_changed)
         self.findings.chosen.connect(self._go_to_finding)
@@ -64,7 +65,7 @@ class ReviewPage(QWidget):
     def fill_with_traces(self, fills: bool) -> None:
         """Either the traces, with the PPRs and flags beside them, or the traces above the blocks' measures."""
         self.findings.setVisible(fills)
-        for part in (self.plots, self._blocks, self.block_button):
+        for part in (self.summary, self.plots, self._blocks, self.block_button):
             part.setVisible(not fills)
         self.layout_button.setText(f"{'Measures' if fills else 'Traces and PPRs'} ({_LAYOUT_KEY})")
         self.layout_button.setShortcut(_LAYOUT_KEY)  # setting the text clears it
@@ -77,20 +78,20 @@ class ReviewPage(QWidget):
         self.save_conclusion()
         self._left = True
 
-    def _lay_out(self, report_button: QWidget) -> None:
+    def _lay_out(self, *report_buttons: QWidget) -> None:
         writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
         self.plots.addTab(self.details, "Block in &words")
         self.plots.addTab(holding(row((self.course, 1), (writing, 1), margin=4)), "Course and conc&lusion")
         self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
         self._blocks = holding(row((self.table, 3), (self.profile, 1)))
         parts = QSplitter(Qt.Orientation.Vertical)
-        for part in (self.browser, self.plots, self._blocks):
+        for part in (holding(row((self.browser, 7), (self.summary, 3))), self.plots, self._blocks):
             parts.addWidget(part)
         parts.setChildrenCollapsible(False)
         parts.setSizes([1000, 1150, 800])
         for line in (self.title, self.banner):
             line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        actions = (self.block_button, self.stretch_button, self.restore_button, self.layout_button, report_button)
+        actions = (self.block_button, self.stretch_button, self.restore_button, self.layout_button, *report_buttons)
         self.setLayout(column(row(self._badge, (self.title, 1), *actions), self.banner, (parts, 1), margin=6))
         self.setFocusProxy(self.table)
 
@@ -113,6 +114,10 @@ class ReviewPage(QWidget):
             self._saved_conclusion = words
             self.change(lambda review: review.with_conclusion(words.strip()))
 
+    def copy_findings(self) -> None:
+        self.summary.copy()
+        self._jobs.told.emit("The findings are copied as text.")
+
     def edit_subject(self) -> None:
         self._decisions.edit_subject(self.reviewer.session.subject)
 
@@ -130,6 +135,7 @@ class ReviewPage(QWidget):
         self.course.setPlainText("\n".join([*(events or [text.uneventful(results)]), *text.notes(results)]))
         self.restore_button.setVisible(bool(session.review.excluded_stretches))
         self.findings.show_results(session, results)
+        self.summary.show_results(session, results)
         self.browser.show_session(session)
         rates_hz = [block.frequency_hz for block in results.blocks]
         self.profile.show_profiles({theme.BLUE: results.resonance_profile}, rates_hz, results.alpha_peak_hz)

@@ -16,7 +16,10 @@ class ProfilePlot(Plot):
     def show_profiles(
         self, profiles: dict[str, Sequence[ProfilePoint]], rates_hz: Sequence[float], alpha_hz: float | None = None
     ) -> None:
-        """`profiles` are by colour. Filled points are rates found driven; a cross has no verdict."""
+        """`profiles` are by colour. Filled points are rates found driven; a cross has no verdict.
+
+        The bars are 95 % intervals.
+        """
         self.item.clear()
         every = [point for points in profiles.values() for point in points]
         field = "response_uv" if not every or any(point.response_uv is not None for point in every) else "snr_db"
@@ -25,6 +28,8 @@ class ProfilePlot(Plot):
         for colour, points in profiles.items():
             known = [point for point in points if getattr(point, field) is not None]
             values += (heights := [getattr(point, field) for point in known])
+            if field == "response_uv":
+                values += self._draw_intervals(known, colour)
             brushes = [pg.mkBrush(colour if point.driven else theme.PLOT) for point in known]
             if known:
                 self.item.plot(
@@ -42,3 +47,11 @@ class ProfilePlot(Plot):
             self.line(theme.GREEN, dashed=True).setData([alpha_hz] * 2, [1.15 * min(values), 1.15 * max(values)])
             key[f"α {alpha_hz:g} Hz"] = theme.GREEN
         self.set_title("Resonance profile", key)
+
+    def _draw_intervals(self, points: Sequence[ProfilePoint], colour: str) -> list[float]:
+        """Returns the bars' ends."""
+        ends = [(point.frequency_hz, end_uv) for point in points for end_uv in point.response_interval_uv or ()]
+        ends_uv = [end_uv for _, end_uv in ends]
+        if ends:
+            self.item.plot([rate_hz for rate_hz, _ in ends], ends_uv, pen=colour, connect="pairs")
+        return ends_uv

@@ -33,6 +33,11 @@ class Table(QTableWidget):
         self.setStyleSheet("QTableView::item { padding-right: 6px; }")
         self.rows: list[Sequence[str]] = []
 
+    def explain_columns(self, tooltips: Sequence[str]) -> None:
+        for column, tooltip in enumerate(tooltips):
+            if heading := self.horizontalHeaderItem(column):
+                heading.setToolTip(f"<p>{html.escape(tooltip)}</p>")
+
     def set_rows(self, rows: Sequence[Sequence[str]]) -> None:
         self.setRowCount(len(rows))
         for number, cells in enumerate(rows):

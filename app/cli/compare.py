@@ -1,0 +1,36 @@
+"""Write a report of two sessions side by side, as a PDF."""
+
+import argparse
+from pathlib import Path
+
+from ...protocols.errors import InputError
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("first", type=Path, metavar="A", help="a session or recording, such as before treatment")
+    parser.add_argument("second", type=Path, metavar="B", help="the one to set beside it; differences are B less A")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.pdf")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    common.add_paper_option(parser)
+    common.add_reading_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from ..analysis.pipeline import analyze_study
+    from ..report.comparison import require_harmless, write_comparison
+    from ..report.comparison_text import Compared, cautions
+
+    if options.out.suffix.lower() != ".pdf":
+        raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
+    if options.first.resolve() == options.second.resolve():
+        raise InputError(f"A and B are both {options.first}. Give two different sessions.")
+    sessions = [common.open_named(path, options) for path in (options.first, options.second)]
+    require_harmless(options.out, *sessions)
+    common.require_new_file(options.out, options.force)
+    with common.progress_bar("Analysing") as progress:
+        first, second = (Compared(session, analyze_study(session.study, progress=progress)) for session in sessions)
+    common.warn(cautions(first, second))
+    write_comparison(first, second, options.out, paper=options.paper)
+    print(options.out)
+    return 0

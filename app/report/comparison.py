@@ -1,0 +1,79 @@
+"""The report of two sessions side by side, as a PDF."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import TypedDict
+
+import matplotlib
+import typst
+
+from ..store.folder import Session
+from ..store.safe_writing import replacing
+from . import comparison_text
+from .comparison_text import Compared
+from .letterhead import letterhead
+from .pdf import Paper
+from .profile_figure import draw_profiles
+
+
+class _Side(TypedDict):
+    """One session's column in comparison.typ."""
+
+    letter: str
+    simulated: bool
+    running: str  # for the header of each page
+    facts: list[tuple[str, str]]
+
+
+def require_harmless(path: Path, *sessions: Session) -> None:
+    """A comparison may replace no file of a session, not even its report."""
+    for session in sessions:
+        session.require_harmless(path)
+
+
+def write_comparison(first: Compared, second: Compared, path: Path, *, paper: Paper = "a4") -> None:
+    require_harmless(path, first.session, second.session)
+    clinic = letterhead()
+    data = {
+        "paper": "us-letter" if paper == "letter" else "a4",
+        "clinic": clinic.name,
+        "has_logo": clinic.logo is not None,
+        "notice": first.results.notice,
+        "version": first.results.software_version,
+        "sides": [_side("A", first), _side("B", second)],
+        "cautions": comparison_text.cautions(first, second),
+        "findings": comparison_text.finding_rows(first, second),
+        "columns": comparison_text.COLUMNS,
+        "rows": comparison_text.rate_rows(first.results, second.results),
+        "legend": comparison_text.LEGEND,
+    }
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        if clinic.logo:
+            shutil.copy(clinic.logo, folder / "logo.png")
+        data["caption"] = draw_profiles(folder / "profiles.svg", {"A": first.results, "B": second.results})
+        (folder / "data.json").write_text(json.dumps(data), encoding="utf-8")
+        template = str(shutil.copy(Path(__file__).with_suffix(".typ"), folder))
+        fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
+        typst.compile(template, str(folder / "made.pdf"), font_paths=[str(fonts)])
+        with replacing(path) as temporary:
+            temporary.write_bytes((folder / "made.pdf").read_bytes())
+
+
+def _side(letter: str, side: Compared) -> _Side:
+    session, results = side
+    info, who = session.info, session.subject
+    subject = [who.code, who.name, who.sex, who.born and f"born {who.born}", who.remarks]
+    return _Side(
+        letter=letter,
+        simulated=results.session.simulated,
+        running=" · ".join(filter(None, [who.code[:20], info.when])),
+        facts=[
+            ("Subject", ", ".join(filter(None, subject)) or "not stated"),
+            ("Recorded", f"{info.when}, {results.session.status}"),
+            ("Test", info.test_name if info.protocol else "an outside file"),
+            ("Source", info.devices.source_name),
+        ],
+    )

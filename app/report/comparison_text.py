@@ -1,0 +1,142 @@
+"""Two sessions side by side, in the words that the window and the PDF share."""
+
+from collections.abc import Callable, Sequence
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..analysis.results import ProfilePoint, Results
+from ..analysis.summary import nominal_hz
+from ..store.folder import Session
+from . import ppr_text, text
+from .cells import NONE, number
+from .findings import Topic, topics
+from .response_text import rate_verdict
+
+COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
+LEGEND = (
+    "Driving is judged from all the rate's trains together; in round brackets, how many were driven singly. "
+    "Response is the size of the EEG that follows the flashes, with its 95 % interval in square brackets. "
+    "The intervals cover the noise within each recording, and not the change from day to day or with the electrodes' "
+    "places. So intervals that lie apart do not show an effect of treatment, and those that overlap do not show "
+    f"that nothing changed. {NONE} not given or not measured."
+)
+
+
+class Compared(NamedTuple):
+    session: Session
+    results: Results
+
+
+class FindingRow(NamedTuple):
+    topic: str
+    first: Sequence[str]
+    second: Sequence[str]
+
+
+def finding_rows(first: Compared, second: Compared) -> list[FindingRow]:
+    """Both sessions' findings, topic beside topic, the gravest first."""
+    a, b = _findings(first), _findings(second)
+    order = TopologicalSorter(dict.fromkeys(a | b, ()))
+    for earlier, later in (*pairwise(a), *pairwise(b)):
+        order.add(later, earlier)
+    return [
+        FindingRow(name, a.get(name, ()), b.get(name, ()))
+        for name in order.static_order()
+        if a.get(name) or b.get(name)
+    ]
+
+
+def _findings(side: Compared) -> dict[str, Sequence[str]]:
+    session, results = side
+    found = [
+        Topic("PPRs and flags", ppr_text.finding_lines(results, session.study.eyes)),
+        Topic("Annotations", text.annotation_lines(results.session)),
+        *topics(session, results),
+    ]
+    return {topic.name: topic.lines for topic in found}
+
+
+def rate_rows(first: Results, second: Results) -> list[list[str]]:
+    """The cells under COLUMNS, for every rate at which either session has a train."""
+    rates_hz = {nominal_hz(block.frequency_hz) for results in (first, second) for block in results.blocks}
+    rows = []
+    for rate_hz in sorted(rates_hz):
+        a, b = _point(first, rate_hz), _point(second, rate_hz)
+        verdicts = [_driving(results, rate_hz) for results in (first, second)]
+        rows.append([f"{rate_hz:g}", *verdicts, _response(a), _response(b), _difference(a, b), _overlap(a, b)])
+    return rows
+
+
+def _point(results: Results, rate_hz: float) -> ProfilePoint | None:
+    return next((point for point in results.resonance_profile if point.frequency_hz == rate_hz), None)
+
+
+def _driving(results: Results, rate_hz: float) -> str:
+    if point := _point(results, rate_hz):
+        return f"{rate_verdict(point)} ({point.n_driven} of {point.n_blocks})"
+    verdicts = sorted({block.verdict for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz})
+    was_ordered = any(nominal_hz(train.frequency_hz) == rate_hz for train in results.session.possibly_given)
+    return ", ".join(verdicts) or ("possibly given" if was_ordered else "not given")
+
+
+def _response(point: ProfilePoint | None) -> str:
+    if point is None or point.response_uv is None:
+        return NONE
+    interval = point.response_interval_uv
+    return number(point.response_uv, 1) + (f" [{interval[0]:.1f}, {interval[1]:.1f}]" if interval else "")
+
+
+def _difference(a: ProfilePoint | None, b: ProfilePoint | None) -> str:
+    if not a or not b or a.response_uv is None or b.response_uv is None:
+        return NONE
+    return f"{b.response_uv - a.response_uv:+z.1f}"
+
+
+def _overlap(a: ProfilePoint | None, b: ProfilePoint | None) -> str:
+    if not a or not b or not a.response_interval_uv or not b.response_interval_uv:
+        return NONE
+    (low_a, high_a), (low_b, high_b) = a.response_interval_uv, b.response_interval_uv
+    return "apart, B larger" if low_b > high_a else "apart, B smaller" if high_b < low_a else "overlap"
+
+
+def cautions(first: Compared, second: Compared) -> list[str]:
+    """What makes the two sessions less alike than the table suggests, and what is not known to be alike."""
+    differing, unknown = [], []
+    for name, read in _ASPECTS.items():
+        a, b = read(first), read(second)
+        if not a or not b:
+            unknown.append(f"{name} ({' and '.join(letter for letter, value in (('A', a), ('B', b)) if not value)})")
+        elif a.casefold() != b.casefold():
+            differing.append(f"The sessions differ in {name}. A: {a}. B: {b}.")
+    return differing + [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] * bool(unknown)
+
+
+def _light(side: Compared) -> str:
+    if (protocol := side.session.info.protocol) is None:
+        return ""
+    light = protocol.light
+    energy = f", {light.energy_j:g} J" if light.energy_j else ""
+    return f"{light.colour}{energy}, {light.intensity_percent} %, {light.pulse_ms:g} ms, at {light.distance_cm:g} cm"
+
+
+def _eyes(side: Compared) -> str:
+    """During the trains."""
+    conditions = {block.eyes for block in side.results.blocks}
+    return ", ".join(sorted(eyes or "not stated" for eyes in conditions)) if any(conditions) else ""
+
+
+def _derivations(side: Compared) -> str:
+    tested = side.session.study.tested_sites
+    pairs = [f"{pair} for {site}" for site, pair in sorted(side.results.session.derivations.items()) if site in tested]
+    return ", ".join(pairs) or "referential"
+
+
+_ASPECTS: dict[str, Callable[[Compared], str]] = {  # each gives "" where the session does not say
+    "subject code": lambda side: side.session.subject.code,
+    "origin": lambda side: "simulated" if side.results.session.simulated else "recorded",
+    "light": _light,
+    "eye condition": _eyes,
+    "tested channels": lambda side: ", ".join(side.session.study.tested_sites),
+    "derivations": _derivations,
+}
