@@ -30,7 +30,7 @@ class BlockView:
     recurrence: tuple[float, Bools] | Why
 
 
-def block_view(study: Study, number: int, site: str) -> BlockView:
+def block_view(study: Study, number: int, site: str, rule: coupling.ThresholdRule = "rate") -> BlockView:
     """Of the block with that number, counted from 1."""
     block, _ = synchronised(study, study.blocks[number - 1])
     excerpt = BlockExcerpt(study, block, [study.sites[site]])
@@ -45,7 +45,7 @@ def block_view(study: Study, number: int, site: str) -> BlockView:
         scalogram=(excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
         curves=Why(curves.obstacle) if curves.obstacle else curves.curves(0),
         coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
-        recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0),
+        recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0, rule),
     )
 
 

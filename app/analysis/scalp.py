@@ -21,6 +21,7 @@ _ROWS = {"Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0, "CP": -1, "
 _NEWER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _MAP_REACH = 0.5  # further than this from every site, nothing is known
 _MIN_CLEAN_S = 2.0
+_CLEAR_OF_NOISE = 2.5  # standard deviations; without this, blinks draw a frontal response at slow rates
 
 
 def place_of(site: str) -> Place | None:
@@ -47,19 +48,24 @@ def mappable_sites(study: Study) -> dict[str, Place]:
 def site_sizes_uv(study: Study, results: Sequence[BlockResult], sites: Sequence[str]) -> dict[str, float]:
     """The response at the tested harmonics, less the background, over trains of one rate.
 
-    A site that was unusable in all of them is left out.
+    It is 0 where it does not stand clear of the noise. A site that was unusable in all of them is left out.
     """
-    energies: dict[str, list[float]] = {}
+    energies: dict[str, list[tuple[float, float]]] = {}
     for result in results:
         block, _ = synchronised(study, study.blocks[result.number - 1])
         excerpt, axis_hz = BlockExcerpt(study, block, [study.sites[site] for site in sites]), block.axis_hz
         for site, state, samples in zip(sites, excerpt.states, excerpt.raw[:, excerpt.train], strict=True):
             if state.obstacle is None and np.isfinite(samples).sum() >= _MIN_CLEAN_S * excerpt.raw_rate_hz:
                 train = LineSpectrum(samples[None], excerpt.raw_rate_hz)
-                energy = float(harmonics.response_energy(train, result.tested_harmonics, axis_hz, MAINS_HZ)[0][0])
-                if math.isfinite(energy):
-                    energies.setdefault(site, []).append(energy)
-    return {site: math.sqrt(max(0.0, float(np.mean(found)))) for site, found in energies.items()}
+                energy, noise, _ = harmonics.response_energy(train, result.tested_harmonics, axis_hz, MAINS_HZ)
+                if np.isfinite([energy, noise]).all():
+                    energies.setdefault(site, []).append((float(energy[0]), float(noise[0])))
+    return {site: _clear_size_uv(*np.transpose(found)) for site, found in energies.items()}
+
+
+def _clear_size_uv(energies_uv2: Floats, noises_uv2: Floats) -> float:
+    is_clear = energies_uv2.sum() > _CLEAR_OF_NOISE * np.linalg.norm(noises_uv2)
+    return math.sqrt(energies_uv2.mean()) if is_clear else 0.0
 
 
 def interpolated(values: Mapping[Place, float], xs: Floats, ys: Floats) -> Floats:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from ..analysis.results import NOTICE
 from ..export.spreadsheet import write_csv
-from ..report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, drawing, explain_absence
+from ..report.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from ..report.figures import drawing, explain_absence
 from ..store.safe_writing import replacing
 from .statistics import MEASURES, Cohort
 

@@ -10,9 +10,7 @@ from ..analysis.results import Results, Why
 from ..analysis.scalp import MAP_NEEDS_SITES, mappable_sites, site_sizes_uv
 from ..analysis.study import Study
 from . import harmonics_figure, rate_strip, scalp_figure
-from .profile_figure import draw_profile, draw_profiles
-
-__all__ = ["Evidence", "Picture", "draw_evidence", "draw_profiles"]
+from .profile_figure import draw_profile
 
 
 @dataclass(frozen=True)

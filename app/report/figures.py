@@ -1,4 +1,4 @@
-"""What the report's figures have in common."""
+"""What the figures drawn with matplotlib have in common."""
 
 import contextlib
 import textwrap
@@ -14,9 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from PIL import Image
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#666666"
-BAND_COLOURS = {"delta": GREY, "theta": GREEN, "alpha": BLUE, "beta": RED, "gamma": PURPLE}
+from .colours import GREY
+
 WIDTH_IN = 7.2
 # For users' labels in Chinese or Japanese. With none of them, such a label prints as boxes, which shows by itself.
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "WenQuanYi Micro Hei", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
@@ -53,7 +52,13 @@ def drawing(path: Path, height_in: float, *, grey: bool = False) -> Iterator[Fig
         if grey:
             _save_in_greys(figure, path)
         else:
-            figure.savefig(path, format="png", pil_kwargs={"compress_level": 1})
+            _save_in_colours(figure, path)
+
+
+def _save_in_colours(figure: Figure, path: Path) -> None:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).save(path, format="png", compress_level=1)
 
 
 def _save_in_greys(figure: Figure, path: Path) -> None:

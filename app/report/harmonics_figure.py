@@ -17,7 +17,7 @@ CAPTION = (
     "rate, show resonance. A stripe through all rows is there at any rate, as alpha or mains is. "
     "Pale cells also arise by chance."
 )
-_STEPS_DB = (3, 6, 9, 12, 15)
+_STEPS_DB = (3, 4, 6, 8, 10)
 _FRAMED_ORDERS = (1, 2, 3)
 _ROW_MM, _LEAST_ROW_MM, _USUAL_HEIGHT_MM, _MOST_HEIGHT_MM = 5.5, 2.6, 60.0, 200.0
 _FRAME = Pen(RED, 0.18)

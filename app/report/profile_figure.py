@@ -18,7 +18,7 @@ _LEFT_MM, _WIDTH_MM, _ABOVE_MM, _BELOW_MM = 12.0, 163.0, 4.5, 7.0
 _ROOM_FOR_RATE_MM = 6.5
 _FOOT = 0.09  # of the range, under it, for the rates without a size
 _FILLS = {True: None, False: "white", None: "#bbbbbb"}
-_VERDICTS = {True: "driven", False: "not driven", None: "no verdict"}
+_VERDICTS = {True: "filled: driven", False: "open: not driven", None: "grey: no verdict"}
 _SESSION_MARKS = (Mark(Shape.CIRCLE, BLUE), Mark(Shape.SQUARE, RED), Mark(Shape.DOWN, GREEN))
 
 
@@ -200,6 +200,9 @@ def _caption(measure: Measure, axis: RateAxis, sessions: Sequence[Results]) -> s
         ]
     sentences += ["Bars are 95 % intervals."] * any(measure.of(point)[1] for point in points)
     sentences += ["A mark at the foot has no size."] * any(measure.of(point)[0] is None for point in points)
+    if lowered_hz := sorted({nominal_hz(b.frequency_hz) for r in sessions for b in r.blocks if b.foreign_lines_hz}):
+        rates = ", ".join(f"{rate_hz:g}" for rate_hz in lowered_hz)
+        sentences.append(f"At {rates} Hz the EEG has a line of its own at a harmonic, so the size may be too low.")
     sentences += ["Eye conditions are pooled."] * any(point.by_eyes for point in points)
     sentences += ["The rates are evenly spaced, not to scale."] * (not axis.is_to_scale)
     return " ".join(sentences)

@@ -19,7 +19,8 @@ CAPTION = (
     "EEG: unfiltered and negative up, around the first flash of one train; the ticks are the flashes. "
     "Average: the occipital EEG averaged over the flashes, positive up; its noise is half the difference between "
     "odd and even flashes. Spectrum: the occipital EEG during the trains and in the dark before them (the baseline); "
-    "harmonics are the flash rate and its multiples. Locked curve: the size of the EEG that keeps in step with the "
+    "harmonics are the flash rate and its multiples, and slow drift is cut off at the top. "
+    "Locked curve: the size of the EEG that keeps in step with the "
     "flashes, a line for each train; noise alone stays in the grey band. Only trains with a verdict are used."
 )
 _HEIGHT_MM = 44.0
@@ -54,7 +55,8 @@ def _draw_eeg(panel: Panel, study: Study, train_number: int) -> None:
     span = (block.onset_s + _EEG_SPAN_S[0], block.onset_s + _EEG_SPAN_S[1])
     start_s, samples = study.recording.read_span([study.sites[site] for site in sites], span)
     if samples.shape[1] < 2 or not np.isfinite(samples).any():
-        return _absent(panel, title, Why("no EEG was recorded then"))
+        _absent(panel, title, Why("no EEG was recorded then"))
+        return
     filled = np.nan_to_num(bridge(samples))
     centred = samples - np.median(filled, axis=1, keepdims=True)
     spacing = 0.8 * float(np.median(np.ptp(filled, axis=1))) or float(np.ptp(filled, axis=1).max()) or 1.0
@@ -86,9 +88,11 @@ def _unit(unit: str) -> str:
 
 def _draw_average(panel: Panel, view: ResponseView | Why, tested: Sequence[BlockResult]) -> None:
     if isinstance(view, Why):
-        return _absent(panel, "Average", view)
+        _absent(panel, "Average", view)
+        return
     if isinstance(average := view.average, Why):
-        return _absent(panel, "Average", average)
+        _absent(panel, "Average", average)
+        return
     times_ms, reach = 1000 * average.times_s, average_reach(average)
     plot, legend = Plot(panel, (0, times_ms[-1] + 1), (-reach, reach)), [(_NOISE_KEY, "noise")]
     plot.line(times_ms, average.noise, _NOISE)
@@ -104,9 +108,11 @@ def _draw_average(panel: Panel, view: ResponseView | Why, tested: Sequence[Block
 
 def _draw_spectrum(panel: Panel, view: ResponseView | Why) -> None:
     if isinstance(view, Why):
-        return _absent(panel, "Spectrum", view)
+        _absent(panel, "Spectrum", view)
+        return
     if isinstance(spectrum := view.spectrum, Why):
-        return _absent(panel, "Spectrum", spectrum)
+        _absent(panel, "Spectrum", spectrum)
+        return
     freqs_hz, top = spectrum.frequencies_hz, spectrum.top
     plot, legend = Plot(panel, (0, freqs_hz[-1]), (0, 1.08 * top)), [(_SIGNAL_KEY, "train")]
     if spectrum.baseline is not None:
@@ -123,7 +129,8 @@ def _draw_spectrum(panel: Panel, view: ResponseView | Why) -> None:
 
 def _draw_locked(panel: Panel, curves: Sequence[tuple[BlockResult, LockedCurve]] | Why) -> None:
     if isinstance(curves, Why):
-        return _absent(panel, "Locked curve", curves)
+        _absent(panel, "Locked curve", curves)
+        return
     top, blocks = locked_top([curve for _, curve in curves]), [block for block, _ in curves]
     from_s = -min(_AROUND_TRAIN_S, max(block.baseline_s for block in blocks))
     to_s = max(block.duration_s + min(_AROUND_TRAIN_S, block.relaxation_s) for block in blocks)

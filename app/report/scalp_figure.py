@@ -14,14 +14,16 @@ from .colours import GREY, SHADES
 from .svg import WIDTH_MM, Mark, Pen, Shape, Sheet, number, rectangle
 
 CAPTION = (
-    "The size of the response at each site (dots), for each driven rate, on one scale. The nose is at the top, and "
-    "left is left. Shades between the sites are interpolated. A cross is a site that was unusable. Sizes are against "
-    "the recording's reference, so a response at the reference shows at every other site."
+    "The size of the response at each site, for each driven rate, on one scale. The nose is at the top. At a filled "
+    "dot the response stands clear of the noise; at an open one it does not, and is drawn as 0. A cross is an unusable "
+    "site. Shades between sites are interpolated. A response at the recording's reference shows at every other site."
 )
 _IN_ROW, _ROW_MM, _LEGEND_MM, _RING_MM = 6, 32.0, 5.0, 10.8
 _HEAD = 1.14  # as a share of the ring through Fpz, T8 and Oz
 _PIXELS = 110
 _SHADES = ("#f4f8fc", *SHADES)
+_CLEAR, _IN_NOISE = Mark(Shape.CIRCLE, "white", "black", 0.5, 0.12), Mark(Shape.CIRCLE, GREY, "white", 0.36, 0.12)
+_UNUSABLE = Mark(Shape.CROSS, radius_mm=0.5)
 
 SiteSizes = Mapping[str, float]  # in µV
 
@@ -61,6 +63,6 @@ def _draw_head(
     sheet.stroke(f"M{x - 1.5:.2f} {y - radius:.2f}l1.5 -1.6l1.5 1.6", Pen(width_mm=0.3))
     sheet.text(x - radius + 0.5, y - radius + 2, "L")
     sheet.text(x + radius - 0.5, y - radius + 2, "R", "end")
-    dot, cross = Mark(Shape.CIRCLE, "white", "black", 0.36, 0.12), Mark(Shape.CROSS, radius_mm=0.5)
     for site, (right, front) in places.items():
-        sheet.mark(x + _RING_MM * right, y - _RING_MM * front, dot if site in sizes else cross)
+        mark = _UNUSABLE if site not in sizes else _CLEAR if sizes[site] else _IN_NOISE
+        sheet.mark(x + _RING_MM * right, y - _RING_MM * front, mark)

@@ -1,68 +1,21 @@
-"""The figures of a whole session: the resonance profile, band shares, and the scalp map."""
+"""The appendix's figures of a whole session: band shares through time, and over the scalp."""
 
 from pathlib import Path
 
 import numpy as np
 
 from ..analysis.results import BlockResult, Results
-from .figures import BAND_COLOURS, BLUE, GREEN, GREY, ORANGE, drawing, explain_absence, legend_above
+from ..analysis.scalp import MAP_NEEDS_SITES
+from .colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from .figures import drawing, legend_above
 
-MAP_NEEDS_SITES = 12
-_VERDICT_MARKS = ((True, "o", BLUE, "driven"), (False, "o", "white", "not driven"), (None, "x", BLUE, "no verdict"))
-
-
-def draw_profile(path: Path, results: Results) -> None:
-    """Write a PNG of the response and k_drive by flash rate; the response is SNR where the unit is not known."""
-    points = results.resonance_profile
-    in_microvolts = any(point.response_uv is not None for point in points)
-    with drawing(path, 1.55) as figure:
-        panels = (
-            (
-                (0.06, 0.24, 0.54, 0.62),
-                "Resonance profile",
-                *(("response_uv", "Response (µV)") if in_microvolts else ("snr_db", "SNR (dB)")),
-            ),
-            ((0.68, 0.24, 0.31, 0.62), "Energy against baseline", "k_drive", "k_drive (ratio)"),
-        )
-        for box, title, field, label in panels:
-            axes = figure.add_axes(box)
-            axes.set_title(title)
-            known = [point for point in points if getattr(point, field) is not None]
-            if not known:
-                explain_absence(axes, "no block has this value")
-                continue
-            axes.plot([p.frequency_hz for p in known], [getattr(p, field) for p in known], color=GREY)
-            for driven, marker, face, name in _VERDICT_MARKS:
-                if not (chosen := [point for point in known if point.driven is driven]):
-                    continue
-                values = [getattr(point, field) for point in chosen]
-                axes.plot(
-                    [p.frequency_hz for p in chosen],
-                    values,
-                    marker,
-                    color=BLUE,
-                    markerfacecolor=face,
-                    markersize=4,
-                    label=name,
-                    clip_on=False,
-                )
-            axes.set(
-                xlabel="Flash rate (Hz)",
-                ylabel=label,
-                ylim=(min(0, axes.get_ylim()[0]) if field == "snr_db" else 0, 1.1 * axes.get_ylim()[1]),
-            )
-            axes.set_xlim(0, 1.05 * max(results.alpha_peak_hz or 0, *(point.frequency_hz for point in points)))
-            if field == "k_drive":
-                axes.axhline(1, color=GREY, linestyle=":")
-                continue
-            if results.alpha_peak_hz:
-                axes.axvline(
-                    results.alpha_peak_hz,
-                    color=GREEN,
-                    linestyle="--",
-                    label=f"resting alpha {results.alpha_peak_hz:g} Hz",
-                )
-            legend_above(axes, 3)
+_BAND_LINES = {  # the colour and the style
+    "delta": (GREY, "-"),
+    "theta": (GREEN, "--"),
+    "alpha": (BLUE, "-"),
+    "beta": (RED, "-."),
+    "gamma": (PURPLE, ":"),
+}
 
 
 def draw_band_shares(path: Path, results: Results, site: str) -> None:
@@ -79,7 +32,8 @@ def draw_band_shares(path: Path, results: Results, site: str) -> None:
                 for name, band in energy.channels[site].bands.items():
                     label = None if name in axes.get_legend_handles_labels()[1] else name
                     times_s = block.onset_s + np.array(energy.seconds_s) + 0.5
-                    axes.plot(times_s, 100 * _running_mean(band.share), color=BAND_COLOURS[name], label=label)
+                    (colour, style), shares = _BAND_LINES[name], 100 * _running_mean(band.share)
+                    axes.plot(times_s, shares, style, color=colour, lw=1.5 if name == "alpha" else 0.8, label=label)
         axes.set(
             xlabel="Time in the recording (s); trains are shaded, with their rates in Hz",
             ylabel="Share of energy (%)",
@@ -142,7 +96,7 @@ def draw_scalp_maps(path: Path, results: Results, sites: list[str]) -> bool:
                 info,
                 axes=axes,
                 show=False,
-                cmap="PuOr_r",
+                cmap="cividis",  # its lightness rises throughout, so that rise and fall differ in grey
                 vlim=(-limit, limit),
                 contours=0,
             )
