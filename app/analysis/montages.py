@@ -88,6 +88,9 @@ def derive(shown: Sequence[Trace], samples: Floats) -> Floats:
     means: dict[tuple[int, ...], Floats | float] = {(): 0.0}
     for reference in {trace.reference for trace in shown} - {()}:
         members = samples[[rows[number] for number in reference]]
+        if len(reference) == 1:  # a bipolar pair, for which the general way costs ten times as much
+            means[reference] = members[0]
+            continue
         n_known = np.isfinite(members).sum(axis=0)
         means[reference] = np.where(n_known, np.nansum(members, axis=0) / np.maximum(n_known, 1), np.nan)
     return np.array([samples[rows[trace.channel]] - means[trace.reference] for trace in shown], samples.dtype)

@@ -111,9 +111,11 @@ class TracePanel(QWidget):
         for number in (number for number, trace in enumerate(shown) if trace.is_ecg):
             ecg_division = _fitting_division(traces[number])
             gains[number], own_scales[number] = 1 / ecg_division, f"{ecg_division:g} {units[number]}"
+        start_s = end_s - self.span_s
+        gaps = [gap for gap in recording.gaps if gap[1] > start_s and gap[0] < end_s]
         self.view.show_page(
             Page(
-                start_s=end_s - self.span_s,
+                start_s=start_s,
                 span_s=self.span_s,
                 traces=traces * gains,
                 labels=[trace.label for trace in shown],
@@ -121,7 +123,7 @@ class TracePanel(QWidget):
                 scale=f"{division} {'µV' if 'µV' in units else 'a.u.'}",
                 own_scales=own_scales,
                 flashes_s=flashes_s,
-                shaded=[*((*gap, "gap") for gap in recording.gaps), *((*span, "excluded") for span in excluded)],
+                shaded=[*((*gap, "gap") for gap in gaps), *((*span, "excluded") for span in excluded)],
                 flagged=flagged,
                 notes=notes,
                 remark=remark,

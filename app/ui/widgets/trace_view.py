@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
-from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 
-from ....dsp.arrays import Floats, runs
+from ....dsp.arrays import Floats
 from . import theme
+from .trace_layer import Sheet, TraceLayer
 
 _NOTE_LINES, _NOTE_PX = 3, 13  # notes have a strip of their own above the traces
 _LEFT, _RIGHT, _TOP, _BOTTOM = 140, 66, _NOTE_LINES * _NOTE_PX + 12, 18
@@ -49,16 +48,6 @@ class Page:
         return [electrode.word for electrode in self.electrodes]
 
 
-def _extremes(traces: Floats, group: int) -> Floats:
-    """The lowest and highest of each `group` of samples, so that no spike is lost between pixels."""
-    lows, highs = traces[:, ::group].copy(), traces[:, ::group].copy()
-    for offset in range(1, group):  # several times faster than reduceat
-        samples = traces[:, offset::group]
-        for kept, pick in ((lows[:, : samples.shape[1]], np.fmin), (highs[:, : samples.shape[1]], np.fmax)):
-            pick(kept, samples, out=kept)
-    return np.stack([lows, highs], axis=2).reshape(len(traces), -1)
-
-
 class TraceView(QWidget):
     selected = pyqtSignal()
 
@@ -72,6 +61,7 @@ class TraceView(QWidget):
         self.selection: tuple[float, float] | None = None
         self.placeholder = ""
         self._anchor_s = 0.0
+        self._layer = TraceLayer()
 
     def show_page(self, page: Page | None) -> None:
         self.page = page
@@ -180,15 +170,14 @@ class TraceView(QWidget):
             painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), scale)
 
     def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
-        traces, width = page.traces, self.width() - _LEFT - _RIGHT
-        places = np.arange(traces.shape[1]) / traces.shape[1]
-        if (group := math.ceil(traces.shape[1] / width)) > 3:
-            traces, places = _extremes(traces, group), np.repeat(places[::group], 2)
-        for row, trace in enumerate(traces):
-            painter.setPen(QPen(QColor(theme.RED if row in page.own_scales else theme.TEXT), 0))
-            heights = np.clip(_TOP + (row + 0.5 - trace) * row_px, 0, self.height())
-            for start, stop in runs(np.isfinite(trace)):
-                polygon = create_qpolygonf(stop - start)
-                points = ndarray_from_qpolygonf(polygon)
-                points[:, 0], points[:, 1] = _LEFT + places[start:stop] * width, heights[start:stop]
-                painter.drawPolyline(polygon)
+        ratio, n = self.devicePixelRatioF(), page.traces.shape[1]
+        sheet = Sheet(
+            width_px=max(1, round(ratio * (self.width() - _LEFT - _RIGHT))),
+            height_px=round(ratio * self.height()),
+            top_px=ratio * _TOP,
+            row_px=ratio * row_px,
+            colours=tuple(theme.RED if row in page.own_scales else theme.TEXT for row in range(len(page.traces))),
+        )
+        lines = self._layer.drawn(page.traces, round(page.start_s / page.span_s * n), sheet)
+        place = QRectF(round(ratio * _LEFT) / ratio, 0, sheet.width_px / ratio, sheet.height_px / ratio)
+        painter.drawPixmap(place, lines, QRectF(lines.rect()))

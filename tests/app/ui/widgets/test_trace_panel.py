@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from photic.app.ui.widgets.trace_layer import extremes
 from photic.app.ui.widgets.trace_panel import TracePanel
-from photic.app.ui.widgets.trace_view import _extremes
 from photic.drivers.channels import Channel
 from photic.drivers.files.recording import Recording
 
@@ -27,7 +27,7 @@ def test_a_bipolar_trace_is_a_difference_and_the_ecg_has_its_own_scale(qtbot):
 
 
 def test_thinning_for_the_screen_keeps_every_spike():
-    thinned = _extremes(np.array([[0, 9, 0, np.nan, -7, 1, 5.0]]), 3)
+    thinned = extremes(np.array([[0, 9, 0, np.nan, -7, 1, 5.0]]), 3)
     assert thinned.tolist() == [[0, 9, -7, 1, 5, 5]]
 
 
