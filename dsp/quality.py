@@ -13,6 +13,7 @@ MUSCLE_UV = 2.0  # per √Hz above 30 Hz
 MAINS_UV = 25.0
 PLAUSIBLE_RMS_UV = (0.3, 300.0)
 TYPICAL_RMS_UV = 10.0
+_EEG_TOP_HZ = 45
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,6 @@ class Quality:
     starts: tuple[int, ...]
     length: int
     faults: dict[str, Bools]  # flat, railed, excessive amplitude, muscle, mains
-    rms_uv: Floats  # 1 to 45 Hz
 
     def mask(self, names: tuple[str, ...], n: int) -> Bools:
         """(channels, n): the samples in a second that has any of these faults."""
@@ -42,11 +42,15 @@ def flat_and_railed(samples_uv: Floats) -> tuple[Bools, Bools]:
     return still & ~railed, railed
 
 
+def _seconds(n: int, rate_hz: float) -> tuple[tuple[int, ...], int]:
+    """The first sample of each second, and their length. The last one may overlap the one before."""
+    length = min(n, round(rate_hz))
+    return tuple(sorted({*range(0, n - length + 1, length), n - length})), length
+
+
 def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     """Judge (channels, n) raw samples. A second that is mostly missing has no fault of its own."""
-    n = samples_uv.shape[1]
-    length = min(n, round(rate_hz))
-    starts = tuple(sorted({*range(0, n - length + 1, length), n - length}))
+    starts, length = _seconds(samples_uv.shape[1], rate_hz)
     index = np.array(starts)[:, None] + np.arange(length)
     present = np.isfinite(samples_uv)[:, index].mean(axis=-1) > 0.5
     raw = bridge(samples_uv)[:, index]  # (channels, seconds, samples)
@@ -54,7 +58,7 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
 
     centred = detrend(raw)
     freqs_hz = fft.rfftfreq(length, 1 / rate_hz)
-    eeg = fft.rfft(centred) * (freqs_hz <= 45)
+    eeg = fft.rfft(centred) * (freqs_hz <= _EEG_TOP_HZ)
     whole, without_alpha = fft.irfft(eeg, length), fft.irfft(eeg * (np.abs(freqs_hz - 10.5) > 3.6), length)
     excessive = (np.ptp(without_alpha, axis=-1) > EXCESSIVE_UV) | (np.ptp(whole, axis=-1) > 2 * EXCESSIVE_UV)
 
@@ -70,13 +74,15 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
         "muscle": (density > MUSCLE_UV) & ~railed & ~excessive,
         "mains": (amplitudes[..., at_mains].max(axis=-1, initial=0) > MAINS_UV) & ~railed,
     }
-    return Quality(starts, length, {name: f & present for name, f in faults.items()}, whole.std(axis=-1))
+    return Quality(starts, length, {name: f & present for name, f in faults.items()})
 
 
 def usual_rms(samples: Floats, rate_hz: float) -> float | None:
     """The median 1 to 45 Hz amplitude of the seconds that hold any signal, in the samples' own unit."""
     if samples.shape[1] < rate_hz:
         return None
-    rms = assess(samples, rate_hz).rms_uv
-    live = rms[rms > 1e-9 * np.abs(bridge(samples)).max()]
+    (starts, length), bridged = _seconds(samples.shape[1], rate_hz), bridge(samples)
+    spectra = fft.rfft(detrend(bridged[:, np.array(starts)[:, None] + np.arange(length)]))
+    rms = fft.irfft(spectra * (fft.rfftfreq(length, 1 / rate_hz) <= _EEG_TOP_HZ), length).std(axis=-1)
+    live = rms[rms > 1e-9 * np.abs(bridged).max()]
     return float(np.median(live)) if live.size else None

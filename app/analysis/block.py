@@ -23,8 +23,11 @@ def provisional_block(block: Block) -> Block:
     return replace(block, relaxation_s=0.0)
 
 
-def analyze_block(study: Study, number: int, *, provisional: bool = False) -> BlockResult:
-    """Analyse `study.blocks[number - 1]`; the result depends only on the samples in its needed span."""
+def analyze_block(study: Study, number: int, *, provisional: bool = False, brief: bool = False) -> BlockResult:
+    """Analyse `study.blocks[number - 1]`; the result depends only on the samples in its needed span.
+
+    A `brief` result is without the channels' spectra and harmonics, so no session can be summarised from it.
+    """
     block = study.blocks[number - 1]
     block, latency_s = synchronised(study, provisional_block(block) if provisional else block)
     frontal = [site for site in FRONTAL if site in study.sites][:4]
@@ -33,14 +36,14 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False) -> Bl
     if block.status == "excluded":
         excerpt.states = [replace(state, obstacle="the block was excluded") for state in excerpt.states]
     response, curves = BlockResponse(study, excerpt, sites), BlockCurves(study, excerpt)
-    channels = {}
+    channels, no_spectra = {}, Why("the block has not ended" if provisional else "they were not asked for")
     for row, site in enumerate(study.reported_sites):
         channels[site] = ChannelResult.of(
             **curves.coefficients(row),
             timing_meaningful=bool(response.driven),
             artefact_share=excerpt.states[row].artefact_share,
-            harmonics=response.harmonics(row),
-            spectra=Why("the block has not ended") if provisional else spectra(excerpt, row),
+            harmonics=() if brief else response.harmonics(row),
+            spectra=no_spectra if provisional or brief else spectra(excerpt, row),
             coherence=NEEDS_FULL,
             recurrence=NEEDS_FULL,
         )

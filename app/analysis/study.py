@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -45,7 +46,7 @@ class Block:
         """From the baseline's start to the relaxation's end."""
         return self.onset_s - self.baseline_s, self.end_s + self.relaxation_s
 
-    @property
+    @cached_property
     def axis_hz(self) -> float:
         """The flash rate on the recording's time axis, which an amplifier's clock error stretches."""
         return fit_flashes(np.array(self.flashes_s))[0] if len(self.flashes_s) > 2 else self.frequency_hz

@@ -13,7 +13,8 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.files.companions import with_companions
 from ...protocols.errors import InputError
-from ..analysis.pipeline import OnProgress, analyze_study
+from ..analysis.block import analyze_block
+from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, Verdict
 from ..api import open_session
@@ -118,16 +119,17 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
             events=entry.events,
             flashes=entry.flashes,
         )
-        results = analyze_study(session.study)
+        study = session.study
+        results = [analyze_block(study, number + 1, brief=True) for number in range(len(study.blocks))]
     except Exception as error:  # one bad file must not end the run
         return Outcome(
             problem=str(error) if isinstance(error, InputError | OSError) else f"It could not be analysed ({error!r})."
         )
-    course, blocks = results.session, block_values(results)
+    course, blocks = study.course, block_values(results)
     outcome = Outcome(
         subject=_own_code(session),
         blocks=blocks,
-        trains=[_surveyed(block) for block in results.blocks],
+        trains=[_surveyed(block) for block in results],
         evidence=course.evidence,
         n_flags=len(course.discharges),
         simulated=course.simulated,

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from scipy import stats
 
 from ...dsp.uncertainty import holm
-from ..analysis.results import Results
+from ..analysis.results import BlockResult
 from ..analysis.summary import RATE_BANDS_HZ, band_of, coefficient, nominal_hz
 
 _COEFFICIENTS = ("k_drive", "k_hold", "t_rise_s", "t_delay_s")
@@ -70,10 +70,10 @@ class Cohort:
     comparisons: list[Comparison]
 
 
-def block_values(results: Results) -> list[BlockValues]:
+def block_values(blocks: Iterable[BlockResult]) -> list[BlockValues]:
     """Of the whole, assessable blocks. k_hold and the times count only where they describe a response."""
     found = []
-    for block in results.blocks:
+    for block in blocks:
         if block.driven is not None and block.status == "complete":
             values = {
                 **{name: coefficient(block, name) for name in _COEFFICIENTS},
