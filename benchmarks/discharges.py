@@ -6,6 +6,7 @@ Part of the validation section; alone, it is `python -m benchmarks.discharges`.
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -41,6 +42,8 @@ _LED_SETS = {
 
 
 def run(folder: Path) -> None:
+    pool = ProcessPoolExecutor(1)  # the simulations, beside the real EEG
+    simulated_trains, photosensitive = pool.submit(_simulated_rows), pool.submit(_photosensitive)
     whole = [person for person in people() if len(person.sites) == len(SITES)]
     occipital = [person.only(OCCIPITAL) for person in whole]
     real = {size: [partial(_real, hz, size) for hz in (2.5, 3, 3.5, 4, 5)] for size in (1.0, 0.5)}
@@ -55,8 +58,9 @@ def run(folder: Path) -> None:
     )
     groups = {"19 channels": whole, "Occipital alone": [person.only(OCCIPITAL) for person in people()]}
     table(("At rest", "People", "Hours", "Flags", "An hour", "Where"), map(_at_rest, groups, groups.values()))
-    trains = [*map(_led_trains, _LED_SETS), *_simulated_trains()]
+    trains = [*map(_led_trains, _LED_SETS), *simulated_trains.result()]
     table(("Trains of", "Trains", "Flags"), trains)
+    pool.shutdown()  # before anything is timed
     of_real_s = np.concatenate([delays_s["Real, full size"], delays_s["Real, half size"]])
     targets(
         [
@@ -64,7 +68,7 @@ def run(folder: Path) -> None:
             at_most("Its median delay", float(np.nanmedian(of_real_s)), 1, "s"),
             at_most("Flags at rest, 19 channels", sum(len(p.found()) for p in whole) / _hours(whole), 1, "an hour"),
             at_most("Flags around trains", sum(flags for *_, flags in trains), 0, "flags"),
-            *_photosensitive(),
+            *photosensitive.result(),
             at_most("Live, 32 channels at 1,000 Hz", _live_percent(folder), 5, "% of a core"),
             at_most("Detector on 3 channels, 3 min", _offline_ms(3, 180), 10, "ms"),
             at_most("Detector on 19 channels, 6 min", _offline_ms(19, 360), 200, "ms"),
@@ -110,6 +114,10 @@ def _led_trains(name: str) -> tuple[str, int, int]:
         n_trains += len(study.blocks)
         n_flags += len(scan(study.recording, study.sites, study.blocks))
     return name, n_trains, n_flags
+
+
+def _simulated_rows() -> list[tuple[str, int, int]]:
+    return list(_simulated_trains())
 
 
 def _simulated_trains() -> Iterator[tuple[str, int, int]]:

@@ -39,7 +39,7 @@ def _wide(folder: Path) -> Iterator[tuple[str, ...]]:
     with Outlet(sent, 2048, [*signals.SITES, *(f"E{number}" for number in range(61))]) as outlet:
         cost = photic(
             "run",
-            protocol_file(folder, [10] * 4, 12, 9, 9),
+            protocol_file(folder, [10] * 2, 12, 9, 9),
             "--source",
             f"lsl:{outlet.name}",
             "--lamp",

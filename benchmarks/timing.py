@@ -136,7 +136,7 @@ def _added(name: str, rate_hz: float) -> _Timed:
     for index, (study, block) in enumerate(_trials(name, rate_hz, 5)):
         truth = (_LATE, _LINGERING, _LATE, _LINGERING, _FADING)[index % 5]
         wave = _response(rate_hz, truth, draw.uniform(0, 2 * np.pi, 2))
-        timed.append((truth, analyze_block(_with_wave(study, block, wave), 1).locked))
+        timed.append((truth, analyze_block(_with_wave(study, block, wave), 1, brief=True).locked))
     return timed
 
 
@@ -183,7 +183,7 @@ def _shams(name: str, rate_hz: float) -> list[_Sham]:
     for study, block in _trials(name, rate_hz, 2):
         so_far = signals.block(rate_hz, block.onset_s, 5)
         for kind, shown, curve in (
-            ("finished", block, locked_curve(study, 1, analyze_block(study, 1))),
+            ("finished", block, locked_curve(study, 1, analyze_block(study, 1, brief=True))),
             ("running, 5 s in", so_far, running_locked_curve(study.recording, study.sites, so_far, so_far.end_s)),
         ):
             if isinstance(curve, LockedCurve):

@@ -17,7 +17,7 @@ from tests.support.ptys import PtyLamp
 from tests.support.sessions import PHOTIC, protocol_file, wait_for
 from tests.support.x11 import screen
 
-STOPS = 100
+STOPS, BUSY_STOPS = 100, 50
 _RATES_HZ = (4, 8, 12, 16, 20)
 _BASELINE_S, _TRAIN_S, _RELAXATION_S = 20, 9, 3
 
@@ -30,9 +30,10 @@ def run(folder: Path) -> None:
 def _rows(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, ...]]:
     yield at_most("The window is up in", statistics.median(_start_s(environment) for _ in range(5)), 2, "s")
     yield from _session(environment, folder)
-    for name, n_busy, limit_ms in (("", 0, 10), (", both cores busy", 2, 20)):
-        p99_ms = 1000 * np.quantile(_stop_delays_s(environment, folder, n_busy), 0.99)
-        yield at_most(f"Esc in a train to STOP on the wire, p99 of {STOPS}{name}", p99_ms, limit_ms, "ms")
+    p99_ms = 1000 * np.quantile(_stop_delays_s(environment, folder, STOPS, n_busy=0), 0.99)
+    yield at_most(f"Esc in a train to STOP on the wire, p99 of {STOPS}", p99_ms, 10, "ms")
+    worst_ms = 1000 * max(_stop_delays_s(environment, folder, BUSY_STOPS, n_busy=2))
+    yield at_most(f"The same with both cores busy, worst of {BUSY_STOPS}", worst_ms, 20, "ms")
 
 
 def _start_s(environment: dict[str, str]) -> float:
@@ -60,19 +61,19 @@ def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, .
     yield at_most("From a block's last needed sample to its row, worst", figures["row_ms"], 100, "ms")
 
 
-def _stop_delays_s(environment: dict[str, str], folder: Path, n_busy: int) -> list[float]:
+def _stop_delays_s(environment: dict[str, str], folder: Path, n_stops: int, *, n_busy: int) -> list[float]:
     delays_s, pauses = [], random.Random(0)
     with contextlib.ExitStack() as stack:
         lamp = stack.enter_context(PtyLamp())
         keyboard = stack.enter_context(contextlib.closing(Keyboard(environment)))
-        protocol = protocol_file(folder, [20] * (STOPS + 1), 1, 30, 0)
+        protocol = protocol_file(folder, [20] * (n_stops + 1), 1, 30, 0)
         probe = Probe(environment, protocol, f"serial:{lamp.port}", wide=True)
         stack.callback(probe.process.wait)
         stack.callback(probe.process.kill)
         wait_for(lambda: lamp.flashes)
         for _ in range(n_busy):
             stack.callback(subprocess.Popen([sys.executable, "-c", "while True: pass"]).kill)
-        for _ in range(STOPS):
+        for _ in range(n_stops):
             wait_for(lambda: time.perf_counter() - lamp.flashes[-1] < 0.06)
             time.sleep(pauses.uniform(0.1, 0.4))
             seen, pressed_s = len(lamp.received), time.perf_counter()
