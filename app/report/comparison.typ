@@ -58,6 +58,10 @@
 #let sentences(lines) = if lines.len() == 0 [–] else { lines.map(par).join() }
 == Findings
 #side-by-side(..data.findings.map(((topic, a, b)) => (strong(topic), sentences(a), sentences(b))).flatten())
+#aside[
+  PPR: photoparoxysmal response, as a person marked it. Flag: a possible discharge, as Photic's watch marked it.
+  A dash means that the session has no entry under that heading.
+]
 
 #if data.rows.len() > 0 [
   == Response at each flash rate
@@ -79,6 +83,5 @@
 ]
 
 #aside[
-  PPR: photoparoxysmal response, as a person marked it. Each session's own report has its EEG, its conduct and the
-  method. Analysed with Photic #data.version.
+  Each session's own report has its EEG, its flags in full and the method. Analysed with Photic #data.version.
 ]

@@ -12,6 +12,7 @@ from . import ppr_text, text
 from .cells import NONE, number
 from .findings import Topic, topics
 from .response_text import rate_verdict
+from .wording import rates
 
 COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
 LEGEND = (
@@ -19,7 +20,7 @@ LEGEND = (
     "Response is the size of the EEG that follows the flashes, with its 95 % interval in square brackets. "
     "The intervals cover the noise within each recording, and not the change from day to day or with the electrodes' "
     "places. So intervals that lie apart do not show an effect of treatment, and those that overlap do not show "
-    f"that nothing changed. {NONE} not given or not measured."
+    "that nothing changed. A dash means not given or not measured."
 )
 
 
@@ -49,19 +50,31 @@ def finding_rows(first: Compared, second: Compared) -> list[FindingRow]:
 
 def _findings(side: Compared) -> dict[str, Sequence[str]]:
     session, results = side
+    course = results.session
+    pprs = [ppr_text.ppr_finding(ppr, course, session.study.eyes).line for ppr in course.pprs]
     found = [
-        Topic("PPRs and flags", ppr_text.finding_lines(results, session.study.eyes)),
-        Topic("Annotations", text.annotation_lines(results.session)),
+        Topic("Sensitive range", ppr_text.range_lines(course)),
+        Topic("PPRs", [*pprs, *ppr_text.withdrawn_lines(course)]),
+        Topic("Flags", _flags(results)),
+        Topic("Annotations", text.annotation_lines(course)),
         *topics(session, results),
     ]
     return {topic.name: topic.lines for topic in found}
 
 
+def _flags(results: Results) -> list[str]:
+    """In short: the session's own report describes each."""
+    flags = results.session.discharges
+    open_hz = {flag.frequency_hz for flag in flags if flag.decision == "open" and not flag.began_in_dark}
+    lit_hz = sorted(filter(None, open_hz))
+    tally = ppr_text.flag_tally(results.session)
+    return [*filter(None, [tally]), *([f"Undecided flags began with {rates(lit_hz)}."] if lit_hz else [])]
+
+
 def rate_rows(first: Results, second: Results) -> list[list[str]]:
     """The cells under COLUMNS, for every rate at which either session has a train."""
-    rates_hz = {nominal_hz(block.frequency_hz) for results in (first, second) for block in results.blocks}
     rows = []
-    for rate_hz in sorted(rates_hz):
+    for rate_hz in sorted(_rates_hz(first) | _rates_hz(second)):
         a, b = _point(first, rate_hz), _point(second, rate_hz)
         verdicts = [_driving(results, rate_hz) for results in (first, second)]
         rows.append([f"{rate_hz:g}", *verdicts, _response(a), _response(b), _difference(a, b), _overlap(a, b)])
@@ -109,7 +122,25 @@ def cautions(first: Compared, second: Compared) -> list[str]:
             unknown.append(f"{name} ({' and '.join(letter for letter, value in (('A', a), ('B', b)) if not value)})")
         elif a.casefold() != b.casefold():
             differing.append(f"The sessions differ in {name}. A: {a}. B: {b}.")
-    return differing + [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] * bool(unknown)
+    unstated = [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] * bool(unknown)
+    return [*differing, *_unshared_rates(first.results, second.results), *_order(first, second), *unstated]
+
+
+def _rates_hz(results: Results) -> set[float]:
+    return {nominal_hz(block.frequency_hz) for block in results.blocks}
+
+
+def _unshared_rates(first: Results, second: Results) -> list[str]:
+    """A PPR or driving that one session lacks may only not have been tested for."""
+    alone_hz = {"A": _rates_hz(first) - _rates_hz(second), "B": _rates_hz(second) - _rates_hz(first)}
+    return [f"Only {letter} has trains at {rates(sorted(own))}." for letter, own in alone_hz.items() if own]
+
+
+def _order(first: Compared, second: Compared) -> list[str]:
+    a, b = first.session.info.started, second.session.info.started
+    # By the clock on the wall, because an outside file has no time zone.
+    is_reversed = a and b and b.replace(tzinfo=None) < a.replace(tzinfo=None)
+    return ["B was recorded before A, so B − A is the earlier less the later."] if is_reversed else []
 
 
 def _light(side: Compared) -> str:

@@ -128,7 +128,10 @@ class BlockPlots(QTabWidget):
                 if point := getattr(wavelet.landmarks, name):
                     place = ([point[0] - onset_s], [plot.top * point[1]])
                     plot.item.addItem(pg.ScatterPlotItem(*place, symbol=symbol, size=7, brush=theme.MUTED, pen=None))
-            key |= {"light": theme.ORANGE, f"wavelet {self._found.site}: ● t1 ■ half-way ▲ peak ◆ k_hold": theme.MUTED}
+            key |= {
+                "light": theme.ORANGE,
+                f"wavelet {self._found.site}: ● start ■ half ▲ peak ◆ retention": theme.MUTED,
+            }
         plot.set_title("Driving curves", key)
 
     def _spectrum(self, spectrum: Any) -> None:

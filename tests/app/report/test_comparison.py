@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from tests.support import signals
+from tests.support.sessions import short, simulate
 
 
 def recording(path, sizes_uv, labels=signals.SITES):
@@ -31,6 +32,7 @@ def test_each_rate_has_its_difference_and_unlike_channels_a_caution(cli, tmp_pat
     assert "(1 of 1) not given" in rows["15"] and rows["20"].startswith("20 not given") and rows["20"].endswith("– –")
     words = " ".join(lines)
     assert "differ in tested channels" in words and "not known to be the same" in words
+    assert "Only A has trains at 15 Hz." in words and "Only B has trains at 20 Hz." in words
     assert "does not diagnose" in words and "SIMULATED" not in words
 
 
@@ -43,6 +45,12 @@ def test_a_simulated_side_is_marked_and_the_clinics_name_stays_text(cli, demo_se
     assert all("SIMULATED SESSION (B)" in page.extract_text() for page in pages)
     assert "#panic() *St Anne*" in lines_of(out) and pages[0].mediabox.width == 612
     assert (60, 20) in [image.image.size for image in pages[0].images]
+
+
+def test_another_light_and_a_reversed_order_are_cautions(cli, demo_session, tmp_path):
+    simulate(short(more='[light]\ncolour = "red"'), tmp_path / "later").run()
+    status, _, warnings = cli("compare", tmp_path / "later", demo_session, "--out", tmp_path / "both.pdf")
+    assert status == 0 and "differ in light. A: red" in warnings and "B was recorded before A" in warnings
 
 
 def test_nothing_is_overwritten_unasked_and_no_sessions_file_at_all(cli, demo_session, tmp_path):
