@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from ..analysis.results import ProfilePoint, Results
+from ..analysis.results import ProfilePoint
 from .ppr_text import eye_condition
 from .wording import listed, rates, size, size_range
 
 Interval = tuple[float, float]
 
 
-def driving(results: Results) -> list[str]:
+def driving(profile: Sequence[ProfilePoint]) -> list[str]:
     """Where there was driving, how large it was, and where it peaked."""
-    if not (driven := [point for point in results.resonance_profile if point.driven]):
+    if not (driven := [point for point in profile if point.driven]):
         return []
     sentences = [f"Photic driving was found at {_rates(driven)}."]
     if sizes_uv := [point.response_uv for point in driven if point.response_uv is not None]:
@@ -19,8 +19,6 @@ def driving(results: Results) -> list[str]:
         sentences += [_peak(driven)] if len(sizes_uv) > 1 else []
     for reason, points in _by_reason(driven, "response_uv").items():
         sentences.append(f"Its size{f' at {_rates(points)}' * bool(sizes_uv)} is not known: {reason}.")
-    if results.alpha_peak_hz:
-        sentences.append(f"The resting alpha rhythm peaks at {results.alpha_peak_hz:g} Hz.")
     return [" ".join(sentences)]
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..analysis.results import BlockResult, Course, Moment, Results
 from ..analysis.summary import nominal_hz
+from ..live import holds
 from . import driving_text, ppr_text, text
 from .wording import by_remark, first_sentence, listed, rates, trains
 
@@ -17,7 +18,7 @@ _SAME_MOMENT_S = 0.5
 _DOUBTS: tuple[tuple[Callable[[BlockResult], object], str], ...] = (
     (lambda block: block.frontal_exceeds_occipital, "What looks like driving may be frontal artefact"),
     (lambda block: block.off_rate_line_hz, "The lamp may not have flashed at the stated rate"),
-    (lambda block: block.foreign_lines_hz and block.driven is not None, "Interference hid a part of the response"),
+    (lambda block: block.foreign_lines_hz and block.driven is not None, "A response may be understated"),
 )
 
 
@@ -45,7 +46,7 @@ def topics(session: "Session", results: Results) -> list[Topic]:
     course, profile = results.session, results.resonance_profile
     found = (
         Topic("Session", [*text.status_lines(course), *_stops(results)]),
-        Topic("Driving", driving_text.driving(results) if results.blocks else [_no_train(course)]),
+        Topic("Driving", driving_text.driving(profile) if results.blocks else [_no_train(course)]),
         Topic("Sides", driving_text.sides(profile)),
         Topic("Not found", driving_text.no_driving(profile)),
         Topic("Eyes", driving_text.by_eyes(profile)),
@@ -74,11 +75,11 @@ def _no_mark(course: Course) -> list[str]:
 
 def _stops(results: Results) -> list[str]:
     """A line for each cause. A PPR's mark that cut no train short is told with the PPR."""
-    marks_s = [ppr.marked_s for ppr in results.session.pprs if ppr.marked_by == "operator"]
     moments: dict[str, list[str]] = {}
     for stop in results.session.stops:
         cut = next((block for block in results.blocks if _was_cut_by(block, stop)), None)
-        if cut or not any(abs(stop.time_s - mark_s) < _SAME_MOMENT_S for mark_s in marks_s):
+        # Format 1 stores a stop's cause only in words. Were they changed, this stop would merely be told twice.
+        if cut or stop.text != holds.PPR.text or not results.session.pprs:
             during = f" (in the {rates([cut.frequency_hz])} train)" if cut else ""
             moments.setdefault(first_sentence(stop.text), []).append(f"{stop.time_s:.1f} s{during}")
     return [f"Stop{'s' * (len(when) > 1)} at {listed(when)}: {cause}" for cause, when in moments.items()]

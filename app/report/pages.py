@@ -38,6 +38,7 @@ class ReportData(TypedDict):
     facts: list[tuple[str, str]]
     findings: list[PrintedTopic]
     further_findings: list[str]  # those for which page one has no room
+    has_profile: bool
     rates: Table
     conclusion: str
     trains: Table
@@ -58,6 +59,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "facts": _facts(session, results),
         "findings": [_on_page_one(topic) for topic in found],
         "further_findings": [line for topic in found for line in topic.lines[_MOST_LINES_OF_A_TOPIC:]],
+        "has_profile": bool(results.resonance_profile),
         "rates": rates_table(results),
         "conclusion": session.review.conclusion,
         "trains": trains_table(results, is_wide=True),

@@ -50,7 +50,7 @@ def write_report(
             "clinic": clinic.name,
             "logo": Path(shutil.copy(clinic.logo, folder)).name if clinic.logo else None,
             "photosensitivity": photosensitivity(session, results, folder),
-            "evidence": asdict(draw_evidence(folder, study, results, progress)) if results.resonance_profile else None,
+            "evidence": asdict(draw_evidence(folder, study, results, progress)) if results.blocks else None,
             "appendix": None,
         }
         if appendix and results.blocks:

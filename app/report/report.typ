@@ -31,17 +31,23 @@
   block(above: 0.5em, aside(picture.caption))
 })
 
+#let logo = context {
+  let tall = image(data.logo, height: 12mm)
+  if measure(tall).width > 36mm { image(data.logo, width: 36mm) } else { tall }
+}
+
 #let title = grid(
   columns: (auto, 1fr, auto),
   column-gutter: 8pt,
   align: (horizon, horizon + right, horizon),
   heading[Photic stimulation report],
   text(size: 9pt, strong(data.clinic)),
-  if data.logo != none { box(height: 12mm, image(data.logo, height: 100%)) },
+  if data.logo != none { logo },
 )
 
 #let findings = [
-  == Findings
+  #let has-opening = data.photosensitivity.title != "" or data.photosensitivity.annotations.len() > 0
+  == #if has-opening [Other findings] else [Findings]
   #grid(
     columns: (auto, 1fr),
     column-gutter: 8pt,
@@ -50,10 +56,8 @@
   )
 ]
 
-#let driving = if data.rates.rows.len() > 0 {
-  if evidence != none { block(above: 1.4em, captioned(evidence.profile)) }
-  grid-of(data.rates, size: 7.2pt)
-}
+#let profile = if data.has_profile { block(above: 1.4em, captioned(evidence.profile)) }
+#let rates = if data.rates.rows.len() > 0 { grid-of(data.rates, size: 7.2pt) }
 
 #let closing = [
   == Clinician's conclusion
@@ -82,22 +86,25 @@
   #closing
 ]
 
-// Where page one has no room, the profile and the rates open the evidence, and the signature stays.
+// What page one has no room for opens the evidence, the rates first, so that the signature stays.
 #context {
-  let height = measure(page-one(driving), width: page.width - 2 * margin.x).height
-  let fits = height <= page.height - margin.top - margin.bottom
-  page-one(if fits { driving })
+  let room = page.height - margin.top - margin.bottom
+  let fits(driving) = measure(page-one(driving), width: page.width - 2 * margin.x).height <= room
+  let (kept, moved) = if fits(profile + rates) {
+    (profile + rates, none)
+  } else if fits(profile) { (profile, rates) } else { (none, profile + rates) }
+  page-one(kept)
   photosensitivity.eeg-pages(data.photosensitivity)
   if data.trains.rows.len() > 0 { pagebreak() }
-  if not fits and driving != none [
+  if moved != none [
     = Photic driving at each rate
-    #driving
+    #moved
   ]
 }
 
 #if evidence != none [
   = The evidence for each rate
-  #block(sticky: true, aside(evidence.rates_caption))
+  #block(sticky: true, below: 1.4em, aside(evidence.rates_caption))
   #for strip in evidence.rates {
     block(breakable: false, [== #strip.caption
       #image(strip.name, width: 100%)])

@@ -3,16 +3,11 @@
 from ..analysis.results import BlockResult, ProfilePoint
 from .cells import NONE, number
 
-LOCKED_COLUMNS = ("Begins s", "Lingers s", "Hold")
-LOCKED_LEGEND = (
-    "From the locked curve: the response begins this long after the first flash and lingers this long after the "
-    "train's end; hold is its last third over its largest third."
-)
 _UNKNOWN_DELAY = "The amplifier's delay is unknown, and is part of that latency."
 
 
 def locked_cells(block: BlockResult) -> list[str]:
-    """The cells under LOCKED_COLUMNS."""
+    """The cells under `terms.LOCKED_COLUMNS`."""
     locked = block.locked
     return [number(value) for value in (locked.onset_s, locked.offset_s, locked.hold)] if locked else [NONE] * 3
 

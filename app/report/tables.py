@@ -7,6 +7,7 @@ from ..analysis.results import BlockResult, ProfilePoint, Results
 from ..analysis.summary import nominal_hz
 from . import response_text, terms, text
 from .cells import NONE, p_value, percent
+from .ppr_text import eye_condition
 from .terms import Term
 from .wording import by_remark, size, trains
 
@@ -47,10 +48,18 @@ def rates_table(results: Results) -> Table:
             cells = _measured(part) if part and is_tested else {terms.VERDICT: _why_untested(group)}
             rows.append({terms.RATE: f"{rate_hz:g}", _EYES: eyes or "", **cells})
     columns = [term for term in _RATE_COLUMNS if any(row.get(term) for row in rows)]
+    if _MISSED in columns and _findings_give_the_size(results, rows):
+        columns.remove(_MISSED)
     explained = [term for term in columns if term.meaning and term is not terms.RATE]
     intervals = " In brackets: 95 % intervals." * (terms.RESPONSE in columns)
     cells = [[row.get(term, "") for term in columns] for row in rows]
     return table(terms.headings(columns), cells, terms.legend(explained) + intervals)
+
+
+def _findings_give_the_size(results: Results, rows: Sequence[_Row]) -> bool:
+    """They give the smallest response of every rate if it is one number, and otherwise only the range."""
+    told = {_size(point.smallest_uv, None) for point in results.resonance_profile if point.driven is False}
+    return len(told) == 1 and told == {row[_MISSED] for row in rows if _MISSED in row}
 
 
 def _why_untested(blocks: Sequence[BlockResult]) -> str:
@@ -104,7 +113,7 @@ def train_notes(session: "Session", results: Results) -> list[str]:
     """What the findings do not say of single trains, and the reason for each dash. Trains share a line."""
     remarks = ((block, remark) for block in results.blocks for remark in _remarks(session, block))
     lines = [f"{trains(group).capitalize()}: {remark}" for remark, group in by_remark(remarks).items()]
-    return [*_lamp_latency(results), *lines]
+    return [*_eye_conditions(results), *_lamp_latency(results), *lines]
 
 
 def _remarks(session: "Session", block: BlockResult) -> list[str]:
@@ -117,6 +126,12 @@ def _remarks(session: "Session", block: BlockResult) -> list[str]:
         *[f"No right − left value: {no_sides}."] * bool(no_sides),
         *response_text.locked_absences(block),
     ]
+
+
+def _eye_conditions(results: Results) -> list[str]:
+    groups = by_remark((block, eye_condition(block.eyes or "not recorded")) for block in results.blocks)
+    line = " ".join(f"{eyes.capitalize()}: {trains(group)}." for eyes, group in groups.items())
+    return [line] if len(groups) > 1 else []
 
 
 def _lamp_latency(results: Results) -> list[str]:

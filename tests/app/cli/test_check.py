@@ -57,7 +57,7 @@ def test_the_rigs_delay_is_found_with_no_electrodes_and_applied_to_a_session(
     assert plain["blocks"][0]["rig_delay_ms"] == found["delay_ms"] and plain["blocks"][0]["evoked"]["delay_known"]
     assert any(f"moved by {found['delay_ms']:+.1f} ms" in warning for warning in plain["session"]["warnings"])
     assert "rig_delay_ms" not in synced["blocks"][0] and "moved by" not in str(synced["session"]["warnings"])
-    assert "moved by" in str(report_data(open_session(tmp_path / "plain"), analyze(tmp_path / "plain"))["events"])
+    assert "moved by" in str(report_data(open_session(tmp_path / "plain"), analyze(tmp_path / "plain"))["findings"])
     study = open_session(tmp_path / "plain").study
     start_s, diode = study.recording.read_span([3], (0, study.recording.duration_s))
     edges_s = start_s + np.flatnonzero(np.diff(diode[0]) > 400) / study.recording.rate_hz + 0.001

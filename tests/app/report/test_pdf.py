@@ -1,7 +1,16 @@
 import pypdf
 import pytest
+from PIL import Image
 
 from photic.app import open_session
+from photic.app.analysis import pipeline
+from photic.app.analysis.pipeline import no_progress
+from photic.app.analysis.results import Results
+from photic.app.report import filing
+from photic.app.report.letterhead import set_letterhead
+from photic.app.report.typesetting import needs_other_fonts
+from photic.app.store import settings
+from photic.app.store.reviewer import Reviewer
 from photic.app.store.schema import Review, Subject
 from tests.support.sessions import short, simulate
 
@@ -19,5 +28,44 @@ def test_names_print_as_typed_and_every_page_says_it_is_simulated(cli, tmp_path,
     assert round(pages[0].mediabox.width) == width_pt
     assert all(words in texts[0] for words in ("王小明", "Пётр Иванов", "A_B & *C*", MARKUP, "Signature"))
     assert all("SIMULATED SESSION" in text and "not a certified medical device" in text for text in texts)
-    assert "Block 1: 12 Hz" in texts[1] and "Analysed with Photic" in texts[-1]
+    assert "12 Hz: driven" in texts[1] and "Analysed with Photic" in texts[-1]
     assert cli("report", tmp_path / "s", "--out", tmp_path / "r.pdf")[0] == 2
+
+
+def words_of(path):
+    return " ".join(word for page in pypdf.PdfReader(path).pages for word in page.extract_text().split())
+
+
+def test_the_full_analysis_is_done_and_printed_only_for_the_appendix(cli, tmp_path, monkeypatch):
+    simulate(short([12]), tmp_path / "s").run()
+    assert cli("report", tmp_path / "s", "--out", tmp_path / "full.pdf", "--full")[0] == 0
+    monkeypatch.setattr(pipeline, "with_full_analysis", lambda *_: pytest.fail("the full analysis was run"))
+    assert cli("report", tmp_path / "s", "--out", tmp_path / "plain.pdf")[0] == 0
+    full, plain = words_of(tmp_path / "full.pdf"), words_of(tmp_path / "plain.pdf")
+    for words in ("Block 1: 12 Hz", "Coherence", "recurrence", "Published group values", "flashed band"):
+        assert words in full and words not in plain
+    assert all(f"({symbol})" in plain for symbol in ("k_drive", "k_hold", "t_rise", "t_delay"))
+    assert "--full" not in full + plain
+
+
+def test_a_report_is_written_again_when_the_appendix_or_the_letterhead_changes(tmp_path):
+    simulate(short([12]), tmp_path / "s").run()
+
+    def current():
+        return filing.current_report(Reviewer(open_session(tmp_path / "s")), no_progress)
+
+    assert "Appendix" not in words_of(current())
+    assert all(
+        block.is_full for block in Results.model_validate_json((tmp_path / "s/results.json").read_bytes()).blocks
+    )
+    set_letterhead(name=MARKUP)
+    assert MARKUP in words_of(current())
+    Image.new("RGB", (400, 20), "navy").save(tmp_path / "logo.png")
+    set_letterhead(logo=tmp_path / "logo.png")
+    assert len(pypdf.PdfReader(current()).pages[0].images) == 1
+    settings.save(appendix=True)
+    assert "Appendix" in words_of(current())
+
+
+def test_the_computers_fonts_are_searched_only_for_scripts_that_need_them():
+    assert needs_other_fonts("王小明") and not needs_other_fonts("Пётр, Ωmega, µV − “x”")

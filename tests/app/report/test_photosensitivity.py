@@ -4,12 +4,12 @@ import pytest
 
 from photic.app import open_session
 from photic.app.analysis.results import Moment
-from photic.app.report import text
 from photic.app.report.annotation_text import chief_annotations
 from photic.app.report.eeg_figure import Marked, strips
 from photic.app.report.pdf import write_report
 from photic.app.report.ppr_pages import MOST_FLAG_PAGES
 from photic.app.report.rates_chart import Outcome, outcomes
+from photic.app.report.terminal import summary
 from photic.app.store.schema import PprChange, Review
 from tests.support.sessions import Bench, protocol_text, short, simulate
 from tests.support.signals import block, write_edf
@@ -66,7 +66,7 @@ def test_an_undecided_flag_comes_first_and_is_never_called_a_ppr(cli, tmp_path):
     first, eeg, *_ = reported(cli, tmp_path / "s")
     assert "with 16 Hz: possible discharge, undecided." in first and "set to warn only" in first
     assert "Flag 1 is shaded" in eeg and "PPR" not in first + eeg
-    assert text.summary(results).splitlines()[1].startswith("Flag 1 at")
+    assert summary(open_session(tmp_path / "s"), results).splitlines()[1].startswith("Flag 1 at")
 
 
 def test_a_key_press_is_no_onset_and_the_review_keeps_the_first_mark(cli, tmp_path):

@@ -1,8 +1,8 @@
-"""The response's timing and each rate's verdict, in words."""
+"""The response's timing, in words."""
 
 from photic.app.analysis.block import analyze_block
-from photic.app.analysis.results import Locked, ProfilePoint, Why
-from photic.app.report import response_text, text
+from photic.app.analysis.results import Locked, Why
+from photic.app.report import text
 from tests.support import signals
 
 
@@ -24,15 +24,3 @@ def test_locked_values_come_with_intervals_and_a_dash_with_its_reason():
     assert "begins 0.20 [0.10, 0.40] s after the first flash; hold 0.80 [0.60, 1.00]" in " ".join(
         text.block_in_words(block)
     )
-
-
-def test_a_rate_has_its_own_verdict_whatever_its_single_trains_say():
-    common = {"frequency_hz": 10, "n_blocks": 2, "n_driven": 0, "response_uv": 1.2, "snr_db": 3, "k_drive": 1}
-    closed = ProfilePoint(**common, eyes="closed", driven=True, p_value=0.001)
-    opened = ProfilePoint(**common, eyes="open", driven=False, p_value=0.4, smallest_uv=0.9)
-    point = ProfilePoint(**common | {"n_blocks": 4}, driven=True, p_value=0.004, by_eyes=(closed, opened))
-    assert response_text.rate_lines([point]) == [
-        "10 Hz: driven, p 0.0040; 1.2 µV; 0 of 4 trains driven singly.",
-        "  eyes closed: driven, p 0.0010; 1.2 µV; 0 of 2 trains driven singly.",
-        "  eyes open: not driven, p 0.40; under 0.9 µV could have been missed; 0 of 2 trains driven singly.",
-    ]
