@@ -79,7 +79,7 @@ def _stops(results: Results) -> list[str]:
     for stop in results.session.stops:
         cut = next((block for block in results.blocks if _was_cut_by(block, stop)), None)
         # Format 1 stores a stop's cause only in words. Were they changed, this stop would merely be told twice.
-        if cut or stop.text != holds.PPR.text or not results.session.pprs:
+        if cut or stop.text != holds.PPR.message or not results.session.pprs:
             during = f" (in the {rates([cut.frequency_hz])} train)" if cut else ""
             moments.setdefault(first_sentence(stop.text), []).append(f"{stop.time_s:.1f} s{during}")
     return [f"Stop{'s' * (len(when) > 1)} at {listed(when)}: {cause}" for cause, when in moments.items()]
