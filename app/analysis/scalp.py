@@ -9,7 +9,7 @@ import numpy as np
 from ...drivers.channels import bipolar_channels
 from ...dsp import harmonics
 from ...dsp.arrays import Floats
-from ...dsp.driving import MAINS_HZ, LineSpectrum
+from ...dsp.driving import LineSpectrum, mains_present
 from .excerpt import BlockExcerpt, synchronised
 from .results import BlockResult
 from .study import Study
@@ -54,13 +54,22 @@ def site_sizes_uv(study: Study, results: Sequence[BlockResult], sites: Sequence[
     for result in results:
         block, _ = synchronised(study, study.blocks[result.number - 1])
         excerpt, axis_hz = BlockExcerpt(study, block, [study.sites[site] for site in sites]), block.axis_hz
+        mains_hz = _mains_hz(excerpt)
         for site, state, samples in zip(sites, excerpt.states, excerpt.raw[:, excerpt.train], strict=True):
             if state.obstacle is None and np.isfinite(samples).sum() >= _MIN_CLEAN_S * excerpt.raw_rate_hz:
                 train = LineSpectrum(samples[None], excerpt.raw_rate_hz)
-                energy, noise, _ = harmonics.response_energy(train, result.tested_harmonics, axis_hz, MAINS_HZ)
+                energy, noise, _ = harmonics.response_energy(train, result.tested_harmonics, axis_hz, mains_hz)
                 if np.isfinite([energy, noise]).all():
                     energies.setdefault(site, []).append((float(energy[0]), float(noise[0])))
     return {site: _clear_size_uv(*np.transpose(found)) for site, found in energies.items()}
+
+
+def _mains_hz(excerpt: BlockExcerpt) -> Sequence[float]:
+    """As the driving test finds it, from the baseline of the rows that have one."""
+    rest = excerpt.raw[:, excerpt.raw_slice(excerpt.block.span[0], excerpt.block.onset_s)]
+    rest = rest[np.isfinite(rest).sum(axis=1) >= 0.9 * rest.shape[1]]
+    is_enough = len(rest) and np.isfinite(rest).all(axis=0).sum() >= _MIN_CLEAN_S * excerpt.raw_rate_hz
+    return mains_present(LineSpectrum(rest, excerpt.raw_rate_hz) if is_enough else None)
 
 
 def _clear_size_uv(energies_uv2: Floats, noises_uv2: Floats) -> float:

@@ -16,7 +16,8 @@ from .colours import BLUE, GREEN, GREY, ORANGE, RED
 from .figures import drawing, explain_absence, legend_above
 
 _HEIGHT_IN = 3.7
-_SHADES = colormaps["viridis"].resampled(24)  # a smooth scale takes far more room in the PDF
+# A smooth scale takes far more room in the PDF.
+_SHADES = colormaps["viridis"].resampled(16)
 _FROM_ONSET = "Time from the first flash (s)"
 
 
@@ -81,7 +82,16 @@ def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
     (times_s, freqs_hz, amplitude), block = view.scalogram, view.excerpt.block
     extent = (times_s[0] - block.onset_s, times_s[-1] - block.onset_s, freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
     top = float(np.quantile(amplitude, 0.998))
-    image = axes.imshow(amplitude, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=top, cmap=_SHADES)
+    image = axes.imshow(
+        amplitude,
+        origin="lower",
+        aspect="auto",
+        extent=extent,
+        vmin=0,
+        vmax=top,
+        cmap=_SHADES,
+        interpolation_stage="data",
+    )
     axes.plot([0, block.duration_s], [block.frequency_hz] * 2, color="white", linestyle=":")
     axes.vlines([0, block.duration_s], *extent[2:], color="white", linewidth=0.6)
     axes.set(
@@ -98,10 +108,10 @@ def _curves(axes: Axes, view: BlockView, channel: ChannelResult) -> None:
     axes.plot(times_s, curves.eeg, color=BLUE, label="EEG")
     marks = curves.landmarks
     for point, value, marker, label in (
-        (marks.start, channel.t_rise_s, "o", "t1"),
+        (marks.start, channel.t_rise_s, "o", "start (t1)"),
         (marks.half_way, channel.t_delay_s, "s", "half-way"),
         (marks.peak, channel.t_rise_s, "^", "peak"),
-        (marks.hold, channel.k_hold, "D", "k_hold"),
+        (marks.hold, channel.k_hold, "D", "retention (k_hold)"),
     ):
         if point and value is not None:
             axes.plot(point[0] - block.onset_s, point[1], marker, color="black", markersize=3, label=label)
@@ -131,7 +141,16 @@ def _coherence(axes: Axes, view: BlockView) -> None:
     found = plot.map
     times_s, octaves = plot.start_s + found.times_s - block.onset_s, np.log2(found.freqs_hz)
     extent = (times_s[0], times_s[-1], octaves[0], octaves[-1])
-    image = axes.imshow(found.coherence, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=1, cmap=_SHADES)
+    image = axes.imshow(
+        found.coherence,
+        origin="lower",
+        aspect="auto",
+        extent=extent,
+        vmin=0,
+        vmax=1,
+        cmap=_SHADES,
+        interpolation_stage="data",
+    )
     margin = np.nan_to_num(found.coherence - plot.threshold[:, None], nan=-1)
     if margin.max() > 0:
         axes.contour(times_s, octaves, margin, [0], colors="black", linewidths=0.4)

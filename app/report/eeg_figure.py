@@ -1,14 +1,15 @@
 """A page of clinical EEG around a PPR or a flag."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from scipy import signal
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.arrays import Floats, bridge
@@ -17,6 +18,9 @@ from ..analysis.figure_data import round_up
 from ..analysis.montages import Trace
 from ..analysis.study import Block, Study
 from .figures import drawing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MARGIN_S = 2.0
 _BEFORE_KEY_S = 6.0  # a key is pressed late, so more is shown before it, and as much after
@@ -97,6 +101,8 @@ def _filtered(
     recording: Recording, shown: Sequence[Trace], span: Span, mains_hz: float | None
 ) -> tuple[Floats, Floats]:
     """Times and (traces, n) samples. The filters run forwards only, so nothing appears before it happened."""
+    from scipy import signal  # it takes a second to load, and most reports have no such page
+
     rate_hz = recording.rate_hz
     start_s, raw = recording.read_span(montages.channels_needed(shown), (span[0] - _RUN_IN_S, span[1]))
     if raw.shape[1] == 0:

@@ -1,20 +1,21 @@
 """What the figures drawn with matplotlib have in common."""
 
+from __future__ import annotations
+
 import contextlib
 import textwrap
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
-from PIL import Image
 
 from .colours import GREY
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 WIDTH_IN = 7.2
 # For users' labels in Chinese or Japanese. With none of them, such a label prints as boxes, which shows by itself.
@@ -44,29 +45,30 @@ def drawing(path: Path, height_in: float, *, grey: bool = False) -> Iterator[Fig
 
     `grey` is for line drawings, which in 16 greys take a fraction of the room.
     """
+    import matplotlib  # it is slow to load, and most reports need none of it
+    from matplotlib.figure import Figure
+    from matplotlib.font_manager import fontManager
+
     installed = set(fontManager.get_font_names())
     style = _STYLE | {"font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]}
     with matplotlib.rc_context(style):  # pyright: ignore[reportArgumentType]
         figure = Figure((WIDTH_IN, height_in), dpi=170)
         yield figure
-        if grey:
-            _save_in_greys(figure, path)
-        else:
-            _save_in_colours(figure, path)
+        _save(figure, path, grey=grey)
 
 
-def _save_in_colours(figure: Figure, path: Path) -> None:
+def _save(figure: Figure, path: Path, *, grey: bool) -> None:
+    """With 16 levels of each primary colour, which takes far less room in a PDF than 256."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    if grey:
+        figure.set_dpi(220)  # spikes need more than plots do
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).save(path, format="png", compress_level=1)
-
-
-def _save_in_greys(figure: Figure, path: Path) -> None:
-    figure.set_dpi(220)  # spikes need more than plots do
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    greys = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., 1] // 16 * 17)
-    greys.save(path, format="png", compress_level=1)
+    pixels = np.asarray(canvas.buffer_rgba())
+    levels = (pixels[..., 1] if grey else pixels[..., :3]) // 16 * 17
+    Image.fromarray(levels).save(path, format="png", compress_level=1)
 
 
 def explain_absence(axes: Axes, reason: str) -> None:

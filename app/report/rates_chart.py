@@ -1,14 +1,18 @@
 """The chart of the rates given, stopped, provoking and withheld. Shapes tell them apart, not colours."""
 
+from __future__ import annotations
+
 from enum import IntEnum
 from pathlib import Path
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from ..analysis.results import Course
 from ..store.folder import Session
 from .figures import drawing
 from .ppr_text import eye_condition
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Outcome(IntEnum):

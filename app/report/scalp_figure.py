@@ -15,8 +15,9 @@ from .svg import WIDTH_MM, Mark, Pen, Shape, Sheet, number, rectangle
 
 CAPTION = (
     "The size of the response at each site, for each driven rate, on one scale. The nose is at the top. At a filled "
-    "dot the response stands clear of the noise; at an open one it does not, and is drawn as 0. A cross is an unusable "
-    "site. Shades between sites are interpolated. A response at the recording's reference shows at every other site."
+    "dot the response stands clear of the noise. At an open one it does not and is drawn as 0, so judge the sides by "
+    "the profile. A cross is an unusable site. Shades between sites are interpolated. A response at the recording's "
+    "reference shows at every other site."
 )
 _IN_ROW, _ROW_MM, _LEGEND_MM, _RING_MM = 6, 32.0, 5.0, 10.8
 _HEAD = 1.14  # as a share of the ring through Fpz, T8 and Oz

@@ -145,3 +145,12 @@ def test_the_block_figure_draws_no_coherence_or_recurrence_without_their_numbers
     monkeypatch.setattr(block_figure, "explain_absence", lambda _, reason: reasons.append(reason))
     block_figure.draw_block(tmp_path / "b.png", cap[0], cap[1].blocks[0], "O1")
     assert reasons == ["part of the full analysis (--full)"] * 2
+
+
+def test_the_map_agrees_with_the_profile_at_60_hz_beside_50_hz_mains():
+    samples = noise(30, n_channels=len(CAP)) + 10 * tone(30, 50, 0, 30)
+    samples[-2:] += 2 * tone(30, 60, 10, 20)
+    made = study(samples, [block(60, 10, 10)], labels=CAP)
+    results = analyze_study(made)
+    assert results.resonance_profile[0].left_uv == pytest.approx(2, abs=0.3)
+    assert site_sizes_uv(made, results.blocks, CAP)["O1"] == pytest.approx(results.resonance_profile[0].left_uv)
