@@ -13,6 +13,7 @@ from PyQt5.QtWidgets import QTableWidget
 from photic.app.analysis.block import provisional_block
 from photic.app.analysis.excerpt import needed_span
 from photic.app.live.devices import SourceChoice
+from photic.app.live.holds import Cause
 from photic.app.live.process_guard import guarding
 from photic.app.store import settings
 from photic.app.ui.launch import application
@@ -58,7 +59,9 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
 
     def watch() -> None:
         if window.engine and frames:
-            holds.update(hold.message for hold in window.engine.progress.holds)
+            holds.update(hold.message for hold in window.engine.progress.holds if hold.cause is not Cause.OPERATOR)
+            if holds:  # nobody is there to resume
+                window.engine.finish()
             usage.append((time.perf_counter(), time.process_time(), process.memory_info().rss / 1e6))
         elif frames:
             window.jobs.cancel()
