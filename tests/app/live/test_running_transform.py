@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from photic.app.analysis.montages import Trace
 from photic.app.live.running_transform import LiveTransform
 from photic.app.ui.widgets.trace_filters import DisplayFilters, TraceBuffer
 from tests.support import signals
@@ -32,8 +33,8 @@ def test_the_live_scalogram_shows_a_burst_at_its_time_frequency_and_size(rate_hz
 
 def test_traces_scroll_without_a_seam_and_the_notch_removes_mains():
     recording = signals.recording(100 * signals.tone(20, 50, 0, 20)[None] + 10 * signals.tone(20, 10, 0, 20))
-    scrolled, notched = TraceBuffer(), DisplayFilters(notch_hz=50)
+    scrolled, notched, shown = TraceBuffer(), DisplayFilters(notch_hz=50), [Trace("O1", 0)]
     for stop in range(8, 5121, 8):
-        page = scrolled.page(recording, [0], stop, 1280, notched)
-    np.testing.assert_allclose(page, TraceBuffer().page(recording, [0], 5120, 1280, notched), atol=0.01)
+        page = scrolled.page(recording, shown, stop, 1280, notched)
+    np.testing.assert_allclose(page, TraceBuffer().page(recording, shown, 5120, 1280, notched), atol=0.01)
     assert np.abs(page).max() == pytest.approx(10, rel=0.05)
