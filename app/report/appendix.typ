@@ -14,15 +14,16 @@
     == Energy in the flashed band, rest against train
     #grid-of(found.energy)
   ]
-  #for page in found.blocks [
-    #pagebreak()
-    = #page.title
-    #page.facts
-    #image(page.figure, width: if paper == "a4" { 94% } else { 85% })
-    #grid-of(page.coefficients)
-    #grid-of(page.harmonics)
-    #text(size: 7pt, list(..page.remarks))
-  ]
+  #for page in found.blocks {
+    block(breakable: false, above: 1.6em, [
+      == #page.title
+      #text(size: 7pt, page.facts)
+      #image(page.figure, width: if paper == "a4" { 90% } else { 80% })
+      #grid-of(page.coefficients, size: 6pt)
+      #grid-of(page.harmonics, size: 6pt)
+      #text(size: 6.6pt, list(..page.remarks))
+    ])
+  }
   #block(breakable: false, above: 2em)[
     = Published group values, for context only
     #found.caution

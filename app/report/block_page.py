@@ -1,4 +1,4 @@
-"""The words and tables of one block's page in the report."""
+"""The words and tables of one block in the appendix."""
 
 from typing import TypedDict
 
@@ -9,8 +9,8 @@ from .tables import Table, table
 _COEFFICIENTS = (f"{terms.GAIN.heading} [95 %]", "Peak Hz", "Reproduced", *terms.headings(terms.PAPERS_COLUMNS[1:]))
 _COUPLING = ("Coherence", "Significant %", "Joint rec. / chance", "Determinism")
 LEGEND = (
-    "Each train has a page with the figures of Dick's papers. Peak Hz: where the wavelet spectrum peaks near the "
-    "flash rate. Reproduced: whether the EEG takes up the flash rate, by the papers' rule. Coherence: how closely "
+    "Each train has the figures of Dick's papers. Peak Hz: where the wavelet spectrum peaks near the "
+    "flash rate. Reproduced: no if that peak is at the edge of the band searched. Coherence: how closely "
     "EEG and light go together at the flash rate, from 0 to 1. Significant %: the share of the train in which that "
     "is above chance. Joint rec. / chance: how often EEG and light return to an earlier state together, over what "
     "chance gives. Determinism: the share of those returns that come in runs. For each harmonic: its amplitude; "
@@ -34,7 +34,7 @@ def block_page(block: BlockResult) -> BlockPage:
     channels = list(block.channels.items())[:4]
     head = [cell for h in channels[0][1].harmonics for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")]
     return {
-        "title": text.block_title(block),
+        "title": f"Train {block.number}: {block.frequency_hz:g} Hz, {text.verdict(block)}",
         "facts": text.block_facts(block),
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),

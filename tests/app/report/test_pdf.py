@@ -42,7 +42,7 @@ def test_the_full_analysis_is_done_and_printed_only_for_the_appendix(cli, tmp_pa
     monkeypatch.setattr(pipeline, "with_full_analysis", lambda *_: pytest.fail("the full analysis was run"))
     assert cli("report", tmp_path / "s", "--out", tmp_path / "plain.pdf")[0] == 0
     full, plain = words_of(tmp_path / "full.pdf"), words_of(tmp_path / "plain.pdf")
-    for words in ("Block 1: 12 Hz", "Coherence", "recurrence", "Published group values", "flashed band"):
+    for words in ("Train 1: 12 Hz", "Coherence", "recurrence", "Published group values", "flashed band"):
         assert words in full and words not in plain
     assert all(f"({symbol})" in plain for symbol in ("k_drive", "k_hold", "t_rise", "t_delay"))
     assert "--full" not in full + plain
