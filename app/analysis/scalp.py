@@ -21,6 +21,7 @@ _ROWS = {"Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0, "CP": -1, "
 _NEWER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _MAP_REACH = 0.5  # further than this from every site, nothing is known
 _MIN_CLEAN_S = 2.0
+_SAME_LINE_HZ = 0.2
 _CLEAR_OF_NOISE = 2.5  # standard deviations; without this, blinks draw a frontal response at slow rates
 
 
@@ -54,7 +55,9 @@ def site_sizes_uv(study: Study, results: Sequence[BlockResult], sites: Sequence[
     for result in results:
         block, _ = synchronised(study, study.blocks[result.number - 1])
         excerpt, axis_hz = BlockExcerpt(study, block, [study.sites[site] for site in sites]), block.axis_hz
-        mains_hz = _mains_hz(excerpt)
+        # Mains is subtracted, so none may be assumed where the driving test found a harmonic free of it.
+        tested_hz = axis_hz * np.array(result.tested_harmonics)
+        mains_hz = [hz for hz in _mains_hz(excerpt) if np.abs(tested_hz - hz).min() > _SAME_LINE_HZ]
         for site, state, samples in zip(sites, excerpt.states, excerpt.raw[:, excerpt.train], strict=True):
             if state.obstacle is None and np.isfinite(samples).sum() >= _MIN_CLEAN_S * excerpt.raw_rate_hz:
                 train = LineSpectrum(samples[None], excerpt.raw_rate_hz)

@@ -120,6 +120,7 @@ def _curves(axes: Axes, view: BlockView, channel: ChannelResult) -> None:
         ylim=(0, 1.08),
         ylabel="Share of\nlargest",
     )
+    axes.xaxis.set_major_formatter("{x:g} s")
     legend_above(axes, 6)
 
 
