@@ -49,7 +49,7 @@ def test_an_outside_edf_is_opened_a_block_excluded_and_the_result_exported(open_
     assert [block.verdict for block in analyze(tmp_path / "out.edf").blocks] == ["driven", "excluded"]
     assert "excluded" in (tmp_path / "tables/blocks.csv").read_text(encoding="utf-8-sig")
     (folder,) = (home / "sessions").iterdir()
-    assert "Excluded: <b>Patient</b> moved" in first_page(folder) and path.read_bytes() == original
+    assert "Excluded at 12 Hz: <b>Patient</b> moved" in first_page(folder) and path.read_bytes() == original
     user.click("Restore block")
     user.wait(lambda: page.table.rows[1][4] == "driven")
 
