@@ -117,10 +117,12 @@
     #if picture != none { captioned(picture) } else { aside[Not drawn: #reason.] }
   ]
 ]
-#if data.trains.rows.len() > 0 [
-  = Trains delivered, with the papers' coefficients
-  #grid-of(data.trains)
-]
+#if data.trains.rows.len() > 0 {
+  block(breakable: data.trains.rows.len() > 20, above: 1.6em)[
+    = Trains delivered, with the papers' coefficients
+    #grid-of(data.trains)
+  ]
+}
 #if data.train_notes.len() > 0 [
   == Notes on the trains
   #text(size: 7pt, list(..data.train_notes))
