@@ -165,6 +165,7 @@ def _coherence(axes: Axes, view: BlockView) -> None:
     axes.set_yticks(np.log2(ticks), [str(hz) for hz in ticks])
     axes.yaxis.set_minor_locator(NullLocator())
     axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=_FROM_ONSET, ylabel="Frequency (Hz)", facecolor="#dddddd")
+    axes.patch.set(hatch="////", edgecolor="#999999")  # in grey, a plain ground would look like full coherence
     _colour_bar(axes, image, "R²")
 
 

@@ -21,7 +21,7 @@ _BAND_LINES = {  # the colour and the style
 def draw_band_shares(path: Path, results: Results, site: str) -> None:
     """Write a PNG of each band's share of one site's energy through the session."""
     with drawing(path, 2.3) as figure:
-        axes = figure.add_axes((0.06, 0.17, 0.93, 0.72))
+        axes = figure.add_axes((0.07, 0.17, 0.92, 0.72))
         axes.set_title(f"Band shares, {site} (5 s means)")
         for block in results.blocks:
             axes.axvspan(block.onset_s, block.onset_s + block.duration_s, color=ORANGE, alpha=0.18, linewidth=0)
