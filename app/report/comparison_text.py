@@ -81,6 +81,12 @@ def rate_rows(first: Results, second: Results) -> list[list[str]]:
     return rows
 
 
+def gain_rows(first: Results, second: Results) -> list[list[str]]:
+    """Each session's k_drive, for the rows of `rate_rows`."""
+    rows = ((_point(first, hz), _point(second, hz)) for hz in sorted(_rates_hz(first) | _rates_hz(second)))
+    return [[number(point.k_drive if point else None) for point in points] for points in rows]
+
+
 def _point(results: Results, rate_hz: float) -> ProfilePoint | None:
     return next((point for point in results.resonance_profile if point.frequency_hz == rate_hz), None)
 

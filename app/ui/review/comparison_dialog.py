@@ -6,8 +6,8 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QWidget
 
 from ...analysis.pipeline import OnProgress
-from ...report import ppr_text, text
-from ...report.comparison_text import COLUMNS, LEGEND, Compared, cautions, rate_rows
+from ...report import ppr_text, terms, text
+from ...report.comparison_text import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
 from ...store import settings
 from ...store.locations import safe_name
 from ..widgets import theme
@@ -16,6 +16,8 @@ from ..widgets.file_dialogs import ask_to_save
 from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
+
+_COLUMNS = (*COLUMNS, f"{terms.GAIN.heading} A", f"{terms.GAIN.heading} B")
 
 
 class ComparisonDialog(QDialog):
@@ -30,14 +32,16 @@ class ComparisonDialog(QDialog):
             headings.append(label(f"{name}: {_heading(side)}", wrap=True))
             headings[-1].setStyleSheet(f"color: {colour}; font-weight: bold")
             profiles[colour] = side.results.resonance_profile
-        self.plot, self.table = ProfilePlot(), Table("Comparison", COLUMNS, len(COLUMNS) - 1)
+        self.plot, self.table = ProfilePlot(), Table("Comparison", _COLUMNS, len(_COLUMNS) - 1)
+        self.table.explain_columns([LEGEND] * len(COLUMNS) + [terms.GAIN.tooltip] * 2)
         self.plot.show_profiles(profiles, [point.frequency_hz for points in profiles.values() for point in points])
-        self.table.set_rows(rate_rows(first.results, second.results))
+        rows = zip(rate_rows(first.results, second.results), gain_rows(first.results, second.results), strict=True)
+        self.table.set_rows([cells + gains for cells, gains in rows])
         self.caution = label("\n".join(cautions(first, second)), "problem", wrap=True)
         legend = label(LEGEND, "muted", wrap=True)
         bottom = row(STRETCH, button("Save as PDF…", self._ask_where), button("Close", self.accept))
         self.setLayout(column(*headings, self.caution, (self.plot, 1), (self.table, 1), legend, bottom, margin=10))
-        self.resize(860, 660)
+        self.resize(940, 660)
         self.show()
 
     def _ask_where(self) -> None:

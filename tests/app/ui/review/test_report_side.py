@@ -71,10 +71,11 @@ def test_the_letterhead_and_the_appendix_are_set_in_the_report_menu(open_window,
 def test_a_comparison_is_saved_as_a_pdf(open_window, demo_session, home, tmp_path):
     shutil.copytree(demo_session, home / "sessions" / "later")
     user = open_window()
-    review(user, demo_session)
+    page = review(user, demo_session)
     user.menu("Compare with…")
     user.click("Compare", user.dialog())
     user.click("Save as PDF")
     user.answer(tmp_path / "both")
     user.wait_idle()
+    assert user.dialog().table.rows[0][-2:] == [f"{page.results.resonance_profile[0].k_drive:.2f}"] * 2
     assert "two sessions compared" in pypdf.PdfReader(tmp_path / "both.pdf").pages[0].extract_text()
