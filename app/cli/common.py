@@ -43,10 +43,17 @@ def add_paper_option(parser: argparse.ArgumentParser) -> None:
 
 
 def open_named(path: Path, options: argparse.Namespace) -> "Session":
-    """The session or recording, read as the options say, with its warnings shown."""
+    """The session or recording, with its warnings shown."""
+    session = open_quietly(path, options)
+    warn(session.study.course.warnings)
+    return session
+
+
+def open_quietly(path: Path, options: argparse.Namespace) -> "Session":
+    """The session or recording, read as the options say."""
     from ..api import open_session
 
-    session = open_session(
+    return open_session(
         path,
         channels=options.channels,
         unit=options.unit,
@@ -56,8 +63,6 @@ def open_named(path: Path, options: argparse.Namespace) -> "Session":
         stream=options.stream,
         flashes=options.flashes,
     )
-    warn(session.study.course.warnings)
-    return session
 
 
 def require_new_file(path: Path, force: bool) -> None:

@@ -37,7 +37,6 @@ def _inspect(path: Path, options: argparse.Namespace) -> "Inspection":
     from ...drivers.channels import parse_channel_map
     from ...drivers.files.events import read_events
     from ...drivers.files.readers import read_recording
-    from ..api import open_session
     from ..importing.inspection import inspect_recording
     from ..importing.recordings import Reading
     from ..store import folder
@@ -55,19 +54,7 @@ def _inspect(path: Path, options: argparse.Namespace) -> "Inspection":
     else:
         stated = read_recording(path, rate_hz=options.rate, stream=options.stream)
 
-    def as_analyze_does() -> folder.Session:
-        return open_session(
-            path,
-            channels=options.channels,
-            unit=options.unit,
-            rate_hz=options.rate,
-            events=options.events,
-            sync=options.sync,
-            stream=options.stream,
-            flashes=options.flashes,
-        )
-
-    return inspect_recording(stated, reading, as_analyze_does).inspection
+    return inspect_recording(stated, reading, lambda: common.open_quietly(path, options)).inspection
 
 
 def _contents(inspection: "Inspection") -> Iterator[str]:
