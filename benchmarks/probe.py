@@ -13,7 +13,6 @@ from PyQt5.QtWidgets import QTableWidget
 from photic.app.analysis.block import provisional_block
 from photic.app.analysis.excerpt import needed_span
 from photic.app.live.devices import SourceChoice
-from photic.app.live.holds import Cause
 from photic.app.live.process_guard import guarding
 from photic.app.store import settings
 from photic.app.ui.launch import application
@@ -59,9 +58,10 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
 
     def watch() -> None:
         if window.engine and frames:
-            holds.update(hold.message for hold in window.engine.progress.holds if hold.cause is not Cause.OPERATOR)
-            if holds:  # nobody is there to resume
-                window.engine.finish()
+            standing = window.engine.progress.holds
+            holds.update(hold.message for hold in standing)
+            if not standing:
+                abandon.start()
             usage.append((time.perf_counter(), time.process_time(), process.memory_info().rss / 1e6))
         elif frames:
             window.jobs.cancel()
@@ -75,6 +75,8 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
     window.pages.currentChanged.connect(page_shown)
     watcher = QTimer(interval=200, timeout=watch)
     watcher.start()
+    abandon = QTimer(interval=10_000, timeout=lambda: window.engine and window.engine.finish())  # a hold nobody lifts
+    abandon.start()
     page = window.setup_page
     page.code.setText("benchmark")
     page.operator.setText("benchmark")

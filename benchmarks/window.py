@@ -61,21 +61,35 @@ def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, .
     yield at_most("From a block's last needed sample to its row, worst", figures["row_ms"], 100, "ms")
 
 
+def _await_train(lamp: PtyLamp, keyboard: Keyboard) -> None:
+    """Resume whenever the lamp stays dark: on a busy machine Photic may hold it by itself."""
+    for _ in range(20):
+        deadline_s = time.perf_counter() + 2
+        while (now_s := time.perf_counter()) < deadline_s:
+            if lamp.flashes and now_s - lamp.flashes[-1] < 0.06:
+                return
+            time.sleep(0.005)
+        keyboard.tap("r")
+    raise RuntimeError("no train began")
+
+
 def _stop_delays_s(environment: dict[str, str], folder: Path, n_stops: int, *, n_busy: int) -> list[float]:
     delays_s, pauses = [], random.Random(0)
     with contextlib.ExitStack() as stack:
         lamp = stack.enter_context(PtyLamp())
         keyboard = stack.enter_context(contextlib.closing(Keyboard(environment)))
-        protocol = protocol_file(folder, [20] * (n_stops + 1), 1, 30, 0)
+        protocol = protocol_file(folder, [20] * (n_stops + 20), 1, 30, 0)
         probe = Probe(environment, protocol, f"serial:{lamp.port}", wide=True)
         stack.callback(probe.process.wait)
         stack.callback(probe.process.kill)
-        wait_for(lambda: lamp.flashes)
+        _await_train(lamp, keyboard)
         for _ in range(n_busy):
             stack.callback(subprocess.Popen([sys.executable, "-c", "while True: pass"]).kill)
-        for _ in range(n_stops):
-            wait_for(lambda: time.perf_counter() - lamp.flashes[-1] < 0.06)
+        while len(delays_s) < n_stops:
+            _await_train(lamp, keyboard)
             time.sleep(pauses.uniform(0.1, 0.4))
+            if time.perf_counter() - lamp.flashes[-1] > 0.06:  # held meanwhile, so there is nothing to stop
+                continue
             seen, pressed_s = len(lamp.received), time.perf_counter()
             keyboard.tap("Escape")
             time.sleep(0.15)
