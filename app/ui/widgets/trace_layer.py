@@ -59,10 +59,10 @@ class TraceLayer:
 
     def _continues(self, traces: Floats, moved: int) -> bool:
         n = traces.shape[1]
-        if traces.shape != self._traces.shape or not 0 <= moved < n:
+        if (traces.shape, traces.dtype) != (self._traces.shape, self._traces.dtype) or not 0 <= moved < n:
             return False
-        now, before = traces[:, : n - moved], self._traces[:, moved:]
-        return bool(((now == before) | (np.isnan(now) & np.isnan(before))).all())
+        bits = f"u{traces.itemsize}"  # as bits, one NaN equals another
+        return np.array_equal(traces.view(bits)[:, : n - moved], self._traces.view(bits)[:, moved:])
 
     def _draw(self, traces: Floats, first: int, sheet: Sheet, *, from_px: int) -> None:
         """Replace what is right of `from_px`. Pixels and groups count from the recording's start, so they fit."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
-from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PyQt5.QtWidgets import QWidget
 
 from ....dsp.arrays import Floats
@@ -62,6 +62,7 @@ class TraceView(QWidget):
         self.placeholder = ""
         self._anchor_s = 0.0
         self._layer = TraceLayer()
+        self._drawn_labels: tuple[object, QPixmap] = (None, QPixmap())
 
     def show_page(self, page: Page | None) -> None:
         self.page = page
@@ -99,6 +100,7 @@ class TraceView(QWidget):
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
             row_px = (self._bottom(page) - _TOP) / len(page.traces)
+            painter.drawPixmap(0, 0, self._labels(page, row_px))
             self._paint_marks(painter, page)
             self._paint_margins(painter, page, row_px)
             self._paint_notes(painter, page)
@@ -148,11 +150,21 @@ class TraceView(QWidget):
                 painter.fillRect(patch, QColor(theme.PLOT))
                 painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
-    def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
-        painter.setPen(QColor("#a87600"))
-        painter.drawText(QPointF(6, _TOP - 2), "flashes" if page.flashes_s else "")
-        painter.setPen(QColor(theme.ORANGE))
-        painter.drawText(QPointF(6, self.height() - 4), page.remark)
+    def _labels(self, page: Page, row_px: float) -> QPixmap:
+        """The left margin, which is drawn again only when it changes."""
+        ratio = self.devicePixelRatioF()
+        key = (tuple(page.labels), tuple(page.electrodes), row_px, self.height(), ratio, self.font())
+        if key != self._drawn_labels[0]:
+            pixmap = QPixmap(math.ceil(ratio * _LEFT), math.ceil(ratio * self.height()))
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(QColor(theme.PLOT))
+            with QPainter(pixmap) as painter:
+                painter.setFont(self.font())
+                self._paint_labels(painter, page, row_px)
+            self._drawn_labels = key, pixmap
+        return self._drawn_labels[1]
+
+    def _paint_labels(self, painter: QPainter, page: Page, row_px: float) -> None:
         for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
             y, state = _TOP + (row + 0.5) * row_px + 4, page.electrodes[row].word.split(" amplitude")[0]
             painter.setPen(QColor(theme.TEXT))
@@ -162,6 +174,12 @@ class TraceView(QWidget):
             )
             painter.setPen(QColor(theme.GREEN if page.electrodes[row].is_good else theme.RED))
             painter.drawText(QPointF(room + 10, y), state)
+
+    def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
+        painter.setPen(QColor("#a87600"))
+        painter.drawText(QPointF(6, _TOP - 2), "flashes" if page.flashes_s else "")
+        painter.setPen(QColor(theme.ORANGE))
+        painter.drawText(QPointF(6, self.height() - 4), page.remark)
         painter.setPen(QColor(theme.MUTED))
         x = self.width() - _RIGHT + 4
         for row, scale in {len(page.traces) // 2: page.scale, **page.own_scales}.items():
