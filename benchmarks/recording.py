@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,13 @@ from tests.support.sessions import protocol_file, short, simulate
 
 
 def run(folder: Path) -> None:
-    targets([*_two_hours(folder), *_wide(folder)])
+    with ProcessPoolExecutor(1) as pool:  # side by side: neither is timed by the clock
+        long = pool.submit(_two_hours, folder)
+        wide = list(_wide(folder))
+        targets([long.result(), *wide])
 
 
-def _two_hours(folder: Path) -> Iterator[tuple[str, ...]]:
+def _two_hours(folder: Path) -> tuple[str, ...]:
     engine, usage, ended = simulate(short([10] * 185, 20, 9, 10), folder / "long"), [], threading.Event()
 
     def watch() -> None:
@@ -31,7 +35,7 @@ def _two_hours(folder: Path) -> Iterator[tuple[str, ...]]:
     times_s, memory_mb = np.array(usage).T
     early, late = (np.median(memory_mb[np.abs(times_s - at_s) < 300]) for at_s in (600, 6900))
     name = f"Two simulated hours, {len(results.blocks)} blocks: memory at 10 and 115 min"
-    yield name, f"{early:.0f} and {late:.0f} MB", "flat", "met" if late < 1.1 * early else "MISSED"
+    return name, f"{early:.0f} and {late:.0f} MB", "flat", "met" if late < 1.1 * early else "MISSED"
 
 
 def _wide(folder: Path) -> Iterator[tuple[str, ...]]:
@@ -39,7 +43,7 @@ def _wide(folder: Path) -> Iterator[tuple[str, ...]]:
     with Outlet(sent, 2048, [*signals.SITES, *(f"E{number}" for number in range(61))]) as outlet:
         cost = photic(
             "run",
-            protocol_file(folder, [10] * 2, 12, 9, 9),
+            protocol_file(folder, [10] * 4, 12, 9, 9),
             "--source",
             f"lsl:{outlet.name}",
             "--lamp",
