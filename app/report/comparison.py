@@ -1,13 +1,9 @@
 """The report of two sessions side by side, as a PDF."""
 
-import json
 import shutil
 import tempfile
 from pathlib import Path
 from typing import TypedDict
-
-import matplotlib
-import typst
 
 from ..store.folder import Session
 from ..store.safe_writing import replacing
@@ -16,6 +12,7 @@ from .comparison_text import Compared
 from .letterhead import letterhead
 from .pdf import Paper
 from .profile_figure import draw_profiles
+from .typesetting import typeset
 
 
 class _Side(TypedDict):
@@ -54,12 +51,9 @@ def write_comparison(first: Compared, second: Compared, path: Path, *, paper: Pa
         if clinic.logo:
             shutil.copy(clinic.logo, folder / "logo.png")
         data["caption"] = draw_profiles(folder / "profiles.svg", {"A": first.results, "B": second.results})
-        (folder / "data.json").write_text(json.dumps(data), encoding="utf-8")
-        template = str(shutil.copy(Path(__file__).with_suffix(".typ"), folder))
-        fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
-        typst.compile(template, str(folder / "made.pdf"), font_paths=[str(fonts)])
-        with replacing(path) as temporary:
-            temporary.write_bytes((folder / "made.pdf").read_bytes())
+        pdf = typeset("comparison.typ", data, folder)
+    with replacing(path) as temporary:
+        temporary.write_bytes(pdf)
 
 
 def _side(letter: str, side: Compared) -> _Side:

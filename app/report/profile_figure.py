@@ -200,7 +200,8 @@ def _caption(measure: Measure, axis: RateAxis, sessions: Sequence[Results]) -> s
         ]
     sentences += ["Bars are 95 % intervals."] * any(measure.of(point)[1] for point in points)
     sentences += ["A mark at the foot has no size."] * any(measure.of(point)[0] is None for point in points)
-    if lowered_hz := sorted({nominal_hz(b.frequency_hz) for r in sessions for b in r.blocks if b.foreign_lines_hz}):
+    assessed = [block for results in sessions for block in results.blocks if block.driven is not None]
+    if lowered_hz := sorted({nominal_hz(block.frequency_hz) for block in assessed if block.foreign_lines_hz}):
         rates = ", ".join(f"{rate_hz:g}" for rate_hz in lowered_hz)
         sentences.append(f"At {rates} Hz the EEG has a line of its own at a harmonic, so the size may be too low.")
     sentences += ["Eye conditions are pooled."] * any(point.by_eyes for point in points)

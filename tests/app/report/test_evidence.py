@@ -123,6 +123,14 @@ def test_the_rates_fill_the_axis(rates_hz):
     assert np.diff(places).min(initial=1) >= min(0.039, 1.99 * margin)
 
 
+@pytest.mark.parametrize(("driven", "cautions"), [(True, True), (None, False)])
+def test_the_profile_doubts_a_size_only_for_a_line_in_a_train_that_it_uses(cap, tmp_path, driven, cautions):
+    results = cap[1]
+    lined = results.blocks[0].model_copy(update={"foreign_lines_hz": (16.0,), "driven": driven})
+    caption = draw_profiles(tmp_path / "p.svg", {"A": results.model_copy(update={"blocks": (lined,)})})
+    assert ("may be too low" in caption) == cautions
+
+
 def test_a_session_name_stays_text(cap, tmp_path):
     draw_profiles(tmp_path / "p.svg", {"<A> & \x01": cap[1], "B": cap[1]})
     assert "<A> &  " in words(tmp_path / "p.svg")
