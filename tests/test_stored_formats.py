@@ -6,12 +6,14 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import pytest
 
 from photic.app import analyze, open_session
 from photic.app.store import settings
 from photic.protocols.loader import load
 
 FORMAT_1 = Path(__file__).with_name("stored") / "format1"
+FORMAT_1_OF_0_2 = FORMAT_1.with_name("format1-0.2")  # with the fields and events that version 0.2 added
 
 
 def test_a_session_of_format_1_opens_whole(tmp_path):
@@ -31,7 +33,27 @@ def test_a_session_of_format_1_opens_whole(tmp_path):
     np.testing.assert_allclose(ours, stored[:, : ours.shape[1]], atol=1e-9)
 
 
-def test_settings_of_format_1_open_whole(tmp_path, monkeypatch):
+def test_a_session_of_version_0_2_opens_whole(tmp_path):
+    folder = shutil.copytree(FORMAT_1_OF_0_2 / "session", tmp_path / "session")
+    info, results = open_session(folder).info, analyze(folder)
+    assert info.protocol == load(str(FORMAT_1_OF_0_2 / "protocol.toml"))
+    assert info.impedances.kohm == {"O1": 4.5, "O2": None}
+    assert [(b.frequency_hz, b.n_flashes, b.eyes, b.repeats_allowed, b.status) for b in results.blocks] == [
+        (5, 20, "closed", 1, "complete"),
+        (16, 89, "closure", None, "stopped"),
+    ]
+    course = results.session
+    assert (course.watch, [flag.decision for flag in course.discharges]) == ("stop", ["confirmed"])
+    assert [(ppr.frequency_hz, ppr.details) for ppr in course.pprs] == [(16, "generalised")]
+    assert [(ppr.marked_by, ppr.duration_s, ppr.withdrawn) for ppr in course.withdrawn_pprs] == [
+        ("reviewer", 0.5, "a blink")
+    ]
+    assert [rate.frequency_hz for rate in course.not_tested] == [18]
+    assert [note.text for note in course.notes] == ["yawns"]
+
+
+@pytest.mark.parametrize("stored", [FORMAT_1, FORMAT_1_OF_0_2], ids=lambda folder: folder.name)
+def test_stored_settings_open_whole(tmp_path, monkeypatch, stored):
     monkeypatch.setenv("PHOTIC_HOME", str(tmp_path))
-    shutil.copy(FORMAT_1 / "settings.json", tmp_path)
-    assert settings.load().model_dump().items() >= json.loads((FORMAT_1 / "settings.json").read_text()).items()
+    shutil.copy(stored / "settings.json", tmp_path)
+    assert settings.load().model_dump(mode="json").items() >= json.loads((stored / "settings.json").read_text()).items()
