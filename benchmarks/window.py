@@ -46,12 +46,16 @@ def _start_s(environment: dict[str, str]) -> float:
     return up_s
 
 
-def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, ...]]:
+def _figures(environment: dict[str, str], folder: Path, *, wide: bool) -> dict[str, float]:
     """The watch and each block's full analysis run, as they always do. The simulated subject's cost is counted too."""
     protocol = protocol_file(folder, _RATES_HZ, _BASELINE_S, _TRAIN_S, _RELAXATION_S)
     limit_s = len(_RATES_HZ) * (_BASELINE_S + _TRAIN_S + _RELAXATION_S) + 60
     with PtyLamp() as lamp:
-        figures = Probe(environment, protocol, f"serial:{lamp.port}", wide=True).figures(limit_s)
+        return Probe(environment, protocol, f"serial:{lamp.port}", wide=wide).figures(limit_s)
+
+
+def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, ...]]:
+    figures = _figures(environment, folder, wide=True)
     yield at_least("Frames a second, 32 channels at 1,000 Hz", figures["fps"], 30, "")
     yield at_least("The same, in the slowest 5 s", figures["slowest_fps"], 30, "")
     yield at_most("Longest frame", figures["longest_frame_ms"], 100, "ms")
@@ -59,6 +63,7 @@ def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, .
     yield at_most("Memory", figures["memory_mb"], 400, "MB")
     yield at_most("From a sample's arrival to its trace, p99", figures["trace_p99_ms"], 50, "ms")
     yield at_most("From a block's last needed sample to its row, worst", figures["row_ms"], 100, "ms")
+    yield at_most("The same with 8 channels at 256 Hz", _figures(environment, folder, wide=False)["row_ms"], 100, "ms")
 
 
 def _await_train(lamp: PtyLamp, keyboard: Keyboard) -> None:
