@@ -1,6 +1,7 @@
 """EEG from a Lab Streaming Layer outlet."""
 
 import contextlib
+import functools
 import re
 from dataclasses import replace
 from typing import Any
@@ -148,10 +149,21 @@ class MarkerOutlet:
     NAME = "Photic markers"
 
     def __init__(self, clock: Clock) -> None:
-        lsl = load_pylsl()
-        self._host_lead_s = _host_lead_s(lsl, clock)
-        self._outlet = lsl.StreamOutlet(lsl.StreamInfo(self.NAME, "Markers", 1, 0.0, "string", "photic-markers"))
+        self._host_lead_s = _host_lead_s(load_pylsl(), clock)
+        self._outlet = _lasting_outlet(self.NAME)
 
     def push(self, text: str, host_s: float) -> None:
         """Publish a marker, stamped with this time on the host's clock."""
         self._outlet.push_sample([text], host_s - self._host_lead_s)
+
+
+@functools.cache
+def _lasting_outlet(name: str) -> Any:
+    """It is never destroyed: liblsl can crash the process in destroying an outlet that a recorder is reading."""
+    lsl = load_pylsl()
+
+    class LastingOutlet(lsl.StreamOutlet):
+        def __del__(self) -> None:
+            """The system closes its sockets when Photic exits."""
+
+    return LastingOutlet(lsl.StreamInfo(name, "Markers", 1, 0.0, "string", "photic-markers"))

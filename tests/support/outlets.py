@@ -1,12 +1,40 @@
 """A real LSL outlet on loopback."""
 
+import pickle
+import subprocess
+import sys
 import threading
 import time
 import uuid
 
 import numpy as np
 
-from tests.support import environment  # noqa: F401 - confines liblsl
+from tests.support.environment import ROOT  # which also confines liblsl
+
+
+class _OutletProcess:
+    """The outlet lives in a process that is killed, since liblsl can crash in destroying one that has a consumer."""
+
+    def __init__(self, *description):
+        command = [sys.executable, "-m", "tests.support.outlet_server"]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=ROOT)
+        self._send(description)
+        pickle.load(self._process.stdout)
+
+    def wait_for_consumers(self, limit_s):
+        self._send(limit_s)
+        return pickle.load(self._process.stdout)
+
+    def push_chunk(self, chunk, stamp_s):
+        self._send((chunk, stamp_s))
+
+    def kill(self):
+        with self._process:
+            self._process.kill()
+
+    def _send(self, message):
+        pickle.dump(message, self._process.stdin)
+        self._process.stdin.flush()
 
 
 class Outlet:
@@ -17,13 +45,9 @@ class Outlet:
 
         self.name = name or f"test-{uuid.uuid4().hex[:8]}"
         form = {"float32": "float32", "float64": "double64"}[dtype]
-        info = pylsl.StreamInfo(self.name, "EEG", len(samples), rate_hz, form, uuid.uuid4().hex)
-        channels = info.desc().append_child("channels")
-        for label in labels:
-            channels.append_child("channel").append_child_value("label", label).append_child_value("unit", unit)
-        self._outlet, self._clock = pylsl.StreamOutlet(info), pylsl.local_clock
+        self._outlet = _OutletProcess(self.name, len(samples), rate_hz, form, list(labels), unit)
+        self._clock = pylsl.local_clock
         self._samples, self._rate_hz, self._offset_s = samples.astype(dtype), rate_hz, stamp_offset_s
-        self.losing = False
         self._running = True
         self._thread = threading.Thread(target=self._loop, daemon=True)
 
@@ -37,7 +61,7 @@ class Outlet:
     def kill(self):
         self._running = False
         self._thread.join()
-        self._outlet = None
+        self._outlet.kill()
 
     def _loop(self):
         while self._running and not self._outlet.wait_for_consumers(0.05):
@@ -46,7 +70,7 @@ class Outlet:
         while self._running:
             time.sleep(0.01)
             due = int((self._clock() - start_s) * self._rate_hz)
-            if due > sent and not self.losing:
+            if due > sent:
                 chunk = self._samples[:, np.arange(sent, due) % self._samples.shape[1]]
                 self._outlet.push_chunk(
                     np.ascontiguousarray(chunk.T), start_s + (due - 1) / self._rate_hz + self._offset_s

@@ -140,6 +140,16 @@ def test_flashes_and_phases_are_published_if_asked(tmp_path):
     np.testing.assert_allclose(np.diff(stamps_s[2:12]), 0.1, atol=0.001)
 
 
+def test_a_recorder_keeps_the_marker_stream_from_one_session_to_the_next():
+    pylsl, clock = lsl.load_pylsl(), RealClock()
+    first = lsl.MarkerOutlet(clock)
+    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", lsl.MarkerOutlet.NAME, timeout=10)[0], recover=False)
+    inlet.open_stream(10)
+    del first
+    lsl.MarkerOutlet(clock).push("baseline", clock.now())
+    assert inlet.pull_sample(5)[0] == ["baseline"]
+
+
 def test_a_library_that_fails_to_load_disables_only_its_own_source(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pylsl", None)
     status, output, _ = cli("doctor")
