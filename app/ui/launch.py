@@ -26,7 +26,8 @@ def application() -> QApplication:
     app.setWindowIcon(QIcon(str(icon.PNG)))
     app.setDesktopFileName("photic")  # Wayland takes the icon from the menu entry
     theme.apply(app)
-    sys.setswitchinterval(0.001)  # a stop must not queue behind the analysis for the interpreter
+    # A stop must not queue behind the analysis for the interpreter. Windows cannot wait for under a millisecond.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)
     return app
 
 
