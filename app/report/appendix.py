@@ -14,7 +14,7 @@ from .tables import Table, table
 
 _METHOD = (
     "Coherence follows Grinsted, Moore and Jevrejeva (2004). Contours mark p < 0.05 against 100 AR(1) surrogates, "
-    "arrows the phase (right: in phase; down: the EEG lags), white the cone of influence, and grey where the light "
+    "arrows the phase (right: in phase; down: the EEG lags), white the cone of influence, and hatched where the light "
     "has no power. Joint recurrence uses dimension 3 and a delay of 5 samples. Band shares "
     "follow Ding and others (2011), after a 0.5 to 70 Hz band-pass and with mains removed."
 )
