@@ -65,6 +65,11 @@ def open_quietly(path: Path, options: argparse.Namespace) -> "Session":
     )
 
 
+def require_pdf_name(path: Path) -> None:
+    if path.suffix.lower() != ".pdf":
+        raise InputError(f"--out {path} is not a PDF's name. End it with .pdf.")
+
+
 def require_new_file(path: Path, force: bool) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a file's name.")

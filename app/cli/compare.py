@@ -21,8 +21,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..report.comparison import require_harmless, write_comparison
     from ..report.comparison_text import Compared, cautions
 
-    if options.out.suffix.lower() != ".pdf":
-        raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
+    common.require_pdf_name(options.out)
     if options.first.resolve() == options.second.resolve():
         raise InputError(f"A and B are both {options.first}. Give two different sessions.")
     sessions = [common.open_named(path, options) for path in (options.first, options.second)]

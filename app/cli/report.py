@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from ...protocols.errors import InputError
 from . import common
 
 
@@ -21,8 +20,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..report.pdf import write_report
     from ..store import stand_ins
 
-    if options.out.suffix.lower() != ".pdf":
-        raise InputError(f"--out {options.out} is not a PDF's name. End it with .pdf.")
+    common.require_pdf_name(options.out)
     session = common.open_named(options.session, options)
     session.require_harmless(options.out, is_report=True)
     common.require_new_file(options.out, options.force)

@@ -166,7 +166,7 @@ def _watch(engine: "Engine") -> "Results":
     """The engine gets a thread of its own, so that neither a signal nor a blocked terminal can hold it up."""
     from concurrent.futures import ThreadPoolExecutor, wait
 
-    from ..live.engine import AFTER_STOP_S
+    from ..live.conductor import AFTER_STOP_S
     from ..live.process_guard import guarding
     from ..report import text
 

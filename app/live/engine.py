@@ -21,13 +21,11 @@ from ..store.folder import study_of
 from ..store.recorder import UnsavedError
 from ..store.results_file import save_results
 from .analyst import Analyst
-from .conductor import AFTER_STOP_S, Conductor
+from .conductor import Conductor
 from .devices import open_lamp, open_source
 from .progress import captions
 from .repeats import is_worth_repeating
 from .rig import Rig
-
-__all__ = ["AFTER_STOP_S", "Engine"]
 
 _LAMP_REPLY_S = 1.0
 

@@ -96,7 +96,7 @@ def _not_assessed(session: "Session", results: Results) -> list[str]:
     return [
         *(f"Not assessable at {_where(group, results)}: {why}." for why, group in by_remark(unassessable).items()),
         *(f"Excluded at {_where(group, results)}: {why}" for why, group in by_remark(excluded).items()),
-        *(f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches),
+        *text.excluded_stretch_lines(session),
     ]
 
 

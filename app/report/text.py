@@ -148,10 +148,14 @@ def events(session: "Session", results: Results) -> list[str]:
 
 def _cautions(session: "Session", results: Results) -> list[str]:
     return [
-        *(f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches),
+        *excluded_stretch_lines(session),
         *(f"Block {block.number}: {remark}" for block in results.blocks for remark in block_remarks(block)),
         *results.session.warnings,
     ]
+
+
+def excluded_stretch_lines(session: "Session") -> list[str]:
+    return [f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches]
 
 
 def uneventful(results: Results) -> str:

@@ -155,7 +155,7 @@ class MainWindow(QMainWindow):
 
     def on_signal(self, reason: str) -> None:
         """End any session for this reason, and close without asking."""
-        from ..live.engine import AFTER_STOP_S
+        from ..live.conductor import AFTER_STOP_S
 
         self._closing = self.signalled = True
         self._stop_rig_check(reason)
