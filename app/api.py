@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..drivers.channels import parse_channel_map
 from ..drivers.files.events import read_events
-from .analysis.coupling import ThresholdRule
+from .analysis.blocks.coupling import ThresholdRule
 from .analysis.pipeline import analyze_study
 from .analysis.results import Results
 from .importing.recordings import Reading, import_file, import_recording
@@ -45,7 +45,7 @@ def open_session(
         flashes=flashes,
     )
     if not isinstance(source, str | os.PathLike):
-        from ..drivers.files.through_mne import from_raw
+        from ..drivers.files.formats.through_mne import from_raw
 
         return import_recording(from_raw(source, "the Raw object"), reading)
     path = Path(source)

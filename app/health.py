@@ -81,7 +81,7 @@ def _ports() -> str:
 
 
 def _folder() -> str:
-    from .store.locations import data_folder
+    from .store.disk.locations import data_folder
 
     folder = data_folder()
     try:

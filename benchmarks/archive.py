@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import at_most, photic, targets
-from photic.drivers.files.edf_header import COUNT_OFFSET, read_header
+from photic.drivers.files.formats.edf_header import COUNT_OFFSET, read_header
 from tests.support import signals
 from tests.support.discharges import SITES
 from tests.support.environment import ROOT

@@ -17,7 +17,7 @@ from benchmarks.measuring import at_least, at_most, median_s, table, targets
 from photic.app import open_session
 from photic.app.analysis.watching import scan
 from photic.app.live.devices import SourceChoice
-from photic.app.live.watch import Watch
+from photic.app.live.guards.watch import Watch
 from photic.drivers.channels import OCCIPITAL
 from photic.protocols.loader import load
 from tests.support.discharges import POSTERIOR, SITES, Eeg, absence, made_up, people, simulated

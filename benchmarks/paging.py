@@ -10,7 +10,7 @@ import numpy as np
 from PyQt5.QtWidgets import QApplication
 
 from photic.app import open_session
-from photic.app.analysis.montages import Montage
+from photic.app.analysis.views.montages import Montage
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
 from photic.app.ui.review.record_browser import RecordBrowser

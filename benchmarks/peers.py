@@ -14,7 +14,7 @@ import pywt
 import ssqueezepy
 
 from benchmarks.measuring import median_s, table
-from photic.app.live.running_transform import STEP
+from photic.app.live.display.running_transform import STEP
 from photic.dsp import StreamingCwt, coherence, cwt, recurrence
 from tests.support import peers, signals
 

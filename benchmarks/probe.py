@@ -10,10 +10,10 @@ import psutil
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QTableWidget
 
-from photic.app.analysis.block import provisional_block
-from photic.app.analysis.excerpt import needed_span
+from photic.app.analysis.blocks.block import provisional_block
+from photic.app.analysis.blocks.excerpt import needed_span
 from photic.app.live.devices import SourceChoice
-from photic.app.live.process_guard import guarding
+from photic.app.live.guards.process_guard import guarding
 from photic.app.store import settings
 from photic.app.ui.launch import application
 from photic.app.ui.live.page import LivePage
@@ -21,7 +21,7 @@ from photic.app.ui.main_window import MainWindow
 from photic.app.ui.setup.source_form import SourceForm
 from photic.app.ui.widgets.builders import select
 from photic.app.ui.widgets.table import Table
-from photic.app.ui.widgets.trace_view import TraceView
+from photic.app.ui.widgets.traces.trace_view import TraceView
 
 WIDE = SourceChoice("sim:typical,channels=32", rate_hz=1000)
 

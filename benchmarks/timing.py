@@ -11,15 +11,15 @@ import numpy as np
 
 from benchmarks.measuring import median_s, table
 from photic.app import open_session
-from photic.app.analysis.block import analyze_block
-from photic.app.analysis.curves import BlockCurves
-from photic.app.analysis.excerpt import BlockExcerpt
-from photic.app.analysis.locked import LockedCurve, locked_curve, running_locked_curve
+from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.curves import BlockCurves
+from photic.app.analysis.blocks.excerpt import BlockExcerpt
+from photic.app.analysis.blocks.locked import LockedCurve, locked_curve, running_locked_curve
+from photic.app.analysis.blocks.timing import MIN_DOMINANCE, dominance, with_timing
 from photic.app.analysis.results import Locked
 from photic.app.analysis.study import Block, Study
-from photic.app.analysis.timing import MIN_DOMINANCE, dominance, with_timing
 from photic.drivers.channels import OCCIPITAL, match_sites
-from photic.drivers.files.edf import read_edf
+from photic.drivers.files.formats.edf import read_edf
 from photic.dsp import cwt
 from tests.support import signals
 from tests.support.environment import DATA, NO_DATA

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import table
-from photic.app.analysis.block import analyze_block
-from photic.app.analysis.excerpt import BlockExcerpt
-from photic.app.analysis.response import BlockResponse
+from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.excerpt import BlockExcerpt
+from photic.app.analysis.blocks.response import BlockResponse
 from photic.app.analysis.results import ALPHA, BlockResult
 from photic.app.analysis.study import Block, Study
 from photic.app.analysis.summary import main_channels, resonance_profile

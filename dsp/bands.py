@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from .arrays import Floats
-from .driving import MAINS_HZ
 from .morlet import OMEGA, TONE_GAIN, power
+from .response.driving import MAINS_HZ
 
 BANDS_HZ = {
     "octaves": {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 16), "beta": (16, 32), "gamma": (32, 64)},

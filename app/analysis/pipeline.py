@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from .block import analyze_block
-from .coupling import ThresholdRule
-from .earlier import LOOK_BACK_S, lit_before
-from .excerpt import needed_span
-from .full import with_full_analysis
+from .blocks.block import analyze_block
+from .blocks.coupling import ThresholdRule
+from .blocks.earlier import LOOK_BACK_S, lit_before
+from .blocks.excerpt import needed_span
+from .blocks.full import with_full_analysis
 from .results import BlockResult, Results
 from .study import Study
 from .summary import summarize

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ...dsp.driving import combined_p_value
-from ...dsp.verdict import needed_noncentrality
+from ...dsp.response.driving import combined_p_value
+from ...dsp.response.verdict import needed_noncentrality
 from .results import ALPHA, BlockResult, Energy, Why
 
 _Z_95 = 1.96

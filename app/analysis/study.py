@@ -10,7 +10,7 @@ import numpy as np
 
 from ...drivers.channels import OCCIPITAL, POSTERIOR
 from ...drivers.files.recording import Recording, Span
-from ...dsp.pulses import fit_flashes
+from ...dsp.flashes.pulses import fit_flashes
 from ...protocols.model import Analysis, Eyes, Series
 from .results import Course, Status
 

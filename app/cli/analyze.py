@@ -23,10 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
-    from ..report.terminal import summary
-    from ..store import safe_writing, schema
+    from ..store import schema
+    from ..store.disk import safe_writing
     from ..store.results_file import save_results
     from ..store.save_as import save_as
+    from ..words.terminal import summary
 
     if options.out:
         safe_writing.require_unused(options.out)

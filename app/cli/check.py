@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from . import common
 
 if TYPE_CHECKING:
-    from ..live.rig_check import RigCheck
-    from ..live.rig_verdict import RigVerdict
+    from ..live.checks.rig_check import RigCheck
+    from ..live.checks.rig_verdict import RigVerdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ...protocols.loader import load
+    from ..live.checks.rig_check import CheckChoice, RigCheck, prepare_check
     from ..live.devices import SourceChoice
-    from ..live.rig_check import CheckChoice, RigCheck, prepare_check
     from ..store import settings
 
     if notice := settings.take_notice():
@@ -44,7 +44,7 @@ def _measure(check: "RigCheck") -> "RigVerdict":
     """The engine gets a thread of its own, so that neither a signal nor a blocked terminal can hold it up."""
     from concurrent.futures import ThreadPoolExecutor, wait
 
-    from ..live.process_guard import guarding
+    from ..live.guards.process_guard import guarding
 
     with guarding(check.end, check.fail), ThreadPoolExecutor(1, "engine") as pool:
         running = pool.submit(check.measure)

@@ -40,7 +40,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..cohort.survey import survey_line, write_survey
     from ..cohort.table import read_cohort_table
     from ..export.spreadsheet import write_csv
-    from ..store.safe_writing import require_unused
+    from ..store.disk.safe_writing import require_unused
 
     out, is_folder = options.out, options.table.is_dir()
     archive = read_archive(options.table, skipping=out) if is_folder else Archive(read_cohort_table(options.table), [])

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..export.formats import export, files_of
-    from ..store.safe_writing import require_unused
+    from ..store.disk.safe_writing import require_unused
 
     out, kind = options.out, options.format
     if kind in ("edf", "bdf") and out.suffix.lower() != f".{kind}":

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ...drivers.lamp import toolchain
-    from ..store.protection import require_no_session_file
+    from ..store.disk.protection import require_no_session_file
 
     if options.action == "build":
         require_no_session_file(options.out)

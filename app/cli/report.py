@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..report.pdf import write_report
-    from ..store import stand_ins
+    from ..store.disk import stand_ins
 
     common.require_pdf_name(options.out)
     session = common.open_named(options.session, options)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...drivers.errors import DeviceError
 from ...protocols.errors import InputError
-from ..store.locations import new_session_folder
+from ..store.disk.locations import new_session_folder
 from ..store.recorder import Recorder, UnsavedError
 from . import common
 

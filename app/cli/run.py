@@ -52,11 +52,11 @@ def execute(options: argparse.Namespace) -> int:
     from ..live.devices import is_simulated
     from ..live.engine import Engine
     from ..live.rig import prepare
-    from ..report.terminal import summary
     from ..store import settings
     from ..store.folder import open_session
     from ..store.recorder import UnsavedError
     from ..store.schema import REPORT_FILE
+    from ..words.terminal import summary
 
     if notice := settings.take_notice():
         common.warn([notice])
@@ -89,8 +89,8 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _with_impedances(setup: "Setup") -> "Setup":
-    from ..live import impedances
-    from ..live.process_guard import guarding
+    from ..live.checks import impedances
+    from ..live.guards.process_guard import guarding
 
     signals: list[object] = []
 
@@ -107,7 +107,7 @@ def _with_impedances(setup: "Setup") -> "Setup":
 
 
 def _awake(setup: "Setup") -> contextlib.AbstractContextManager[None]:
-    from ..live.keep_awake import keeping_awake
+    from ..live.guards.keep_awake import keeping_awake
 
     is_in_real_time = setup.speed in (None, 1)
     return keeping_awake(lambda failure: common.warn([failure])) if is_in_real_time else contextlib.nullcontext()
@@ -131,7 +131,7 @@ def _setup(options: argparse.Namespace) -> "Setup":
     from ..live.devices import SourceChoice
     from ..live.rig import Setup
     from ..store import settings
-    from ..store.locations import new_session_folder
+    from ..store.disk.locations import new_session_folder
     from ..store.schema import Screening, Subject
 
     if options.seed < 0:
@@ -167,8 +167,8 @@ def _watch(engine: "Engine") -> "Results":
     from concurrent.futures import ThreadPoolExecutor, wait
 
     from ..live.conductor import AFTER_STOP_S
-    from ..live.process_guard import guarding
-    from ..report import text
+    from ..live.guards.process_guard import guarding
+    from ..words import text
 
     signalled = False
 

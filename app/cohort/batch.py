@@ -13,13 +13,13 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.files.companions import with_companions
 from ...protocols.errors import InputError
-from ..analysis.block import analyze_block
+from ..analysis.blocks.block import analyze_block
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, Verdict
 from ..api import open_session
+from ..store.disk.safe_writing import replace_text
 from ..store.folder import Session
-from ..store.safe_writing import replace_text
 from ..store.schema import REPORT_FILE, RESULTS_FILE
 from ..version import software_version
 from .statistics import BlockValues, Member, block_values

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from ..analysis.results import NOTICE
 from ..export.spreadsheet import write_csv
-from ..report.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from ..report.figures import drawing, explain_absence
-from ..store.safe_writing import replacing
+from ..report.figures.canvas import drawing, explain_absence
+from ..report.figures.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from ..store.disk.safe_writing import replacing
 from .statistics import MEASURES, Cohort
 
 _AXES = (

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...drivers.channel_kinds import ChannelKind
 from ...drivers.channels import MICROVOLTS, Channel, kind_of
 from ...drivers.files.appender import annotation_text
-from ...drivers.files.edf_header import read_header
+from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Recording
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import NOTICE

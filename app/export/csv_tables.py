@@ -7,9 +7,9 @@ import numpy as np
 
 from ...dsp.arrays import Floats
 from ...dsp.coefficients import GUARD_CYCLES
-from ..analysis.curves import BlockCurves
-from ..analysis.excerpt import BlockExcerpt, synchronised
-from ..analysis.locked import locked_curve
+from ..analysis.blocks.curves import BlockCurves
+from ..analysis.blocks.excerpt import BlockExcerpt, synchronised
+from ..analysis.blocks.locked import locked_curve
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, Measured, Results, Why

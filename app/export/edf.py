@@ -17,7 +17,7 @@ from ...dsp.arrays import Floats, bridge, runs
 from ...protocols.errors import InputError
 from ..analysis.pipeline import OnProgress
 from ..store import own_annotations
-from ..store.safe_writing import replacing
+from ..store.disk.safe_writing import replacing
 from ..store.schema import Subject
 
 MAX_VALUES = 1_000_000_000  # edfio builds the file in memory

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress, analyze_study, no_progress
 from ..analysis.results import Results
+from ..store.disk.safe_writing import filling
 from ..store.folder import Session
-from ..store.safe_writing import filling
 from ..store.schema import Subject
 from .csv_tables import write_blocks, write_curves, write_rates
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..store.safe_writing import replacing
+from ..store.disk.safe_writing import replacing
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...drivers.files.recording import Recording, Span
-from ...dsp.analog_pulses import analog_gates, analog_readings
 from ...dsp.arrays import Floats
-from ...dsp.digital_pulses import Pulses, Word, word_readings
+from ...dsp.flashes.analog_pulses import analog_gates, analog_readings
+from ...dsp.flashes.digital_pulses import Pulses, Word, word_readings
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 from .false_trains import BRIEF_S, confirmed, is_calibration, is_clock

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...dsp.arrays import Floats
-from ...dsp.flash_runs import Run, even_runs, sparse_runs
+from ...dsp.flashes.flash_runs import Run, even_runs, sparse_runs
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 

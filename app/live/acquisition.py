@@ -7,8 +7,8 @@ from ...drivers.eeg.source import Chunk, EegSource
 from ...drivers.errors import DeviceError
 from ...dsp.arrays import Floats, runs
 from ..store.recorder import Recorder
-from .eeg_guard import EegGuard
-from .holds import Cause, Hold
+from .guards.eeg_guard import EegGuard
+from .guards.holds import Cause, Hold
 from .sample_clock import SampleClock
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-from ..analysis.block import analyze_block, provisional_block
-from ..analysis.excerpt import needed_span
-from ..analysis.full import with_full_analysis
+from ..analysis.blocks.block import analyze_block, provisional_block
+from ..analysis.blocks.excerpt import needed_span
+from ..analysis.blocks.full import with_full_analysis
 from ..analysis.pipeline import block_key
 from ..analysis.results import BlockResult
 from ..analysis.study import Block, Study

@@ -15,15 +15,15 @@ from ...protocols.model import PlannedBlock
 from ..analysis.results import Flag
 from ..analysis.study import EyeState
 from ..store import events
-from . import gate, holds
 from .acquisition import Acquisition
-from .holds import Cause, Hold
+from .guards import gate, holds
+from .guards.holds import Cause, Hold
+from .guards.lapses import LapseWatch
+from .guards.watch import Watch
 from .interlocks import Interlocks
-from .lapses import LapseWatch
 from .progress import Progress
 from .rig import Rig
 from .sequencer import Sequencer
-from .watch import Watch
 
 AFTER_STOP_S = 5.0  # with no operator at a window, how long recording goes on after a stop
 FLAG_RECENT_S = 10.0  # for this long after a flag that only warned, a PPR is marked on it

@@ -9,8 +9,8 @@ from dataclasses import replace
 from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
+from ..analysis.blocks.excerpt import needed_span
 from ..analysis.derivations import watched_channels
-from ..analysis.excerpt import needed_span
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.results import BlockResult, Course, Flag, Ppr, Results
 from ..analysis.study import Block, Study

@@ -3,9 +3,9 @@
 import time
 
 from ..store.recorder import Recorder
-from . import holds
 from .acquisition import Acquisition
-from .holds import Cause, Hold
+from .guards import holds
+from .guards.holds import Cause, Hold
 from .sequencer import Sequencer
 
 FROZEN_S = 1.0

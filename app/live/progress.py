@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...protocols.model import PlannedBlock
 from ..analysis.results import Moment, Ppr
-from .holds import Cause, Hold
+from .guards.holds import Cause, Hold
 from .sequencer import Phase
 
 

@@ -11,7 +11,7 @@ from ..analysis.results import BlockResult, Results
 from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from .analyst import Analyst
-from .holds import Cause, Hold
+from .guards.holds import Cause, Hold
 from .progress import Progress, captions
 
 _LEAD_S = 10.0  # a long recording's idle stretches are passed over, up to this long before a block

@@ -22,8 +22,8 @@ from ..analysis.plausibility import implausible
 from ..analysis.results import WatchMode
 from ..analysis.study import parietal_sites
 from ..store import settings
+from ..store.disk.safe_writing import require_unused
 from ..store.recorder import Recorder, require_space
-from ..store.safe_writing import require_unused
 from ..store.schema import Devices, Impedances, Screening, SessionInfo, Settings, Subject
 from ..version import software_version
 from .devices import SourceChoice, as_recorded, follow_choice, is_simulated, left_out_warnings, open_lamp, open_source

@@ -10,10 +10,10 @@ from ...drivers.lamp.wire import KEEP_ALIVE_S
 from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.study import EyeState, baseline_within
 from ..store import events
-from . import gate, holds
-from .exposure import Exposure
-from .gate import Answer, Route, Train
-from .holds import Cause, Holds
+from .guards import gate, holds
+from .guards.exposure import Exposure
+from .guards.gate import Answer, Route, Train
+from .guards.holds import Cause, Holds
 
 Phase = Literal["idle", "baseline", "train", "relaxation"]
 Log = Callable[[events.Event], None]  # takes events whose time is still the host's

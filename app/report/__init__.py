@@ -1,1 +1,1 @@
-"""The PDF report, its words and its figures."""
+"""The PDF reports: their templates and their assembly."""

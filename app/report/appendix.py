@@ -6,11 +6,12 @@ from typing import TypedDict
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import Results
 from ..analysis.study import Study
-from . import published, terms, text
-from .block_figure import draw_block
+from ..words import terms, text
+from ..words.tables import Table, table
+from . import published
 from .block_page import LEGEND, BlockPage, block_page
-from .session_figures import draw_band_shares, draw_scalp_maps, flashed_band
-from .tables import Table, table
+from .figures.block_figure import draw_block
+from .figures.session_figures import draw_band_shares, draw_scalp_maps, flashed_band
 
 _METHOD = (
     "Coherence follows Grinsted, Moore and Jevrejeva (2004). Contours mark p < 0.05 against 100 AR(1) surrogates, "

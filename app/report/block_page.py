@@ -3,8 +3,8 @@
 from typing import TypedDict
 
 from ..analysis.results import BlockResult, ChannelResult
-from . import response_text, terms, text
-from .tables import Table, table
+from ..words import response_text, terms, text
+from ..words.tables import Table, table
 
 _COEFFICIENTS = (f"{terms.GAIN.heading} [95 %]", "Peak Hz", "Reproduced", *terms.headings(terms.PAPERS_COLUMNS[1:]))
 _COUPLING = ("Coherence", "Significant %", "Joint rec. / chance", "Determinism")

@@ -5,13 +5,13 @@ import tempfile
 from pathlib import Path
 from typing import TypedDict
 
+from ..store.disk.safe_writing import replacing
 from ..store.folder import Session
-from ..store.safe_writing import replacing
-from . import comparison_text
-from .comparison_text import Compared
+from ..words import comparison_text
+from ..words.comparison_text import Compared
+from .figures.profile_figure import draw_profiles
 from .letterhead import letterhead
 from .pdf import Paper
-from .profile_figure import draw_profiles
 from .typesetting import typeset
 
 

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ..analysis.pipeline import OnProgress
-from ..store import settings, stand_ins
+from ..store import settings
+from ..store.disk import stand_ins
 from ..store.results_file import save_results
 from ..store.reviewer import Reviewer
 from ..store.schema import REPORT_FILE, RESULTS_FILE

@@ -9,8 +9,8 @@ from PIL import Image, ImageOps
 
 from ...protocols.errors import InputError
 from ..store import settings
-from ..store.locations import data_folder
-from ..store.safe_writing import replacing
+from ..store.disk.locations import data_folder
+from ..store.disk.safe_writing import replacing
 
 LONGEST_NAME = 120
 _FORMATS = ("PNG", "JPEG")

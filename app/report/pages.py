@@ -8,9 +8,9 @@ from ..analysis.summary import mean_of
 from ..durations import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
-from . import ppr_text, text
-from .findings import Topic, topics
-from .tables import Table, rates_table, train_notes, trains_table
+from ..words import ppr_text, text
+from ..words.findings import Topic, topics
+from ..words.tables import Table, rates_table, train_notes, trains_table
 
 _MOST_LINES_OF_A_TOPIC = 5
 _METHOD = (

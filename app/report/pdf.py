@@ -9,11 +9,11 @@ from typing import Literal
 
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.results import Results
-from ..store import stand_ins
+from ..store.disk import stand_ins
+from ..store.disk.safe_writing import replacing
 from ..store.folder import Session
-from ..store.safe_writing import replacing
 from ..store.schema import REPORT_FILE
-from .evidence import draw_evidence
+from .figures.evidence import draw_evidence
 from .letterhead import letterhead
 from .pages import report_data
 from .ppr_pages import photosensitivity

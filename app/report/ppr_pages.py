@@ -5,11 +5,11 @@ from typing import TypedDict
 
 from ..analysis.results import Course, Ppr, Results
 from ..store.folder import Session
-from . import ppr_text
-from .annotation_text import chief_annotations, every_annotation
-from .eeg_figure import Marked, draw_eeg
-from .ppr_text import Finding
-from .rates_chart import draw_rates, outcomes
+from ..words import ppr_text
+from ..words.annotation_text import chief_annotations, every_annotation
+from ..words.ppr_text import Finding
+from .figures.eeg_figure import Marked, draw_eeg
+from .figures.rates_chart import draw_rates, outcomes
 
 MOST_FLAG_PAGES = 12
 _OPENING_FLAGS = 5

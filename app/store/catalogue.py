@@ -7,10 +7,10 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...protocols.errors import InputError
+from .disk.locations import sessions_folder
 from .event_log import status_of
 from .events import SessionEnded, parse_event
 from .folder import is_session, read_info
-from .locations import sessions_folder
 from .review_file import read_review
 from .schema import EVENTS_FILE, Subject
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.channels import Channel
 from ...drivers.files.appender import PADDING
-from ...drivers.files.edf import read_edf
-from ...drivers.files.edf_header import read_header
+from ...drivers.files.formats.edf import read_edf
+from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.derivations import derivations, watched_channels
@@ -19,10 +19,10 @@ from ..analysis.results import Moment
 from ..analysis.study import Study
 from ..analysis.watching import scan
 from . import annotated, own_annotations
+from .disk.protection import require_no_session_file, require_no_source
 from .event_log import Ledger
 from .events import FileAnnotated
 from .file_annotations import remarks_near
-from .protection import require_no_session_file, require_no_source
 from .review_file import read_review, review_warnings, save_review
 from .reviewed_evidence import reviewed_evidence
 from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, REPORT_FILE, SESSION_FILES, Review, SessionInfo, Settings, Subject

@@ -16,11 +16,12 @@ from ...drivers.files.appender import BdfAppender, bdf_header, open_private
 from ...drivers.files.recording import Annotation, Recording
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from . import events, own_annotations, stand_ins
+from . import events, own_annotations
+from .disk import stand_ins
+from .disk.safe_writing import filling, rename, replace_text, replacing, require_unused, sync_folder
 from .event_log import Ledger
 from .event_marks import annotations_of, flashes_of
 from .events import Event, Outcome
-from .safe_writing import filling, rename, replace_text, replacing, require_unused, sync_folder
 from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, SessionInfo
 from .writer import Order, Writer
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..analysis.results import Results
-from . import stand_ins
+from .disk import stand_ins
 from .schema import RESULTS_FILE
 
 

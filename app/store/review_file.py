@@ -6,9 +6,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...protocols.errors import InputError
-from . import stand_ins
-from .held_files import HeldOpenError, patiently
-from .safe_writing import keep_aside, kept_aside
+from .disk import stand_ins
+from .disk.held_files import HeldOpenError, patiently
+from .disk.safe_writing import keep_aside, kept_aside
 from .schema import REVIEW_FILE, Review, needs_newer_photic
 
 _NOT_APPLIED = "its exclusions, notes, PPR details, corrected subject and conclusion are not applied"

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ..analysis.pipeline import OnProgress, analyze_study, block_key
 from ..analysis.results import Results
-from . import stand_ins
+from .disk import stand_ins
+from .disk.locations import new_session_folder
 from .folder import Session
-from .locations import new_session_folder
 from .results_file import save_results
 from .review_file import review_to_edit
 from .save_as import save_as

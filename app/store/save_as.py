@@ -15,12 +15,12 @@ from ...dsp.arrays import Floats
 from ..analysis.derivations import set_aside
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.study import Study
-from . import stand_ins
+from .disk import stand_ins
+from .disk.safe_writing import kept_aside, replacing, require_unused
 from .events import BlockImported, EyesChanged, SamplesLost
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
 from .review_file import save_review
-from .safe_writing import kept_aside, replacing, require_unused
 from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, Exclusion, Review, SessionInfo
 
 _STRETCH_VALUES = 1_000_000

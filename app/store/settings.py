@@ -7,9 +7,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from . import stand_ins
-from .locations import data_folder
-from .safe_writing import keep_aside
+from .disk import stand_ins
+from .disk.locations import data_folder
+from .disk.safe_writing import keep_aside
 from .schema import RigDelay, needs_newer_photic
 
 _DEFAULTS_APPLY = "The remembered devices and channel maps are not used: check the source, the lamp and the channels."

@@ -12,11 +12,11 @@ from ...protocols.errors import InputError, OptionNeededError
 from ..analysis.pipeline import OnProgress, analyze_study
 from ..analysis.results import Results
 from ..importing.inspection import Inspected, is_sure
-from ..report.comparison_text import Compared
 from ..store.catalogue import Entry, list_sessions
+from ..store.disk.locations import sessions_folder
 from ..store.folder import Session, is_session, open_session
-from ..store.locations import sessions_folder
 from ..store.reviewer import Reviewer
+from ..words.comparison_text import Compared
 from .review.comparison_dialog import ComparisonDialog
 from .review.page import ReviewPage
 from .review.recording_dialog import RecordingDialog, Request

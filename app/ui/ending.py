@@ -8,11 +8,11 @@ from ..analysis.pipeline import OnProgress
 from ..analysis.results import Results
 from ..live.engine import Engine
 from ..report.filing import save_report
-from ..report.text import tally
 from ..store.folder import Session, open_session
 from ..store.recorder import UnsavedError
 from ..store.results_file import save_results
 from ..store.reviewer import Edit, Reviewer
+from ..words.text import tally
 from .live.page import LivePage
 from .review.outputs import report_notice, submit_report
 from .widgets.builders import button, message

@@ -8,7 +8,7 @@ from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import QApplication
 
 from ..desktop import icon
-from ..live.process_guard import guarding
+from ..live.guards.process_guard import guarding
 from .main_window import MainWindow
 from .widgets import theme
 

@@ -12,9 +12,9 @@ from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QMainWindow, QStackedWidget, QStatusBar, QWidget
 
 from ..analysis.results import NOTICE, Results
-from ..live.keep_awake import keeping_awake
+from ..live.guards.keep_awake import keeping_awake
 from ..live.rig import prepare
-from ..report.text import tally
+from ..words.text import tally
 from .menus import Menus
 from .setup.page import SetupPage
 from .widgets.builders import button, label, message
@@ -247,7 +247,7 @@ class MainWindow(QMainWindow):
         def connect(_: object) -> "Engine":
             from ..live.engine import Engine
             from . import ending  # noqa: F401 - loaded here, so that the first frame does not wait
-            from .widgets import trace_filters  # noqa: F401
+            from .widgets.traces import trace_filters  # noqa: F401
 
             return Engine(prepare(replace(setup, speed=self._speed), source=source), attended=True)
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from ...dsp.arrays import Floats, Ints
 from ..channels import Channel
-from .edf import read_signals
-from .edf_header import COUNT_OFFSET, EQUIPMENT, SIGNAL_FIELD_WIDTHS, Header, Signal
+from .formats.edf import read_signals
+from .formats.edf_header import COUNT_OFFSET, EQUIPMENT, SIGNAL_FIELD_WIDTHS, Header, Signal
 from .recording import Annotation
 
 PADDING = "BAD_padding"

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...protocols.errors import InputError
-from .ant import is_ant, read_ant
 from .companions import beside, with_companions
-from .edf import read_edf
-from .micromed import read_micromed
-from .nihon_kohden import read_nihon_kohden
-from .persyst import with_sample_times
+from .formats.ant import is_ant, read_ant
+from .formats.edf import read_edf
+from .formats.micromed import read_micromed
+from .formats.nihon_kohden import read_nihon_kohden
+from .formats.persyst import with_sample_times
 from .recording import Recording
 
 # The file to choose of each tested format. An EGI .mff is a folder, which its .bin and .xml files also open.
@@ -67,14 +67,14 @@ def _read(path: Path, rate_hz: float | None, stream: str | None) -> Recording:
     if suffix in (".edf", ".bdf", ".rec"):
         return read_edf(path)
     if suffix in (".xdf", ".xdfz"):
-        from .xdf import read_xdf
+        from .formats.xdf import read_xdf
 
         return read_xdf(path, stream)
     if suffix in (".csv", ".tsv", ".txt"):
-        from .text_recordings import read_text_recording
+        from .formats.text_recordings import read_text_recording
 
         return read_text_recording(path, rate_hz)
-    from .through_mne import read_with_mne
+    from .formats.through_mne import read_with_mne
 
     recording = read_with_mne(path)
     return with_sample_times(recording, path) if suffix == ".lay" else recording

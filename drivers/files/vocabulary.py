@@ -69,7 +69,7 @@ def vocabulary() -> Vocabulary:
     entries: defaultdict[str, frozenset[Kind]] = defaultdict(frozenset)
     flash_marks: list[str] = []
     encodings: list[str] = []
-    for path in sorted(Path(__file__).parent.glob("vocabulary_*.toml")):
+    for path in sorted(Path(__file__).with_name("languages").glob("*.toml")):
         language = tomllib.loads(path.read_text(encoding="utf-8"))
         encodings += language["encodings"]
         flash_marks += language.get("flash_marks", [])

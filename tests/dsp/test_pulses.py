@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from photic.app.analysis.excerpt import synchronised
+from photic.app.analysis.blocks.excerpt import synchronised
 from photic.app.analysis.study import Block, Study, regular_flashes
 from tests.support import signals
 

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from photic.drivers.channels import match_sites
 from photic.drivers.eeg.simulated import SimulatedSubject
-from photic.drivers.files.edf import read_edf
+from photic.drivers.files.formats.edf import read_edf
 from photic.dsp.discharges import DischargeDetector
 from tests.support.environment import DATA
 

@@ -7,7 +7,7 @@ import numpy as np
 from photic.app import open_session
 from photic.app.analysis.study import PARIETAL, Study
 from photic.drivers.channels import OCCIPITAL, match_sites
-from photic.drivers.files.edf import read_edf
+from photic.drivers.files.formats.edf import read_edf
 from tests.support import signals
 from tests.support.environment import DATA
 

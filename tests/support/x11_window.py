@@ -6,7 +6,7 @@ import sys
 from PyQt5.QtCore import QSocketNotifier
 from PyQt5.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit
 
-from photic.app.live.process_guard import guarding
+from photic.app.live.guards.process_guard import guarding
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
 from photic.app.ui.widgets.builders import select

@@ -11,7 +11,7 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QPushButton, QShortcut, QWidget
 
 from ...live.engine import Engine
-from ...live.holds import NEEDS_ANSWER, Cause
+from ...live.guards.holds import NEEDS_ANSWER, Cause
 from ...live.progress import Progress
 from ..widgets.builders import STRETCH, button, message, row, slot
 from ..widgets.jobs import Jobs

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Iterator
 from PyQt5.QtCore import QEvent, QObject, QTimer
 from PyQt5.QtWidgets import QApplication, QDialog, QWidget
 
-from ...live import holds
-from ...live.holds import Hold
+from ...live.guards import holds
+from ...live.guards.holds import Hold
 
 _Report = Callable[[Collection[Hold]], None]
 _CHANGES = frozenset({QEvent.Type.Show, QEvent.Type.Hide, QEvent.Type.WindowStateChange, QEvent.Type.ActivationChange})

@@ -11,13 +11,13 @@ from ....protocols.model import PlannedBlock
 from ...analysis import summary
 from ...analysis.results import BlockResult
 from ...analysis.study import Block
+from ...live.display.running_locked import RunningLocked
+from ...live.display.running_transform import HISTORY_S, LiveTransform
 from ...live.engine import Engine
 from ...live.progress import Progress
 from ...live.replay import Replay
-from ...live.running_locked import RunningLocked
-from ...live.running_transform import HISTORY_S, LiveTransform
-from ...report import text
 from ...store.schema import SessionInfo
+from ...words import text
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, row, select
@@ -25,7 +25,7 @@ from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.protocol_timeline import Outcome
 from ..widgets.sounds import Sounds
-from ..widgets.trace_panel import TracePanel
+from ..widgets.traces.trace_panel import TracePanel
 from .controls import SessionControls
 from .cues import Cues
 from .header import LiveHeader

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from PyQt5.QtWidgets import QWidget
 
-from ...analysis.figure_data import locked_top, round_up
-from ...analysis.locked import LockedCurve
+from ...analysis.blocks.locked import LockedCurve
 from ...analysis.results import Why
 from ...analysis.study import Block
-from ...live.running_transform import HISTORY_S, LiveTransform
+from ...analysis.views.figure_data import locked_top, round_up
+from ...live.display.running_transform import HISTORY_S, LiveTransform
 from ..widgets import theme
 from ..widgets.builders import row
 from ..widgets.driving_plot import LOCKED_KEY, DrivingPlot

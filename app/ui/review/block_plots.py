@@ -7,11 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtWidgets import QTabWidget
 
-from ...analysis.energy import band_energy
-from ...analysis.figure_data import BlockView, ResponseView, block_view, locked_top, response_view, round_up
-from ...analysis.locked import LockedCurve, locked_curve
+from ...analysis.blocks.energy import band_energy
+from ...analysis.blocks.locked import LockedCurve, locked_curve
 from ...analysis.results import BlockEnergy, BlockResult, Why
 from ...analysis.study import Study
+from ...analysis.views.figure_data import BlockView, ResponseView, block_view, locked_top, response_view, round_up
 from ..widgets import theme
 from ..widgets.builders import holding, row
 from ..widgets.driving_plot import LOCKED_KEY, DrivingPlot

@@ -6,10 +6,10 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QWidget
 
 from ...analysis.pipeline import OnProgress
-from ...report import ppr_text, terms, text
-from ...report.comparison_text import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
 from ...store import settings
-from ...store.locations import safe_name
+from ...store.disk.locations import safe_name
+from ...words import ppr_text, terms, text
+from ...words.comparison_text import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, column, label, message, row
 from ..widgets.file_dialogs import ask_to_save

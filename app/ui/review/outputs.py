@@ -9,8 +9,8 @@ from PyQt5.QtGui import QDesktopServices
 
 from ...analysis.pipeline import OnProgress
 from ...report import filing
-from ...store import stand_ins
-from ...store.locations import safe_name
+from ...store.disk import stand_ins
+from ...store.disk.locations import safe_name
 from ...store.reviewer import Reviewer
 from ...store.schema import REPORT_FILE
 from ..widgets.builders import message

@@ -6,8 +6,9 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
 from ...analysis.results import BlockResult, Results
-from ...report import filing, text
+from ...report import filing
 from ...store.reviewer import Edit, Reviewer
+from ...words import text
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row

@@ -5,7 +5,7 @@ from PyQt5.QtWidgets import QScrollBar, QWidget
 
 from ...store.folder import Session
 from ..widgets.builders import column, row, select
-from ..widgets.trace_panel import TracePanel
+from ..widgets.traces.trace_panel import TracePanel
 from .trace_marks import TraceMarks
 
 _STEPS_PER_S = 10

@@ -3,10 +3,10 @@
 import numpy as np
 import pyqtgraph as pg
 
-from ....dsp.averaging import Average
-from ...analysis.figure_data import average_reach
-from ...analysis.line_spectrum import FineSpectrum
+from ....dsp.response.averaging import Average
 from ...analysis.results import Evoked
+from ...analysis.views.figure_data import average_reach
+from ...analysis.views.line_spectrum import FineSpectrum
 from ..widgets import theme
 from ..widgets.plots import Plot
 

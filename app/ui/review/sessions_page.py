@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from ...store.catalogue import Entry
-from ...store.locations import sessions_folder
+from ...store.disk.locations import sessions_folder
 from ..widgets.builders import STRETCH, button, column, label, row
 from ..widgets.table import Table
 

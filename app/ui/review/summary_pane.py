@@ -3,8 +3,8 @@
 from PyQt5.QtWidgets import QApplication, QWidget
 
 from ...analysis.results import Results
-from ...report.findings import findings
 from ...store.folder import Session
+from ...words.findings import findings
 from ..widgets.builders import column, label, reading_pane
 
 

@@ -10,14 +10,14 @@ from PyQt5.QtWidgets import QScrollBar, QWidget
 from ....drivers.channels import ChannelKind, kind_of
 from ....drivers.eeg.source import MIN_RATE_HZ
 from ....drivers.files.recording import Span
-from ...analysis.montages import Montage
 from ...analysis.study import Block
+from ...analysis.views.montages import Montage
 from ...importing.inspection import Inspected
 from ...importing.recordings import MAX_CHANNELS, MAX_RATE_HZ
 from ...store.schema import FLASH_CHANNEL
 from ..widgets.builders import column, select
-from ..widgets.trace_panel import TracePanel
-from ..widgets.trace_view import Page
+from ..widgets.traces.trace_panel import TracePanel
+from ..widgets.traces.trace_view import Page
 
 _STEPS_PER_S = 10
 _MAX_CAPTIONS = 15  # more on a page are a mark at each flash, and would hide each other

@@ -8,11 +8,11 @@ from ....drivers.eeg.source import EegSource
 from ....dsp.quality import usual_rms
 from ....protocols.errors import InputError
 from ...analysis.plausibility import implausible
+from ...live.checks.preview import Preview
 from ...live.devices import is_simulated
-from ...live.preview import Preview
 from ..widgets.builders import button, column, label, offer
 from ..widgets.jobs import Jobs, explain
-from ..widgets.trace_panel import TracePanel
+from ..widgets.traces.trace_panel import TracePanel
 from .source_form import SourceForm
 
 
@@ -62,7 +62,7 @@ class ElectrodeCheck(QGroupBox):
         choice = self._form.choice()
 
         def connect(_: object) -> Preview:
-            from ..widgets import trace_filters  # noqa: F401 - loaded here, so that the first frame does not wait
+            from ..widgets.traces import trace_filters  # noqa: F401 - loaded here, so that the first frame does not wait
 
             return Preview(choice)
 

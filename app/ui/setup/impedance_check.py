@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from ...live import impedances
+from ...live.checks import impedances
 from ...store.schema import Impedances
 from ..widgets.builders import button, label
 from ..widgets.jobs import Jobs, explain

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QCheckBox, QFormLayout, QFrame, QGroupBox, QLineEdit
 from ...live.devices import is_simulated
 from ...live.rig import Setup
 from ...store import settings
-from ...store.locations import new_session_folder
+from ...store.disk.locations import new_session_folder
 from ...store.schema import Subject
 from ..widgets.builders import STRETCH, button, column, holding, label, row
 from ..widgets.jobs import Jobs
@@ -23,7 +23,7 @@ from .source_form import SourceForm
 from .watch_form import WatchForm
 
 if TYPE_CHECKING:
-    from ...live.rig_check import CheckChoice
+    from ...live.checks.rig_check import CheckChoice
 
 _PAIRS = {  # by whether the EEG and the lamp are real
     (False, False): "This will be a simulated session: no real EEG and no real light.",
@@ -167,7 +167,9 @@ class SetupPage(QWidget):
 
     def check_choice(self) -> "CheckChoice":
         """The devices as they stand, which are remembered for next time, and the protocol's light."""
-        from ...live.rig_check import CheckChoice  # it loads the analysis, which the window's start does not wait for
+        from ...live.checks.rig_check import (
+            CheckChoice,  # it loads the analysis, which the window's start does not wait for
+        )
 
         assert self.protocol.protocol is not None  # or the button would be disabled
         self.source.remember()

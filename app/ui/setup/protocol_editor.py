@@ -10,8 +10,8 @@ from ....protocols import loader
 from ....protocols.errors import InputError
 from ....protocols.model import Analysis, Light, Step
 from ...durations import clock
-from ...store.locations import protocols_folder, safe_name
-from ...store.safe_writing import replace_text
+from ...store.disk.locations import protocols_folder, safe_name
+from ...store.disk.safe_writing import replace_text
 from ..widgets.builders import STRETCH, button, column, label, message, row
 from ..widgets.jobs import explain
 from ..widgets.protocol_timeline import Timeline

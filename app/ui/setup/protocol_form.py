@@ -10,7 +10,7 @@ from ....protocols.errors import InputError
 from ....protocols.model import Protocol
 from ...durations import clock
 from ...store import settings
-from ...store.locations import protocols_folder
+from ...store.disk.locations import protocols_folder
 from ..widgets.builders import button, column, label, row, select, shrinkable
 from ..widgets.file_dialogs import ask_to_open
 from ..widgets.protocol_timeline import Timeline

@@ -7,8 +7,8 @@ from dataclasses import replace
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QShortcut, QWidget
 
-from ...live.rig_check import SERIES, CheckChoice, RigCheck, prepare_check
-from ...live.rig_verdict import RigVerdict
+from ...live.checks.rig_check import SERIES, CheckChoice, RigCheck, prepare_check
+from ...live.checks.rig_verdict import RigVerdict
 from ..widgets.builders import STRETCH, button, column, label, row, slot
 from ..widgets.jobs import Jobs, explain
 

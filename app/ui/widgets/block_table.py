@@ -1,6 +1,6 @@
 """The table of blocks, the same in a session and in review."""
 
-from ...report import terms, text
+from ...words import terms, text
 from .table import Table
 
 _COLUMNS = (*terms.TRAIN_COLUMNS, terms.REMARKS)

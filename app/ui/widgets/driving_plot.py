@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from ....dsp.arrays import Floats
-from ...analysis.locked import LockedCurve
+from ...analysis.blocks.locked import LockedCurve
 from . import theme
 from .plots import Plot
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from photic.app.analysis.block import analyze_block
-from photic.app.analysis.evoked import evoked_peak, flash_average
-from photic.app.analysis.excerpt import BlockExcerpt
-from photic.app.analysis.figure_data import response_view
-from photic.app.report import text
+from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.evoked import evoked_peak, flash_average
+from photic.app.analysis.blocks.excerpt import BlockExcerpt
+from photic.app.analysis.views.figure_data import response_view
+from photic.app.words import text
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks
 from tests.support.sessions import short, simulate

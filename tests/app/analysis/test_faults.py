@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from photic.app.analysis.block import analyze_block
-from photic.drivers.files.edf import read_edf
+from photic.app.analysis.blocks.block import analyze_block
+from photic.drivers.files.formats.edf import read_edf
 from photic.dsp.quality import assess
 from tests.support import signals
 

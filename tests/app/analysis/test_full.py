@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from photic.app.analysis.energy import band_energy
+from photic.app.analysis.blocks.energy import band_energy
 from photic.app.analysis.pipeline import analyze_study
 from photic.dsp import bands, cwt
 from photic.protocols.model import Analysis

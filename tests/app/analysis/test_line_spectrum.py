@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from photic.app.analysis.figure_data import response_view
-from photic.dsp.density import power_density
+from photic.app.analysis.views.figure_data import response_view
+from photic.dsp.response.density import power_density
 from tests.support import signals
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from photic.app import open_session
-from photic.app.analysis.block import analyze_block
-from photic.app.analysis.locked import locked_curve, running_locked_curve
+from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.locked import locked_curve, running_locked_curve
 from photic.app.analysis.results import Why
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks

@@ -1,6 +1,6 @@
 import numpy as np
 
-from photic.app.analysis.montages import Montage, best_bipolar, channels_needed, derive, traces
+from photic.app.analysis.views.montages import Montage, best_bipolar, channels_needed, derive, traces
 from photic.drivers.channels import Channel, match_sites
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2"

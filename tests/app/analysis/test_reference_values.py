@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from photic.app.analysis.block import analyze_block
+from photic.app.analysis.blocks.block import analyze_block
 from tests.support import signals
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from photic.app.analysis.block import analyze_block
-from photic.app.analysis.earlier import EarlierEeg
-from photic.app.analysis.excerpt import BlockExcerpt
+from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.earlier import EarlierEeg
+from photic.app.analysis.blocks.excerpt import BlockExcerpt
+from photic.app.analysis.blocks.response import BlockResponse
 from photic.app.analysis.pipeline import analyze_study
-from photic.app.analysis.response import BlockResponse
 from photic.drivers.channels import POSTERIOR
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks

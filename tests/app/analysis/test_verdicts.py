@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from photic.app.analysis.block import analyze_block
+from photic.app.analysis.blocks.block import analyze_block
 from photic.app.analysis.pipeline import analyze_study, block_key
 from photic.app.analysis.rates import planned_looks, pooled_size
 from photic.app.analysis.remarks import block_remarks

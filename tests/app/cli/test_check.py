@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from photic.app import analyze
-from photic.app.analysis.excerpt import synchronised
-from photic.app.live.rig_verdict import CheckedTrain, Fault, judge
+from photic.app.analysis.blocks.excerpt import synchronised
+from photic.app.live.checks.rig_verdict import CheckedTrain, Fault, judge
 from photic.app.report.pages import report_data
 from photic.app.store import settings
 from photic.app.store.folder import open_session

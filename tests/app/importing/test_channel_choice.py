@@ -4,9 +4,9 @@ import edfio
 import numpy as np
 import pytest
 
-from photic.app.analysis.energy import band_energy
-from photic.app.analysis.montages import Montage, best_bipolar, traces
+from photic.app.analysis.blocks.energy import band_energy
 from photic.app.analysis.pipeline import analyze_study, no_progress
+from photic.app.analysis.views.montages import Montage, best_bipolar, traces
 from photic.app.export.bids import write_bids
 from photic.app.export.edf import write_signals
 from photic.app.importing.recordings import Reading, import_file

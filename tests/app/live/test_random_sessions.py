@@ -17,7 +17,8 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
-from photic.app.live import engine, holds, rig
+from photic.app.live import engine, rig
+from photic.app.live.guards import holds
 from photic.drivers.channels import Channel
 from photic.drivers.clocks import VirtualClock
 from photic.drivers.eeg.source import Chunk, StreamInfo

@@ -10,7 +10,7 @@ import pytest
 
 from photic.app import open_session
 from photic.app.live.engine import Engine
-from photic.app.live.holds import Cause
+from photic.app.live.guards.holds import Cause
 from photic.app.live.rig import Setup, prepare
 from photic.app.store import events
 from photic.app.store.recorder import Recorder

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from photic.app.report.eeg_figure import Marked, draw_eeg
+from photic.app.report.figures.eeg_figure import Marked, draw_eeg
 from tests.support.signals import block, noise, study
 
 MARKED = Marked(label="Flag 1", stretch=(12, 13))

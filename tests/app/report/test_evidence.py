@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from photic.app.analysis.pipeline import analyze_study
-from photic.app.analysis.rate_view import prominence_db, rate_trains, response_frequencies_hz
-from photic.app.analysis.scalp import interpolated, place_of, site_sizes_uv
-from photic.app.report import block_figure
-from photic.app.report.evidence import draw_evidence
-from photic.app.report.profile_figure import RateAxis, draw_profiles
-from photic.app.report.svg import Panel, Pen, Plot, Shape, Sheet
+from photic.app.analysis.views.rate_view import prominence_db, rate_trains, response_frequencies_hz
+from photic.app.analysis.views.scalp import interpolated, place_of, site_sizes_uv
+from photic.app.report.figures import block_figure
+from photic.app.report.figures.evidence import draw_evidence
+from photic.app.report.figures.profile_figure import RateAxis, draw_profiles
+from photic.app.report.figures.svg import Panel, Pen, Plot, Shape, Sheet
 from tests.support.signals import block, noise, study, tone
 
 CAP = ("Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2")

@@ -4,13 +4,13 @@ import pytest
 
 from photic.app import open_session
 from photic.app.analysis.results import Moment
-from photic.app.report.annotation_text import chief_annotations
-from photic.app.report.eeg_figure import Marked, strips
+from photic.app.report.figures.eeg_figure import Marked, strips
+from photic.app.report.figures.rates_chart import Outcome, outcomes
 from photic.app.report.pdf import write_report
 from photic.app.report.ppr_pages import MOST_FLAG_PAGES
-from photic.app.report.rates_chart import Outcome, outcomes
-from photic.app.report.terminal import summary
 from photic.app.store.schema import PprChange, Review
+from photic.app.words.annotation_text import chief_annotations
+from photic.app.words.terminal import summary
 from tests.support.sessions import Bench, protocol_text, short, simulate
 from tests.support.signals import block, write_edf
 

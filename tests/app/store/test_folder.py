@@ -9,7 +9,7 @@ import pytest
 from photic.app import analyze, open_session
 from photic.app.store.catalogue import list_sessions
 from photic.app.store.schema import Review
-from photic.drivers.files.edf_header import COUNT_OFFSET, read_header
+from photic.drivers.files.formats.edf_header import COUNT_OFFSET, read_header
 from photic.protocols.errors import InputError
 from tests.support.sessions import short, simulate
 

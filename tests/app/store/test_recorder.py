@@ -19,7 +19,7 @@ import pytest
 from photic.app import analyze, open_session
 from photic.app.cli import main
 from photic.app.live.rig import Setup, prepare
-from photic.app.store import safe_writing
+from photic.app.store.disk import safe_writing
 from photic.app.store.schema import Subject
 from photic.protocols.errors import InputError
 from tests.support.sessions import protocol_file, short, simulate, start_photic, wait_for

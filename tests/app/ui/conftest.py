@@ -2,7 +2,7 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAbstractButton, QAction, QDialog, QLineEdit, QWidget
 
-from photic.app.live.process_guard import guarding
+from photic.app.live.guards.process_guard import guarding
 from photic.app.ui.main_window import MainWindow
 from photic.app.ui.widgets import theme
 

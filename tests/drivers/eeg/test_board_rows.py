@@ -14,7 +14,7 @@ from photic.app.live.sample_clock import SampleClock
 from photic.drivers.channel_kinds import ChannelKind
 from photic.drivers.clocks import RealClock
 from photic.drivers.eeg.boards import board_ids, load_brainflow
-from photic.drivers.files.text_recordings import read_text_recording
+from photic.drivers.files.formats.text_recordings import read_text_recording
 from photic.protocols.errors import InputError
 from tests.support.sessions import short, wait_for
 

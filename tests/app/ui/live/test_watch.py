@@ -4,7 +4,7 @@ import pypdf
 import pytest
 from PyQt5.QtCore import Qt
 
-from photic.app.live.holds import Cause
+from photic.app.live.guards.holds import Cause
 from photic.app.ui.widgets.builders import select
 from photic.app.ui.widgets.protocol_timeline import Outcome
 from photic.app.ui.widgets.sounds import Sound, Sounds

@@ -7,9 +7,9 @@ from PIL import Image
 from PyQt5.QtWidgets import QApplication
 
 from photic.app import open_session
-from photic.app.report.findings import findings
 from photic.app.report.letterhead import Letterhead, letterhead
 from photic.app.store import settings
+from photic.app.words.findings import findings
 
 
 def review(user, folder):

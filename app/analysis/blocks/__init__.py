@@ -1,0 +1,1 @@
+"""The analysis of one block: a train, with the dark before and after it."""

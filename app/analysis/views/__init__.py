@@ -1,0 +1,1 @@
+"""What the figures show, for the report and the window alike."""

@@ -1,0 +1,92 @@
+"""What the figures of one block show, for the report and the window alike."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....dsp.arrays import Bools, Floats
+from ....dsp.morlet import amplitude_of
+from ....dsp.response.averaging import Average
+from ..blocks import coupling, spectra
+from ..blocks.curves import BlockCurves, Curves
+from ..blocks.evoked import flash_average
+from ..blocks.excerpt import BlockExcerpt, synchronised
+from ..blocks.locked import LockedCurve
+from ..results import Why
+from ..study import Study
+from .line_spectrum import FineSpectrum, fine_spectrum
+
+
+@dataclass(frozen=True)
+class BlockView:
+    """One channel of one block. Times are of the recording; a `Why` stands for a figure that cannot be drawn."""
+
+    excerpt: BlockExcerpt  # of that channel alone
+    scalogram: tuple[Floats, Floats, Floats] | Why  # times, frequencies, amplitude (freqs, times)
+    curves: Curves | Why
+    coherence: coupling.CoherencePlot | Why
+    recurrence: tuple[float, Bools] | Why
+
+
+def block_view(study: Study, number: int, site: str, rule: coupling.ThresholdRule = "rate") -> BlockView:
+    """Of the block with that number, counted from 1."""
+    block, _ = synchronised(study, study.blocks[number - 1])
+    excerpt = BlockExcerpt(study, block, [study.sites[site]])
+    if obstacle := excerpt.states[0].obstacle:
+        absent = Why(obstacle)
+        return BlockView(excerpt=excerpt, scalogram=absent, curves=absent, coherence=absent, recurrence=absent)
+    freqs_hz, shown = spectra.frequencies_hz(excerpt, 0.25), excerpt.between(*block.span)[:: spectra.STEP]
+    amplitude = amplitude_of(spectra.scalogram(excerpt, 0, freqs_hz))
+    curves, uncoupled = BlockCurves(study, excerpt), coupling.obstacle(excerpt, 0)
+    return BlockView(
+        excerpt=excerpt,
+        scalogram=(excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
+        curves=Why(curves.obstacle) if curves.obstacle else curves.curves(0),
+        coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
+        recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0, rule),
+    )
+
+
+@dataclass(frozen=True)
+class ResponseView:
+    """The response at the occipital channels together, to one train or to several of one rate."""
+
+    sites: tuple[str, ...]
+    unit: str
+    spectrum: FineSpectrum | Why
+    average: Average | Why
+
+
+def response_view(study: Study, numbers: Sequence[int]) -> ResponseView:
+    """Of the blocks with these numbers, counted from 1, which must be of one rate. Excluded ones are left out."""
+    sites = study.main_sites
+    unit = "µV" if all(map(study.in_microvolts, sites)) else "a.u."
+    blocks = [synchronised(study, block)[0] for n in numbers if (block := study.blocks[n - 1]).status != "excluded"]
+    if not blocks:
+        absent = Why("the block was excluded")
+        return ResponseView(sites=tuple(sites), unit=unit, spectrum=absent, average=absent)
+    excerpts = [BlockExcerpt(study, block, [study.sites[site] for site in sites]) for block in blocks]
+    used = [site for row, site in enumerate(sites) if any(e.states[row].obstacle is None for e in excerpts)]
+    return ResponseView(
+        sites=tuple(used or sites), unit=unit, spectrum=fine_spectrum(excerpts), average=flash_average(excerpts)
+    )
+
+
+def locked_top(curves: Sequence[LockedCurve]) -> float:
+    """A height for the axis. It is at least twice the noise, so that noise never looks like a response."""
+    tops = [np.nan_to_num(curve.values).max(initial=0) for curve in curves]
+    noises = [2 * np.median(known) for curve in curves if (known := curve.noise[np.isfinite(curve.noise)]).size]
+    return float(max([*tops, *noises], default=0)) or 1.0
+
+
+def average_reach(average: Average) -> float:
+    """Half the height of an axis for the average and its noise."""
+    return 1.15 * float(max(np.abs(average.mean).max(), np.abs(average.noise).max(), 3 * average.error)) or 1.0
+
+
+def round_up(value: float) -> float:
+    """The next of 1, 2, 5, 10, ... for a scale."""
+    decade = 10.0 ** math.floor(math.log10(value)) if value > 0 else 1.0
+    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= value)

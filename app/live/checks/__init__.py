@@ -1,0 +1,1 @@
+"""The checks before a session: the electrodes, their impedance, and the whole rig."""

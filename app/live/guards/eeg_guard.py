@@ -1,0 +1,74 @@
+"""Whether the EEG that arrives can show what the patient's brain is doing now."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ....drivers.eeg.source import Chunk
+from ....dsp.quality import flat_and_railed
+from .holds import Cause, Hold
+
+SILENCE_S = 1.0
+LATE_S = 1.0
+UNUSABLE_S = 2.0
+_CATCH_UP_S = 0.1  # a backlog takes a few reads to clear
+_WINDOW_S, _LOOK_EVERY_S = 1.0, 0.125
+
+_SILENT = Hold(Cause.NO_EEG, "No EEG has arrived for 1 s. Check the amplifier and its cable, then reconnect or resume.")
+_LATE = Hold(
+    Cause.LATE_EEG,
+    "The EEG arrives over 1 s late, so the traces do not show the present. Restart the amplifier's program, "
+    "then reconnect.",
+)
+
+
+class EegGuard:
+    """Times are the host's."""
+
+    def __init__(self, sites: Mapping[str, int], rate_hz: float, now_s: float, *, sync_only: int | None = None) -> None:
+        """With `sync_only`, for a check at nobody, that channel has to arrive in time and all may be flat."""
+        self._sync_only = sync_only
+        self._picks, self._rate_hz = list(sites.values()), rate_hz
+        self._heard_s = now_s
+        self._late_since_s: float | None = None
+        self._recent: list[np.ndarray] = []
+        self._n_unseen = self._n_unusable = 0
+        self._how_unusable = ""
+
+    def see(self, chunk: Chunk, now_s: float) -> None:
+        if np.isfinite(chunk.samples if self._sync_only is None else chunk.samples[self._sync_only]).any():
+            self._heard_s = now_s
+        if now_s - chunk.times_s[-1] <= LATE_S:
+            self._late_since_s = None
+        elif self._late_since_s is None:
+            self._late_since_s = now_s
+        if self._sync_only is not None:
+            return
+        self._recent.append(chunk.samples[self._picks])
+        self._n_unseen += len(chunk.times_s)
+        if self._n_unseen >= _LOOK_EVERY_S * self._rate_hz:
+            self._judge_last_second()
+
+    def troubles(self, now_s: float) -> list[Hold]:
+        if now_s - self._heard_s > SILENCE_S:
+            return [_SILENT]
+        found = []
+        if self._late_since_s is not None and self._heard_s - self._late_since_s > _CATCH_UP_S:
+            found.append(_LATE)
+        if self._n_unusable >= UNUSABLE_S * self._rate_hz:
+            message = f"Every EEG channel has been {self._how_unusable} for 2 s. Check the electrodes, then resume."
+            found.append(Hold(Cause.UNUSABLE_EEG, message))
+        return found
+
+    def _judge_last_second(self) -> None:
+        length = round(_WINDOW_S * self._rate_hz)
+        second = np.concatenate(self._recent, axis=1)[:, -length:]
+        self._recent, n_new, self._n_unseen = [second], self._n_unseen, 0
+        flat, railed = flat_and_railed(np.nan_to_num(second))  # a channel that is missing counts as flat
+        if not (flat | railed).all():
+            self._n_unusable = 0
+        elif self._n_unusable:
+            self._n_unusable += n_new
+        else:
+            self._n_unusable = second.shape[1]
+            self._how_unusable = "flat" if flat.all() else "railed" if railed.all() else "flat or railed"

@@ -1,0 +1,1 @@
+"""The EEG traces."""

@@ -1,0 +1,201 @@
+"""The drawing of EEG traces. It paints directly: it is the one view that must never be slow."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PyQt5.QtWidgets import QWidget
+
+from .....dsp.arrays import Floats
+from .. import theme
+from .trace_layer import Sheet, TraceLayer
+
+_NOTE_LINES, _NOTE_PX = 3, 13  # notes have a strip of their own above the traces
+_LEFT, _RIGHT, _TOP, _BOTTOM = 140, 66, _NOTE_LINES * _NOTE_PX + 12, 18
+_MIN_ROW = 12  # pixels a label needs
+
+
+class ElectrodeState(NamedTuple):
+    """The word beside a channel's label; empty where the channel is not judged."""
+
+    word: str = ""
+    is_good: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """One screen of traces. Times count from the recording's first sample."""
+
+    start_s: float
+    span_s: float
+    traces: Floats  # (channels, n), in divisions; up is positive
+    labels: Sequence[str]
+    electrodes: Sequence[ElectrodeState]
+    scale: str  # what a division is
+    own_scales: Mapping[int, str] = field(default_factory=dict)  # by row, for an ECG
+    flashes_s: Sequence[float] = ()
+    shaded: Sequence[tuple[float, float, str]] = ()
+    flagged: Sequence[tuple[float, float]] = ()
+    notes: Sequence[tuple[float, str]] = ()
+    remark: str = ""  # on the montage
+
+    @property
+    def states(self) -> list[str]:
+        """The word for each channel's electrode."""
+        return [electrode.word for electrode in self.electrodes]
+
+
+class TraceView(QWidget):
+    selected = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("EEG traces")
+        self.setMinimumHeight(150)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.page: Page | None = None
+        self.selectable = False
+        self.selection: tuple[float, float] | None = None
+        self.placeholder = ""
+        self._anchor_s = 0.0
+        self._layer = TraceLayer()
+        self._drawn_labels: tuple[object, QPixmap] = (None, QPixmap())
+
+    def show_page(self, page: Page | None) -> None:
+        self.page = page
+        self.update()
+
+    def _bottom(self, page: Page) -> int:
+        """Where the traces end. The times and any remark stand below."""
+        return self.height() - _BOTTOM - _NOTE_PX * bool(page.remark)
+
+    def _x(self, page: Page, time_s: float) -> float:
+        share = (time_s - page.start_s) / page.span_s
+        return _LEFT + min(1.0, max(0.0, share)) * (self.width() - _LEFT - _RIGHT)
+
+    def _time_s(self, page: Page, x: float) -> float:
+        return page.start_s + page.span_s * min(1.0, max(0.0, (x - _LEFT) / (self.width() - _LEFT - _RIGHT)))
+
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 and self.page and self.selectable:
+            self._anchor_s, self.selection = self._time_s(self.page, a0.x()), None
+            self.update()
+            self.selected.emit()
+
+    def mouseMoveEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 and self.page and self.selectable:
+            time_s = self._time_s(self.page, a0.x())
+            self.selection = (min(self._anchor_s, time_s), max(self._anchor_s, time_s))
+            self.update()
+            self.selected.emit()
+
+    def paintEvent(self, a0: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.PLOT))
+            if (page := self.page) is None or not len(page.traces):
+                painter.setPen(QColor(theme.MUTED))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+                return
+            row_px = (self._bottom(page) - _TOP) / len(page.traces)
+            painter.drawPixmap(0, 0, self._labels(page, row_px))
+            self._paint_marks(painter, page)
+            self._paint_margins(painter, page, row_px)
+            self._paint_notes(painter, page)
+            self._paint_traces(painter, page, row_px)
+
+    def _paint_marks(self, painter: QPainter, page: Page) -> None:
+        bottom, end_s = self._bottom(page), page.start_s + page.span_s
+        stretches = [(*stretch, "#3d2f1a") for stretch in page.shaded]
+        stretches += [(*span, "", theme.FLAGGED) for span in page.flagged]
+        stretches += [(*self.selection, "", "#1d3a4f")] if self.selection else []
+        painter.setPen(QColor(theme.ORANGE))
+        for from_s, to_s, text, fill in stretches:
+            if to_s > page.start_s and from_s < end_s:
+                left = self._x(page, from_s)
+                painter.fillRect(QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP), QColor(fill))
+                painter.drawText(QPointF(left + 3, bottom - 4), text)
+        # Short, dim ticks: nothing on the screen may follow the flashes brightly.
+        painter.setPen(QPen(QColor("#a87600"), 0))
+        ticks = [self._x(page, flash_s) for flash_s in page.flashes_s if page.start_s <= flash_s <= end_s]
+        for x in ticks:
+            painter.drawLine(QLineF(x, _TOP - 10, x, _TOP - 2))
+        step_s = max(1, math.ceil(60 * page.span_s / (self.width() - _LEFT - _RIGHT)))
+        for second in range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s):
+            x = self._x(page, second)
+            painter.setPen(QPen(QColor(theme.RAISED), 0))
+            painter.drawLine(QLineF(x, _TOP, x, bottom))
+            painter.setPen(QColor(theme.MUTED))
+            painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
+
+    def _paint_notes(self, painter: QPainter, page: Page) -> None:
+        """Each goes on the first line that has room. A dotted line behind the traces shows its moment."""
+        metrics, free_xs = self.fontMetrics(), [0.0] * _NOTE_LINES
+        end_s = page.start_s + page.span_s
+        notes = [(time_s, note, theme.GREEN) for time_s, note in page.notes]
+        flag_starts_s = [max(from_s, page.start_s) for from_s, to_s in page.flagged if to_s > page.start_s]
+        notes += [(from_s, "possible discharge", theme.PURPLE) for from_s in flag_starts_s]
+        for time_s, note, colour in sorted(notes):
+            if page.start_s <= time_s <= end_s:
+                x, text = self._x(page, time_s), metrics.elidedText(note, Qt.TextElideMode.ElideRight, 420)
+                width = metrics.horizontalAdvance(text) + 5
+                left = min(x + 1, self.width() - width)
+                line = min(range(_NOTE_LINES), key=[max(free_x, left) for free_x in free_xs].__getitem__)
+                patch = QRectF(left, _NOTE_PX * line, width, _NOTE_PX)
+                free_xs[line] = patch.right()
+                painter.setPen(QPen(QColor(colour), 0, Qt.PenStyle.DotLine))
+                painter.drawLine(QLineF(x, patch.bottom(), x, self._bottom(page)))
+                painter.fillRect(patch, QColor(theme.PLOT))
+                painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _labels(self, page: Page, row_px: float) -> QPixmap:
+        """The left margin, which is drawn again only when it changes."""
+        ratio = self.devicePixelRatioF()
+        key = (tuple(page.labels), tuple(page.electrodes), row_px, self.height(), ratio, self.font())
+        if key != self._drawn_labels[0]:
+            pixmap = QPixmap(math.ceil(ratio * _LEFT), math.ceil(ratio * self.height()))
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(QColor(theme.PLOT))
+            with QPainter(pixmap) as painter:
+                painter.setFont(self.font())
+                self._paint_labels(painter, page, row_px)
+            self._drawn_labels = key, pixmap
+        return self._drawn_labels[1]
+
+    def _paint_labels(self, painter: QPainter, page: Page, row_px: float) -> None:
+        for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
+            y, state = _TOP + (row + 0.5) * row_px + 4, page.electrodes[row].word.split(" amplitude")[0]
+            painter.setPen(QColor(theme.TEXT))
+            room = _LEFT - 16 - self.fontMetrics().horizontalAdvance(state)
+            painter.drawText(
+                QPointF(6, y), self.fontMetrics().elidedText(page.labels[row], Qt.TextElideMode.ElideRight, room)
+            )
+            painter.setPen(QColor(theme.GREEN if page.electrodes[row].is_good else theme.RED))
+            painter.drawText(QPointF(room + 10, y), state)
+
+    def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
+        painter.setPen(QColor("#a87600"))
+        painter.drawText(QPointF(6, _TOP - 2), "flashes" if page.flashes_s else "")
+        painter.setPen(QColor(theme.ORANGE))
+        painter.drawText(QPointF(6, self.height() - 4), page.remark)
+        painter.setPen(QColor(theme.MUTED))
+        x = self.width() - _RIGHT + 4
+        for row, scale in {len(page.traces) // 2: page.scale, **page.own_scales}.items():
+            y = _TOP + row * row_px
+            painter.drawLine(QLineF(x, y, x, y + row_px))
+            painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), scale)
+
+    def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
+        ratio, n = self.devicePixelRatioF(), page.traces.shape[1]
+        sheet = Sheet(
+            width_px=max(1, round(ratio * (self.width() - _LEFT - _RIGHT))),
+            height_px=round(ratio * self.height()),
+            top_px=ratio * _TOP,
+            row_px=ratio * row_px,
+            colours=tuple(theme.RED if row in page.own_scales else theme.TEXT for row in range(len(page.traces))),
+        )
+        lines = self._layer.drawn(page.traces, round(page.start_s / page.span_s * n), sheet)
+        place = QRectF(round(ratio * _LEFT) / ratio, 0, sheet.width_px / ratio, sheet.height_px / ratio)
+        painter.drawPixmap(place, lines, QRectF(lines.rect()))

@@ -1,0 +1,114 @@
+"""Which of MNE's readers opens a file, and what each needs to be told or leaves out."""
+
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from ....protocols.text import decode
+from ..companions import beside
+from .optional import require
+
+_GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
+_CURRY_SUFFIXES = (".cdt", ".dpa", ".dpo", ".dap", ".rs3", ".cef", ".ceo")
+
+
+@dataclass(frozen=True)
+class StoredUnit:
+    """A channel's unit in its file, and the factor by which MNE multiplies the stored numbers."""
+
+    unit: str
+    factor: float
+
+
+@dataclass(frozen=True)
+class Opened:
+    raw: Any
+    units: tuple[StoredUnit, ...] | None = None  # where the Raw does not tell them
+    warnings: tuple[str, ...] = ()
+
+
+def open_raw(path: Path) -> Opened:
+    """Where formats share a suffix the reader is chosen here: MNE would try each and hide why they failed."""
+    suffix = path.suffix.lower()
+    if suffix == ".cnt":
+        return _neuroscan(path)
+    if suffix in _CURRY_SUFFIXES or (suffix == ".dat" and beside(path, ".dap")):
+        return _curry(path)
+    if suffix == ".mff":
+        require("mffpy", path.name, "EGI MFF")
+        return Opened(mne.io.read_raw_egi(path))
+    if suffix in (".raw", ".egi"):
+        return _egi_binary(path)
+    if suffix == ".data":
+        return Opened(mne.io.read_raw_nicolet(path, ch_type="eeg"))
+    if suffix == ".gdf":
+        return _gdf(path)
+    if suffix == ".dat":
+        with path.open("rb") as file:
+            if not file.read(16).startswith((b"BCI2000", b"HeaderLen")):
+                raise ValueError("no header (.vhdr, .lay or .dap) stands beside it")
+        return Opened(mne.io.read_raw_bci2k(path))
+    return Opened(mne.io.read_raw(path))
+
+
+def _curry(path: Path) -> Opened:
+    """MNE scales µV, and no other voltage."""
+    require("curryreader", path.name, "Curry")
+    raw: Any = mne.io.read_raw_curry(path)
+    units = zip(raw.ch_names, raw._cals, strict=True)
+    return Opened(raw, tuple(StoredUnit(raw._orig_units[label], float(factor)) for label, factor in units))
+
+
+def _gdf(path: Path) -> Opened:
+    """MNE scales the few units that it knows, and calls the rest volts."""
+    raw: Any = mne.io.read_raw_gdf(path)
+    factors = raw._raw_extras[0]["units"]
+    with path.open("rb") as file:
+        fixed = file.read(256)
+        count = int.from_bytes(fixed[252:254], "little")
+        file.seek(256 + 96 * count)
+        fields = file.read(8 * count)
+    if float(fixed[4:8]) < 1.9:
+        units = [decode(fields[at : at + 8].replace(b"\0", b" ")).strip() for at in range(0, 8 * count, 8)]
+    else:
+        units = [_GDF_UNITS.get(code, "") for code in struct.unpack(f"<{count}H", fields[6 * count :])]
+    return Opened(raw, tuple(StoredUnit(unit, float(factor)) for unit, factor in zip(units, factors, strict=True)))
+
+
+def _egi_binary(path: Path) -> Opened:
+    """The header's range is in µV, and MNE takes it for volts."""
+    raw: Any = mne.io.read_raw_egi(path)
+    with path.open("rb") as file:
+        bits, range_uv = struct.unpack(">hh", file.read(30)[26:])
+    step_uv = range_uv / 2**bits if bits and range_uv else 1.0
+    units = (
+        StoredUnit("", 1.0) if kind == "stim" else StoredUnit("uV", channel["cal"] / step_uv)
+        for channel, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True)
+    )
+    return Opened(raw, tuple(units))
+
+
+def _neuroscan(path: Path) -> Opened:
+    """Only the count of samples tells 16 bits from 32, and many headers have a wrong count."""
+    with path.open("rb") as file:
+        header = file.read(900)
+        if len(header) < 900 or not header.startswith(b"Version"):
+            raise ValueError("it begins as neither a Neuroscan nor an ANT Neuro file")
+        (count,), (stated,), (events_at,) = (
+            struct.unpack_from(layout, header, at) for layout, at in (("<H", 370), ("<i", 864), ("<i", 886))
+        )
+        data_bytes = events_at - file.seek(900 + 75 * count)
+        if not count or data_bytes < 8 * count or events_at > path.stat().st_size:
+            raise ValueError("it is cut short, or its header is damaged")
+        if data_bytes in (2 * count * stated, 4 * count * stated):
+            return Opened(mne.io.read_raw_cnt(path))
+        frames = min(5000, data_bytes // (4 * count))
+        upper_halves = np.frombuffer(file.read(4 * count * frames), "<i2")[1::2].reshape(frames, count)
+    bits = 32 if np.mean(np.abs(np.diff(upper_halves.astype(int), axis=0)) <= 1) > 0.95 else 16
+    raw = mne.io.read_raw_cnt(path, data_format="int32" if bits == 32 else "int16", recompute_n_samples=True)
+    warning = f"{path.name} does not say how wide its samples are. They look like {bits} bits; check the traces."
+    return Opened(raw, warnings=(warning,))

@@ -1,0 +1,1 @@
+"""Finding flashes in a channel, and the rates that they keep."""

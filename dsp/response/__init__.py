@@ -1,0 +1,1 @@
+"""The EEG's response to a train: whether there is one, how large it is, and when it comes."""
