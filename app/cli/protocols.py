@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ...protocols import loader
-    from ..durations import clock
+    from ..quantities import clock
 
     if options.action is None:
         for name in loader.built_in():

@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from ..analysis.results import Results
 from ..analysis.summary import mean_of
-from ..durations import clock
+from ..quantities import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
 from ..words import ppr_text, text

@@ -9,8 +9,8 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 from ....protocols.model import PlannedBlock
 from ...analysis.results import WatchMode
 from ...analysis.watching import few_channels_caution
-from ...durations import clock
 from ...live.progress import Progress
+from ...quantities import clock
 from ..widgets import theme
 from ..widgets.builders import button, column, label, row
 from ..widgets.protocol_timeline import Outcome, Timeline, elapsed_s

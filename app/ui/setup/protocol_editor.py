@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 from ....protocols import loader
 from ....protocols.errors import InputError
 from ....protocols.model import Analysis, Light, Step
-from ...durations import clock
+from ...quantities import clock
 from ...store.disk.locations import protocols_folder, safe_name
 from ...store.disk.safe_writing import replace_text
 from ..widgets.builders import STRETCH, button, column, label, message, row

@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QComboBox, QGroupBox
 from ....protocols import loader
 from ....protocols.errors import InputError
 from ....protocols.model import Protocol
-from ...durations import clock
+from ...quantities import clock
 from ...store import settings
 from ...store.disk.locations import protocols_folder
 from ..widgets.builders import button, column, label, row, select, shrinkable
