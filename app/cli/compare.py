@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.pipeline import analyze_study
     from ..report.comparison import require_harmless, write_comparison
-    from ..words.comparison_text import Compared, cautions
+    from ..words.comparison import Compared, cautions
 
     common.require_pdf_name(options.out)
     if options.first.resolve() == options.second.resolve():

@@ -168,7 +168,7 @@ def _watch(engine: "Engine") -> "Results":
 
     from ..live.conductor import AFTER_STOP_S
     from ..live.guards.process_guard import guarding
-    from ..words import text
+    from ..words import single_train
 
     signalled = False
 
@@ -195,7 +195,7 @@ def _watch(engine: "Engine") -> "Results":
                 for number in sorted(set(engine.results) - told):
                     told.add(number)
                     block = engine.results[number]
-                    common.tell(f"Block {number}, {block.frequency_hz:g} Hz: {text.verdict(block)}")
+                    common.tell(f"Block {number}, {block.frequency_hz:g} Hz: {single_train.verdict(block)}")
         except BaseException as error:
             engine.fail(error)
             raise

@@ -6,10 +6,10 @@ from typing import TypedDict
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import Results
 from ..analysis.study import Study
-from ..words import terms, text
+from ..words import columns, single_train
 from ..words.tables import Table, table
 from . import published
-from .block_page import LEGEND, BlockPage, block_page
+from .appendix_train import LEGEND, BlockPage, block_page
 from .figures.block_figure import draw_block
 from .figures.session_figures import draw_band_shares, draw_scalp_maps, flashed_band
 
@@ -46,7 +46,7 @@ def appendix_of(study: Study, results: Results, folder: Path, progress: OnProgre
     pages = [block_page(block) for block in results.blocks]
     for done, (block, page) in enumerate(zip(results.blocks, pages, strict=True)):
         progress(done, len(pages) + 1)
-        draw_block(folder / page["figure"], study, block, text.leading_site(block))
+        draw_block(folder / page["figure"], study, block, single_train.leading_site(block))
     energy, figures = _energy_table(results), []
     if rows := energy["rows"]:
         draw_band_shares(folder / "shares.png", results, rows[0][2])
@@ -68,9 +68,9 @@ def appendix_of(study: Study, results: Results, folder: Path, progress: OnProgre
 
 def _bands_table(results: Results) -> Table:
     return table(
-        ("Flash rates", "Trains", "Driven", *terms.headings((terms.GAIN, terms.RETENTION, terms.RISE))),
+        ("Flash rates", "Trains", "Driven", *columns.headings((columns.GAIN, columns.RETENTION, columns.RISE))),
         [
-            [b.band, str(b.n_blocks), str(b.n_driven), *map(text.number, (b.k_drive, b.k_hold, b.t_rise_s))]
+            [b.band, str(b.n_blocks), str(b.n_driven), *map(single_train.number, (b.k_drive, b.k_hold, b.t_rise_s))]
             for b in results.bands
         ],
         "Means over the occipital channels; retention and the time to peak only where they describe a response.",
@@ -80,12 +80,12 @@ def _bands_table(results: Results) -> Table:
 def _energy_table(results: Results) -> Table:
     rows, reasons = [], dict[str, None]()
     for block in results.blocks:
-        site, name = text.leading_site(block), flashed_band(block)
+        site, name = single_train.leading_site(block), flashed_band(block)
         if block.band_energy and name and site in block.band_energy.channels:
             band = block.band_energy.channels[site].bands[name]
             reasons |= dict.fromkeys(band.reasons.values())
-            energies = (text.number(energy, 1) for energy in (band.me_rest, band.me_train))
-            shares = map(text.percent, (band.share_rest, band.share_train))
+            energies = (single_train.number(energy, 1) for energy in (band.me_rest, band.me_train))
+            shares = map(single_train.percent, (band.share_rest, band.share_train))
             rows.append(
                 [
                     str(block.number),
@@ -94,9 +94,9 @@ def _energy_table(results: Results) -> Table:
                     name,
                     *energies,
                     *shares,
-                    text.p_value(band.p_value),
+                    single_train.p_value(band.p_value),
                 ]
             )
-    note = f"{text.NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
+    note = f"{single_train.NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
     head = ("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p")
     return table(head, rows, f"{_ENERGY_LEGEND} {note}")

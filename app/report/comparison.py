@@ -7,8 +7,8 @@ from typing import TypedDict
 
 from ..store.disk.safe_writing import replacing
 from ..store.folder import Session
-from ..words import comparison_text
-from ..words.comparison_text import Compared
+from ..words import comparison
+from ..words.comparison import Compared
 from .figures.profile_figure import draw_profiles
 from .letterhead import letterhead
 from .pdf import Paper
@@ -40,11 +40,11 @@ def write_comparison(first: Compared, second: Compared, path: Path, *, paper: Pa
         "notice": first.results.notice,
         "version": first.results.software_version,
         "sides": [_side("A", first), _side("B", second)],
-        "cautions": comparison_text.cautions(first, second),
-        "findings": comparison_text.finding_rows(first, second),
-        "columns": comparison_text.COLUMNS,
-        "rows": comparison_text.rate_rows(first.results, second.results),
-        "legend": comparison_text.LEGEND,
+        "cautions": comparison.cautions(first, second),
+        "findings": comparison.finding_rows(first, second),
+        "columns": comparison.COLUMNS,
+        "rows": comparison.rate_rows(first.results, second.results),
+        "legend": comparison.LEGEND,
     }
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)

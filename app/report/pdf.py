@@ -13,10 +13,10 @@ from ..store.disk import stand_ins
 from ..store.disk.safe_writing import replacing
 from ..store.folder import Session
 from ..store.schema import REPORT_FILE
+from .body import report_data
 from .figures.evidence import draw_evidence
 from .letterhead import letterhead
-from .pages import report_data
-from .ppr_pages import photosensitivity
+from .photosensitivity import photosensitivity_pages
 from .stamp import stamp_of, stamped
 from .typesetting import typeset
 
@@ -49,7 +49,7 @@ def write_report(
             "paper": "us-letter" if paper == "letter" else "a4",
             "clinic": clinic.name,
             "logo": Path(shutil.copy(clinic.logo, folder)).name if clinic.logo else None,
-            "photosensitivity": photosensitivity(session, results, folder),
+            "photosensitivity": photosensitivity_pages(session, results, folder),
             "evidence": asdict(draw_evidence(folder, study, results, progress)) if results.blocks else None,
             "appendix": None,
         }

@@ -1,4 +1,4 @@
-// PPRs, flags and an outside file's annotations. `found` is ppr_pages.Photosensitivity, whose strings are never markup.
+// PPRs, flags and an outside file's annotations. `found` is Photosensitivity of photosensitivity.py, whose strings are never markup.
 
 #let eeg-label(index) = label("eeg-" + str(index))
 

@@ -16,7 +16,7 @@ from ..store.catalogue import Entry, list_sessions
 from ..store.disk.locations import sessions_folder
 from ..store.folder import Session, is_session, open_session
 from ..store.reviewer import Reviewer
-from ..words.comparison_text import Compared
+from ..words.comparison import Compared
 from .review.comparison_dialog import ComparisonDialog
 from .review.page import ReviewPage
 from .review.recording_dialog import RecordingDialog, Request

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ..analysis.results import BlockResult, Course, Moment, Results
 from ..analysis.summary import nominal_hz
 from ..live.guards import holds
-from . import driving_text, ppr_text, text
-from .wording import by_remark, first_sentence, listed, rates, trains
+from . import driving, photosensitivity, single_train
+from .lists import by_remark, first_sentence, listed, rates, trains
 
 if TYPE_CHECKING:
     from ..store.folder import Session
@@ -34,8 +34,8 @@ def findings(session: "Session", results: Results) -> list[str]:
     """The gravest first. Each entry is one line, of one or a few sentences."""
     lines = [
         *[SIMULATED] * results.session.simulated,
-        *ppr_text.finding_lines(results, session.study.eyes),
-        *text.annotation_lines(results.session),
+        *photosensitivity.finding_lines(results, session.study.eyes),
+        *single_train.annotation_lines(results.session),
         *(line for topic in topics(session, results) for line in topic.lines),
     ]
     return [" ".join(line.splitlines()) for line in lines]
@@ -45,15 +45,15 @@ def topics(session: "Session", results: Results) -> list[Topic]:
     """The findings that follow PPRs, flags and annotations. No topic is empty."""
     course, profile = results.session, results.resonance_profile
     found = (
-        Topic("Session", [*text.status_lines(course), *_stops(results)]),
-        Topic("Driving", driving_text.driving(profile) if results.blocks else [_no_train(course)]),
-        Topic("Sides", driving_text.sides(profile)),
-        Topic("Not found", driving_text.no_driving(profile)),
-        Topic("Eyes", driving_text.by_eyes(profile)),
+        Topic("Session", [*single_train.status_lines(course), *_stops(results)]),
+        Topic("Driving", driving.driving(profile) if results.blocks else [_no_train(course)]),
+        Topic("Sides", driving.sides(profile)),
+        Topic("Not found", driving.no_driving(profile)),
+        Topic("Eyes", driving.by_eyes(profile)),
         Topic("Not assessed", _not_assessed(session, results)),
-        Topic("Not given", text.not_given_lines(course)),
-        Topic("Doubts", [*course.warnings, *_doubts(session, results), *text.gap_lines(results)]),
-        Topic("Discharges", [" ".join([ppr_text.watch_statement(results), *_no_mark(course)])]),
+        Topic("Not given", single_train.not_given_lines(course)),
+        Topic("Doubts", [*course.warnings, *_doubts(session, results), *single_train.gap_lines(results)]),
+        Topic("Discharges", [" ".join([photosensitivity.watch_statement(results), *_no_mark(course)])]),
     )
     return [topic for topic in found if topic.lines]
 
@@ -96,7 +96,7 @@ def _not_assessed(session: "Session", results: Results) -> list[str]:
     return [
         *(f"Not assessable at {_where(group, results)}: {why}." for why, group in by_remark(unassessable).items()),
         *(f"Excluded at {_where(group, results)}: {why}" for why, group in by_remark(excluded).items()),
-        *text.excluded_stretch_lines(session),
+        *single_train.excluded_stretch_lines(session),
     ]
 
 

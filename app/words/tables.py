@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, TypedDict
 
 from ..analysis.results import BlockResult, ProfilePoint, Results
 from ..analysis.summary import nominal_hz
-from . import response_text, terms, text
-from .cells import NONE, p_value, percent
-from .ppr_text import eye_condition
-from .terms import Term
-from .wording import by_remark, size, trains
+from . import columns, response_timing, single_train
+from .columns import Term
+from .lists import by_remark, size, trains
+from .numbers import NONE, p_value, percent
+from .photosensitivity import eye_condition
 
 if TYPE_CHECKING:
     from ..store.folder import Session
@@ -18,8 +18,8 @@ _EYES = Term("Eyes")
 _COUNT = Term("Trains driven", "of those that could be assessed, each judged alone")
 _LEFT, _RIGHT = Term("Left (O1) µV"), Term("Right (O2) µV")
 _MISSED = Term("Could be missed µV", "a response under this size; one of this size is found 9 times in 10")
-_RATE_COLUMNS = (terms.RATE, _EYES, terms.VERDICT, terms.RESPONSE, _LEFT, _RIGHT, _MISSED, _COUNT, terms.CHANCE)
-_MORE_TRAIN_COLUMNS = (terms.CHANCE_OF_ALL, terms.ASYMMETRY, terms.ARTEFACT)
+_RATE_COLUMNS = (columns.RATE, _EYES, columns.VERDICT, columns.RESPONSE, _LEFT, _RIGHT, _MISSED, _COUNT, columns.CHANCE)
+_MORE_TRAIN_COLUMNS = (columns.CHANCE_OF_ALL, columns.ASYMMETRY, columns.ARTEFACT)
 _Row = dict[Term, str]
 
 
@@ -45,15 +45,15 @@ def rates_table(results: Results) -> Table:
             group = [block for block in given if block.eyes == eyes]
             part = next((part for part in point.by_eyes if part.eyes == eyes), point) if point else None
             is_tested = any(block.p_value is not None for block in group)
-            cells = _measured(part) if part and is_tested else {terms.VERDICT: _why_untested(group)}
-            rows.append({terms.RATE: f"{rate_hz:g}", _EYES: eyes or "", **cells})
-    columns = [term for term in _RATE_COLUMNS if any(row.get(term) for row in rows)]
-    if _MISSED in columns and _findings_give_the_size(results, rows):
-        columns.remove(_MISSED)
-    explained = [term for term in columns if term.meaning and term is not terms.RATE]
-    intervals = " In brackets: 95 % intervals." * (terms.RESPONSE in columns)
-    cells = [[row.get(term, "") for term in columns] for row in rows]
-    return table(terms.headings(columns), cells, terms.legend(explained) + intervals)
+            cells = _measured(part) if part and is_tested else {columns.VERDICT: _why_untested(group)}
+            rows.append({columns.RATE: f"{rate_hz:g}", _EYES: eyes or "", **cells})
+    shown = [term for term in _RATE_COLUMNS if any(row.get(term) for row in rows)]
+    if _MISSED in shown and _findings_give_the_size(results, rows):
+        shown.remove(_MISSED)
+    explained = [term for term in shown if term.meaning and term is not columns.RATE]
+    intervals = " In brackets: 95 % intervals." * (columns.RESPONSE in shown)
+    cells = [[row.get(term, "") for term in shown] for row in rows]
+    return table(columns.headings(shown), cells, columns.legend(explained) + intervals)
 
 
 def _findings_give_the_size(results: Results, rows: Sequence[_Row]) -> bool:
@@ -69,14 +69,14 @@ def _why_untested(blocks: Sequence[BlockResult]) -> str:
 def _measured(point: ProfilePoint) -> _Row:
     """Without driving there is no response to give a size to."""
     row = {
-        terms.VERDICT: response_text.rate_verdict(point),
+        columns.VERDICT: response_timing.rate_verdict(point),
         _COUNT: f"{point.n_driven} of {point.n_blocks}",
-        terms.CHANCE: p_value(point.p_value),
+        columns.CHANCE: p_value(point.p_value),
     }
     if not point.driven:
         return row | {_MISSED: _size(point.smallest_uv, None)}
     return row | {
-        terms.RESPONSE: _size(point.response_uv, point.response_interval_uv),
+        columns.RESPONSE: _size(point.response_uv, point.response_interval_uv),
         _LEFT: _size(point.left_uv, point.left_interval_uv),
         _RIGHT: _size(point.right_uv, point.right_interval_uv),
     }
@@ -90,23 +90,25 @@ def _size(size_uv: float | None, interval_uv: tuple[float, float] | None) -> str
 
 def trains_table(results: Results, *, is_wide: bool) -> Table:
     """The legend explains what that of the rates does not. A terminal has no room for the wide table."""
-    columns = list(terms.TRAIN_COLUMNS)
+    shown = list(columns.TRAIN_COLUMNS)
     if is_wide:
-        columns.insert(columns.index(terms.CHANCE) + 1, terms.CHANCE_OF_ALL)
-        columns[columns.index(terms.SITE) : columns.index(terms.SITE)] = [terms.ASYMMETRY, terms.ARTEFACT]
-    rows = [[row[term] for term in columns] for row in map(_train_row, results.blocks)]
-    known = {terms.TRAIN.heading, terms.RATE.heading, terms.LENGTH.heading, *rates_table(results)["head"]}
+        shown.insert(shown.index(columns.CHANCE) + 1, columns.CHANCE_OF_ALL)
+        shown[shown.index(columns.SITE) : shown.index(columns.SITE)] = [columns.ASYMMETRY, columns.ARTEFACT]
+    rows = [[row[term] for term in shown] for row in map(_train_row, results.blocks)]
+    known = {columns.TRAIN.heading, columns.RATE.heading, columns.LENGTH.heading, *rates_table(results)["head"]}
     legend = [
-        terms.legend(term for term in columns if term.heading not in known),
-        *[text.BRACKETS] * any(cell.startswith("(") for row in rows for cell in row),
+        columns.legend(term for term in shown if term.heading not in known),
+        *[single_train.BRACKETS] * any(cell.startswith("(") for row in rows for cell in row),
         *[f"A dash ({NONE}) is a value that cannot be computed."] * any(NONE in row for row in rows),
     ]
-    return table(terms.headings(columns), rows, " ".join(legend))
+    return table(columns.headings(shown), rows, " ".join(legend))
 
 
 def _train_row(block: BlockResult) -> _Row:
     more = (p_value(block.p_corrected), percent(block.asymmetry, "+"), percent(block.artefact_share))
-    return dict(zip((*terms.TRAIN_COLUMNS, *_MORE_TRAIN_COLUMNS), (*text.block_row(block), *more), strict=True))
+    return dict(
+        zip((*columns.TRAIN_COLUMNS, *_MORE_TRAIN_COLUMNS), (*single_train.block_row(block), *more), strict=True)
+    )
 
 
 def train_notes(session: "Session", results: Results) -> list[str]:
@@ -121,10 +123,10 @@ def _remarks(session: "Session", block: BlockResult) -> list[str]:
     no_sides = block.driven and block.asymmetry is None and block.reasons["asymmetry"]
     return [
         *(note for note in block.notes if note not in told),
-        *response_text.evoked_lines(block),
-        *text.missing_values(block, text.leading_site(block)),
+        *response_timing.evoked_lines(block),
+        *single_train.missing_values(block, single_train.leading_site(block)),
         *[f"No right − left value: {no_sides}."] * bool(no_sides),
-        *response_text.locked_absences(block),
+        *response_timing.locked_absences(block),
     ]
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..analysis.results import Results
-from . import text
+from . import single_train
 from .findings import findings
 from .tables import Table, rates_table, train_notes, trains_table
 
@@ -15,7 +15,7 @@ def summary(session: "Session", results: Results) -> str:
     lines = findings(session, results)
     if results.blocks:
         lines += ["", "Each rate, from all its trains together:", *_printed(rates_table(results))]
-        lines += ["", f"{text.tally(results)}. Trains are from {results.session.evidence}."]
+        lines += ["", f"{single_train.tally(results)}. Trains are from {results.session.evidence}."]
         lines += [*_printed(trains_table(results, is_wide=False)), "", *train_notes(session, results)]
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in [*lines, results.notice])
 

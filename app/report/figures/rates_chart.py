@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...analysis.results import Course
 from ...store.folder import Session
-from ...words.ppr_text import eye_condition
+from ...words.photosensitivity import eye_condition
 from .canvas import drawing
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from ...live.engine import Engine
 from ...live.progress import Progress
 from ...live.replay import Replay
 from ...store.schema import SessionInfo
-from ...words import text
+from ...words import single_train
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, row, select
@@ -190,7 +190,7 @@ class LivePage(QWidget):
             return
         self._shown = site, results
         grew = len(results) > len(self.table.rows)
-        self.table.set_rows([text.remarked_row(result, site) for result in results])
+        self.table.set_rows([single_train.remarked_row(result, site) for result in results])
         if grew:
             self.table.scrollToBottom()
 

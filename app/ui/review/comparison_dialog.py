@@ -8,8 +8,8 @@ from PyQt5.QtWidgets import QDialog, QWidget
 from ...analysis.pipeline import OnProgress
 from ...store import settings
 from ...store.disk.locations import safe_name
-from ...words import ppr_text, terms, text
-from ...words.comparison_text import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
+from ...words import columns, photosensitivity, single_train
+from ...words.comparison import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, column, label, message, row
 from ..widgets.file_dialogs import ask_to_save
@@ -17,7 +17,7 @@ from ..widgets.jobs import Jobs
 from ..widgets.profile_plot import ProfilePlot
 from ..widgets.table import Table
 
-_COLUMNS = (*COLUMNS, f"{terms.GAIN.heading} A", f"{terms.GAIN.heading} B")
+_COLUMNS = (*COLUMNS, f"{columns.GAIN.heading} A", f"{columns.GAIN.heading} B")
 
 
 class ComparisonDialog(QDialog):
@@ -33,7 +33,7 @@ class ComparisonDialog(QDialog):
             headings[-1].setStyleSheet(f"color: {colour}; font-weight: bold")
             profiles[colour] = side.results.resonance_profile
         self.plot, self.table = ProfilePlot(), Table("Comparison", _COLUMNS, len(_COLUMNS) - 1)
-        self.table.explain_columns([LEGEND] * len(COLUMNS) + [terms.GAIN.tooltip] * 2)
+        self.table.explain_columns([LEGEND] * len(COLUMNS) + [columns.GAIN.tooltip] * 2)
         self.plot.show_profiles(profiles, [point.frequency_hz for points in profiles.values() for point in points])
         rows = zip(rate_rows(first.results, second.results), gain_rows(first.results, second.results), strict=True)
         self.table.set_rows([cells + gains for cells, gains in rows])
@@ -66,10 +66,10 @@ def _heading(side: Compared) -> str:
     session, results = side
     course = results.session
     parts = [
-        text.heading(session, results),
+        single_train.heading(session, results),
         f"resting alpha {results.alpha_peak_hz:g} Hz" if results.alpha_peak_hz else "no clear alpha peak",
         f"PPRs marked: {len(course.pprs)}" * bool(course.pprs),
-        ppr_text.flag_tally(course),
+        photosensitivity.flag_tally(course),
         "SIMULATED" * session.info.simulated,
     ]
     return " · ".join(filter(None, parts))

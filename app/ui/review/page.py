@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 from ...analysis.results import BlockResult, Results
 from ...report import filing
 from ...store.reviewer import Edit, Reviewer
-from ...words import text
+from ...words import single_train
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
@@ -126,14 +126,16 @@ class ReviewPage(QWidget):
         if self._left:  # while a decision was being saved
             return
         self.results, session = results, self.reviewer.session
-        self.title.setText(text.heading(session, results))
+        self.title.setText(single_train.heading(session, results))
         self._badge.setVisible(session.info.simulated)
-        events = text.events(session, results)
-        urgent = [*text.course_lines(results), *results.session.warnings]
+        events = single_train.events(session, results)
+        urgent = [*single_train.course_lines(results), *results.session.warnings]
         more = f" ({len(urgent) - 1} more under Course and conclusion)" * (len(urgent) > 1)
         self.banner.setText(urgent[0][:130] + "…" * (len(urgent[0]) > 130) + more if urgent else "")
         self.banner.setVisible(bool(urgent))
-        self.course.setPlainText("\n".join([*(events or [text.uneventful(results)]), *text.notes(results)]))
+        self.course.setPlainText(
+            "\n".join([*(events or [single_train.uneventful(results)]), *single_train.notes(results)])
+        )
         self.restore_button.setVisible(bool(session.review.excluded_stretches))
         self.findings.show_results(session, results)
         self.summary.show_results(session, results)
@@ -144,7 +146,7 @@ class ReviewPage(QWidget):
 
     def _site_changed(self) -> None:
         site = self.site.currentData()
-        self.table.set_rows([text.remarked_row(block, site) for block in self.results.blocks])
+        self.table.set_rows([single_train.remarked_row(block, site) for block in self.results.blocks])
         self._show_block()
 
     def _go_to_finding(self, onset_s: float) -> None:
@@ -165,7 +167,7 @@ class ReviewPage(QWidget):
             self.plots.show_nothing("There is no block to show.")
             return
         self.block_button.setText("Restore block" if block.number in self._excluded else "Exclude block…")
-        self.details.setPlainText("\n".join(text.block_in_words(block)))
+        self.details.setPlainText("\n".join(single_train.block_in_words(block)))
         if block.status == "excluded":
             self.plots.show_nothing("Not drawn: the block was excluded.")
             return

@@ -7,7 +7,7 @@ from photic.app.analysis.blocks.block import analyze_block
 from photic.app.analysis.blocks.evoked import evoked_peak, flash_average
 from photic.app.analysis.blocks.excerpt import BlockExcerpt
 from photic.app.analysis.views.figure_data import response_view
-from photic.app.words import text
+from photic.app.words import single_train
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks
 from tests.support.sessions import short, simulate
@@ -26,7 +26,7 @@ def test_a_known_peak_is_measured_under_mains_that_keeps_its_phase(flash_hz, siz
     evoked = result.evoked
     assert evoked.latency_ms == pytest.approx(120, abs=4) and evoked.amplitude_uv == pytest.approx(size_uv, rel=0.1)
     assert (evoked.site, evoked.n_flashes, evoked.delay_known) == ("O1+Oz+O2", 20 * flash_hz, False)
-    assert any("The amplifier's delay is unknown" in line for line in text.block_in_words(result))
+    assert any("The amplifier's delay is unknown" in line for line in single_train.block_in_words(result))
 
 
 def test_a_sync_channel_takes_the_amplifiers_delay_out():
@@ -37,7 +37,7 @@ def test_a_sync_channel_takes_the_amplifiers_delay_out():
     labels = (*signals.SITES, "sync")
     plain, synced = (analyze_block(signals.study(eeg, [block], labels=labels, sync_channel=n), 1) for n in (None, 3))
     assert [plain.evoked.latency_ms, synced.evoked.latency_ms] == pytest.approx([170, 120], abs=4)
-    assert synced.evoked.delay_known and "delay is unknown" not in " ".join(text.block_in_words(synced))
+    assert synced.evoked.delay_known and "delay is unknown" not in " ".join(single_train.block_in_words(synced))
 
 
 def test_one_large_wave_is_no_evoked_peak():

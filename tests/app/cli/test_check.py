@@ -11,7 +11,7 @@ import pytest
 from photic.app import analyze
 from photic.app.analysis.blocks.excerpt import synchronised
 from photic.app.live.checks.rig_verdict import CheckedTrain, Fault, judge
-from photic.app.report.pages import report_data
+from photic.app.report.body import report_data
 from photic.app.store import settings
 from photic.app.store.folder import open_session
 

@@ -7,9 +7,9 @@ from photic.app.analysis.results import Moment
 from photic.app.report.figures.eeg_figure import Marked, strips
 from photic.app.report.figures.rates_chart import Outcome, outcomes
 from photic.app.report.pdf import write_report
-from photic.app.report.ppr_pages import MOST_FLAG_PAGES
+from photic.app.report.photosensitivity import MOST_FLAG_PAGES
 from photic.app.store.schema import PprChange, Review
-from photic.app.words.annotation_text import chief_annotations
+from photic.app.words.file_annotations import chief_annotations
 from photic.app.words.terminal import summary
 from tests.support.sessions import Bench, protocol_text, short, simulate
 from tests.support.signals import block, write_edf

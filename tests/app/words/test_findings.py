@@ -8,7 +8,7 @@ import pytest
 
 from photic.app import analyze, open_session
 from photic.app.analysis.results import ProfilePoint, Why
-from photic.app.words import driving_text
+from photic.app.words import driving
 from photic.app.words.findings import findings
 from photic.app.words.tables import rates_table
 from tests.support.sessions import Bench, short, simulate
@@ -26,20 +26,20 @@ def point(rate_hz, size_uv=2.0, left=(1.5, 2.5), right=(1.5, 2.5), **fields):
 
 def test_a_peak_is_named_with_the_rates_that_cannot_be_told_from_it():
     profile = [point(6, 1.0), point(10, 4.0), point(12, 3.5), point(20, 9.0, driven=False)]
-    assert driving_text.driving(profile) == [
+    assert driving.driving(profile) == [
         "Photic driving was found at 6, 10 and 12 Hz. It measured 1.0 to 4.0 µV at the back of the head. "
         "It was largest at 10 Hz, but not clearly larger than at 12 Hz."
     ]
-    assert driving_text.driving(profile[:2])[0].endswith("It was largest at 10 Hz.")
+    assert driving.driving(profile[:2])[0].endswith("It was largest at 10 Hz.")
 
 
 def test_without_a_unit_there_is_no_size_and_no_peak():
     unknown = dict.fromkeys(("response_uv", "response_interval_uv", "smallest_uv"), Why("the unit is not known"))
     profile = [point(6, **unknown), point(8, **unknown), point(10, driven=False, **unknown)]
-    assert driving_text.driving(profile) == [
+    assert driving.driving(profile) == [
         "Photic driving was found at 6 and 8 Hz. Its size is not known: the unit is not known."
     ]
-    assert driving_text.no_driving(profile)[0].endswith("could have been missed is not known: the unit is not known.")
+    assert driving.no_driving(profile)[0].endswith("could have been missed is not known: the unit is not known.")
 
 
 def test_sides_differ_only_where_the_intervals_lie_apart():
@@ -50,7 +50,7 @@ def test_sides_differ_only_where_the_intervals_lie_apart():
         point(12, right_interval_uv=Why("it needs O2")),
         point(14, left=(5, 7), right=(1, 2), driven=False),
     ]
-    assert driving_text.sides(profile) == [
+    assert driving.sides(profile) == [
         "The response was larger on the left at 10 Hz (6.0 against 1.5 µV). "
         "The response was larger on the right at 6 Hz (3.5 against 1.5 µV). "
         "No difference between left and right was established at 8 Hz: their intervals overlap, which does not show "
@@ -71,7 +71,7 @@ def test_each_eye_condition_has_its_row_and_its_own_verdict(tmp_path):
         ["closed", "driven", "1.2 [0.7, 1.7]", "", "0 of 2", "0.0010"],
         ["open", "not driven", "", "0.9", "0 of 2", "0.40"],
     ]
-    assert driving_text.by_eyes(profile) == ["In the trains with eyes open alone, no driving was found at 10 Hz."]
+    assert driving.by_eyes(profile) == ["In the trains with eyes open alone, no driving was found at 10 Hz."]
 
 
 def test_a_known_response_is_told_first_and_the_smallest_response_once(cli, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from photic.app.live.guards import holds
 from photic.app.live.guards.holds import Cause
-from photic.app.words.text import course_lines
+from photic.app.words.single_train import course_lines
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
 from tests.support.sessions import Bench, overlapping_screening, short

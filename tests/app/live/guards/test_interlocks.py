@@ -16,7 +16,7 @@ from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
 from photic.app.live.guards.process_guard import guarding
 from photic.app.live.rig import Setup, prepare
-from photic.app.words.text import course_lines
+from photic.app.words.single_train import course_lines
 from photic.drivers.files import appender
 from photic.protocols.errors import InputError
 from tests.support import signals

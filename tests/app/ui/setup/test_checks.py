@@ -4,7 +4,7 @@ import pytest
 from PyQt5.QtCore import Qt
 
 from photic.app import analyze
-from photic.app.report.pages import report_data
+from photic.app.report.body import report_data
 from photic.app.store import settings
 from photic.app.store.folder import open_session
 from tests.support.sessions import protocol_file

@@ -1,7 +1,7 @@
 """The locked curve's timing, the evoked peak and each rate's verdict, in words."""
 
 from ..analysis.results import BlockResult, ProfilePoint
-from .cells import NONE, number
+from .numbers import NONE, number
 
 _UNKNOWN_DELAY = "The amplifier's delay is unknown, and is part of that latency."
 

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult, Course, Results
 from ..analysis.summary import main_channels
-from . import ppr_text, response_text, terms
-from .annotation_text import chief_annotations
-from .cells import NONE, number, p_value, percent
-from .wording import first_sentence
+from . import columns, photosensitivity, response_timing
+from .file_annotations import chief_annotations
+from .lists import first_sentence
+from .numbers import NONE, number, p_value, percent
 
 if TYPE_CHECKING:
     from ..store.folder import Session
 
-COLUMNS = terms.headings(terms.TRAIN_COLUMNS)
+COLUMNS = columns.headings(columns.TRAIN_COLUMNS)
 BRACKETS = (
     "Values in round brackets describe no response: the train was not driven, or its wavelet curve mostly follows the "
     "background, such as alpha."
@@ -59,20 +59,20 @@ def block_row(block: BlockResult, site: str | None = None) -> list[str]:
     return [
         str(block.number), f"{block.frequency_hz:g}", number(block.onset_s, 1), number(block.duration_s, 1),
         verdict(block), p_value(block.p_value), number(block.response_uv, 1), site, number(channel.k_drive),
-        *timing(channel), *response_text.locked_cells(block),
+        *timing(channel), *response_timing.locked_cells(block),
     ]  # fmt: skip
 
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:
     """The row, and a last cell with its remarks and the reason for each dash."""
-    remarks = [*block_remarks(block), *response_text.evoked_lines(block)]
-    absences = [*response_text.locked_absences(block), *missing_values(block, site)]
+    remarks = [*block_remarks(block), *response_timing.evoked_lines(block)]
+    absences = [*response_timing.locked_absences(block), *missing_values(block, site)]
     return [*block_row(block, site), " ".join([*remarks, *absences])]
 
 
 def response_lines(block: BlockResult) -> list[str]:
     """The response's timing and its evoked peak."""
-    return [*response_text.locked_lines(block), *response_text.evoked_lines(block)]
+    return [*response_timing.locked_lines(block), *response_timing.evoked_lines(block)]
 
 
 def has_brackets(block: BlockResult) -> bool:
@@ -172,9 +172,14 @@ def notes(results: Results) -> list[str]:
 def course_lines(results: Results) -> list[str]:
     """What happened in the session, the gravest first."""
     if results.session.pprs or results.session.discharges:
-        return [*ppr_text.finding_lines(results), *annotation_lines(results.session), *_conduct_lines(results)]
+        return [*photosensitivity.finding_lines(results), *annotation_lines(results.session), *_conduct_lines(results)]
     status, conduct = status_lines(results.session), _conduct_lines(results)
-    return [*status, *ppr_text.finding_lines(results), *annotation_lines(results.session), *conduct[len(status) :]]
+    return [
+        *status,
+        *photosensitivity.finding_lines(results),
+        *annotation_lines(results.session),
+        *conduct[len(status) :],
+    ]
 
 
 def annotation_lines(course: Course) -> list[str]:

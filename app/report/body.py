@@ -8,7 +8,7 @@ from ..analysis.summary import mean_of
 from ..quantities import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
-from ..words import ppr_text, text
+from ..words import photosensitivity, single_train
 from ..words.findings import Topic, topics
 from ..words.tables import Table, rates_table, train_notes, trains_table
 
@@ -50,7 +50,7 @@ class ReportData(TypedDict):
 
 def report_data(session: Session, results: Results) -> ReportData:
     found = topics(session, results)
-    if not (results.session.pprs or results.session.discharges) and (marks := ppr_text.finding_lines(results)):
+    if not (results.session.pprs or results.session.discharges) and (marks := photosensitivity.finding_lines(results)):
         found.insert(0, Topic("Sensitivity", marks))  # with a PPR or a flag, the opening box has them
     return {
         "simulated": results.session.simulated,
@@ -65,7 +65,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "trains": trains_table(results, is_wide=True),
         "train_notes": train_notes(session, results),
         "quality": _impedances(session) + _quality(results),
-        "notes": text.notes(results),
+        "notes": single_train.notes(results),
         "method": [*(_METHOD if results.blocks else ()), f"Analysed with Photic {results.software_version}."],
     }
 
@@ -96,7 +96,7 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
     strength = f"{light.energy_j:g} J" if light.energy_j else f"{light.intensity_percent} %, {light.pulse_ms:g} ms"
     if info.devices.lamp.lower().startswith("trigger"):
         strength = "set on the lamp itself"
-    conditions = dict.fromkeys(ppr_text.eye_condition(step.eyes) for step in info.protocol.steps)
+    conditions = dict.fromkeys(photosensitivity.eye_condition(step.eyes) for step in info.protocol.steps)
     facts += [
         ("Protocol", f"{info.protocol.name}; {', '.join(conditions)}"),
         ("Lamp", f"{info.devices.lamp_name}; {light.colour}, {strength}, at {light.distance_cm:g} cm"),
@@ -125,7 +125,7 @@ def _quality(results: Results) -> str:
     seen = ", ".join(f"{fault} in {count}" for fault, count in faults.items())
     share = mean_of(block.artefact_share for block in results.blocks)
     return (
-        f"Artefact takes {text.percent(share)} % of the trains' time at the occipital channels"
+        f"Artefact takes {single_train.percent(share)} % of the trains' time at the occipital channels"
         + (f" ({seen} of {len(results.blocks)} trains)" if seen else "")
         + "."
     )

@@ -3,10 +3,15 @@
 from typing import TypedDict
 
 from ..analysis.results import BlockResult, ChannelResult
-from ..words import response_text, terms, text
+from ..words import columns, response_timing, single_train
 from ..words.tables import Table, table
 
-_COEFFICIENTS = (f"{terms.GAIN.heading} [95 %]", "Peak Hz", "Reproduced", *terms.headings(terms.PAPERS_COLUMNS[1:]))
+_COEFFICIENTS = (
+    f"{columns.GAIN.heading} [95 %]",
+    "Peak Hz",
+    "Reproduced",
+    *columns.headings(columns.PAPERS_COLUMNS[1:]),
+)
 _COUPLING = ("Coherence", "Significant %", "Joint rec. / chance", "Determinism")
 LEGEND = (
     "Each train has the figures of Dick's papers. Peak Hz: where the wavelet spectrum peaks near the "
@@ -34,12 +39,12 @@ def block_page(block: BlockResult) -> BlockPage:
     channels = list(block.channels.items())[:4]
     head = [cell for h in channels[0][1].harmonics for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")]
     return {
-        "title": f"Train {block.number}: {block.frequency_hz:g} Hz, {text.verdict(block)}",
-        "facts": text.block_facts(block),
+        "title": f"Train {block.number}: {block.frequency_hz:g} Hz, {single_train.verdict(block)}",
+        "facts": single_train.block_facts(block),
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
         "harmonics": table(("Site", *head), [_harmonic_row(*entry) for entry in channels]),
-        "remarks": [*response_text.locked_intervals(block), *_other_sites_absences(block), *_absences(block)],
+        "remarks": [*response_timing.locked_intervals(block), *_other_sites_absences(block), *_absences(block)],
     }
 
 
@@ -47,14 +52,14 @@ def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
     coherence, recurrence = channel.coherence, channel.recurrence
     return [
         site,
-        text.k_drive(channel),
-        text.number(channel.peak_hz),
-        {True: "yes", False: "no", None: text.NONE}[channel.reproduced],
-        *text.timing(channel),
-        text.number(coherence.mean if coherence else None),
-        text.percent(coherence.significant_share if coherence else None),
-        text.number(recurrence.joint_rate_over_chance if recurrence else None),
-        text.number(recurrence.determinism if recurrence else None),
+        single_train.k_drive(channel),
+        single_train.number(channel.peak_hz),
+        {True: "yes", False: "no", None: single_train.NONE}[channel.reproduced],
+        *single_train.timing(channel),
+        single_train.number(coherence.mean if coherence else None),
+        single_train.percent(coherence.significant_share if coherence else None),
+        single_train.number(recurrence.joint_rate_over_chance if recurrence else None),
+        single_train.number(recurrence.determinism if recurrence else None),
     ]
 
 
@@ -62,21 +67,21 @@ def _harmonic_row(site: str, channel: ChannelResult) -> list[str]:
     cells = [site]
     for harmonic in channel.harmonics:
         cells += [
-            text.number(harmonic.amplitude_uv),
-            text.number(harmonic.snr_db, 1),
-            text.number(harmonic.phase_locking),
+            single_train.number(harmonic.amplitude_uv),
+            single_train.number(harmonic.snr_db, 1),
+            single_train.number(harmonic.phase_locking),
         ]
     return cells
 
 
 def _other_sites_absences(block: BlockResult) -> list[str]:
     """The notes under the table of trains give those of the leading site."""
-    told = text.missing_values(block, text.leading_site(block))
-    return [line for line in text.missing_values(block) if line not in told]
+    told = single_train.missing_values(block, single_train.leading_site(block))
+    return [line for line in single_train.missing_values(block) if line not in told]
 
 
 def _absences(block: BlockResult) -> list[str]:
-    channel = block.channels[text.leading_site(block)]
+    channel = block.channels[single_train.leading_site(block)]
     if block.driven is None and channel.peak_hz is None:
         return []  # nothing could be measured, and the findings say why
     absent = [

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ..analysis.results import ProfilePoint, Results
 from ..analysis.summary import nominal_hz
 from ..store.folder import Session
-from . import ppr_text, text
-from .cells import NONE, number
+from . import photosensitivity, single_train
 from .findings import Topic, topics
-from .response_text import rate_verdict
-from .wording import rates
+from .lists import rates
+from .numbers import NONE, number
+from .response_timing import rate_verdict
 
 COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
 LEGEND = (
@@ -51,12 +51,12 @@ def finding_rows(first: Compared, second: Compared) -> list[FindingRow]:
 def _findings(side: Compared) -> dict[str, Sequence[str]]:
     session, results = side
     course = results.session
-    pprs = [ppr_text.ppr_finding(ppr, course, session.study.eyes).line for ppr in course.pprs]
+    pprs = [photosensitivity.ppr_finding(ppr, course, session.study.eyes).line for ppr in course.pprs]
     found = [
-        Topic("Sensitive range", ppr_text.range_lines(course)),
-        Topic("PPRs", [*pprs, *ppr_text.withdrawn_lines(course)]),
+        Topic("Sensitive range", photosensitivity.range_lines(course)),
+        Topic("PPRs", [*pprs, *photosensitivity.withdrawn_lines(course)]),
         Topic("Flags", _flags(results)),
-        Topic("Annotations", text.annotation_lines(course)),
+        Topic("Annotations", single_train.annotation_lines(course)),
         *topics(session, results),
     ]
     return {topic.name: topic.lines for topic in found}
@@ -67,7 +67,7 @@ def _flags(results: Results) -> list[str]:
     flags = results.session.discharges
     open_hz = {flag.frequency_hz for flag in flags if flag.decision == "open" and not flag.began_in_dark}
     lit_hz = sorted(filter(None, open_hz))
-    tally = ppr_text.flag_tally(results.session)
+    tally = photosensitivity.flag_tally(results.session)
     return [*filter(None, [tally]), *([f"Undecided flags began with {rates(lit_hz)}."] if lit_hz else [])]
 
 

@@ -5,9 +5,9 @@ from typing import TypedDict
 
 from ..analysis.results import Course, Ppr, Results
 from ..store.folder import Session
-from ..words import ppr_text
-from ..words.annotation_text import chief_annotations, every_annotation
-from ..words.ppr_text import Finding
+from ..words import photosensitivity
+from ..words.file_annotations import chief_annotations, every_annotation
+from ..words.photosensitivity import Finding
 from .figures.eeg_figure import Marked, draw_eeg
 from .figures.rates_chart import draw_rates, outcomes
 
@@ -45,7 +45,7 @@ class Photosensitivity(TypedDict):
     further_annotations: list[str]  # all of them, if page one does not tell everything
 
 
-def photosensitivity(session: Session, results: Results, folder: Path) -> Photosensitivity:
+def photosensitivity_pages(session: Session, results: Results, folder: Path) -> Photosensitivity:
     """Draws its figures into `folder`."""
     course = results.session
     findings = _findings(session, results)
@@ -67,9 +67,9 @@ def photosensitivity(session: Session, results: Results, folder: Path) -> Photos
     return Photosensitivity(
         title=_title(course),
         has_ppr=bool(course.pprs),
-        ranges=ppr_text.range_lines(course),
+        ranges=photosensitivity.range_lines(course),
         entries=entries[:n_opening],
-        remarks=[*_flag_remarks(course, len(entries) - n_opening), *ppr_text.withdrawn_lines(course)],
+        remarks=[*_flag_remarks(course, len(entries) - n_opening), *photosensitivity.withdrawn_lines(course)],
         chart=chart,
         eeg_pages=eeg_pages,
         further_entries=entries[n_opening:],
@@ -87,10 +87,10 @@ def _title(course: Course) -> str:
 def _findings(session: Session, results: Results) -> list[tuple[Finding, Marked]]:
     """The PPRs, each with the flags that it confirms, and then the other flags."""
     course, eye_changes = results.session, session.study.eyes
-    found = [(ppr_text.ppr_finding(ppr, course, eye_changes), _marked(ppr, course)) for ppr in course.pprs]
-    for number, flag in ppr_text.unconfirmed_flags(course):
+    found = [(photosensitivity.ppr_finding(ppr, course, eye_changes), _marked(ppr, course)) for ppr in course.pprs]
+    for number, flag in photosensitivity.unconfirmed_flags(course):
         marked = Marked(label=f"Flag {number}", stretch=(flag.onset_s, flag.end_s), moment_label="onset")
-        found.append((ppr_text.flag_finding(number, flag, results, eye_changes), marked))
+        found.append((photosensitivity.flag_finding(number, flag, results, eye_changes), marked))
     return found
 
 
@@ -106,14 +106,14 @@ def _marked(ppr: Ppr, course: Course) -> Marked:
 
 
 def _flag_remarks(course: Course, n_further: int) -> list[str]:
-    if (tally := ppr_text.flag_tally(course)) is None:
+    if (tally := photosensitivity.flag_tally(course)) is None:
         return []
     sentences = [tally]
     if any(flag.decision == "open" for flag in course.discharges):
         sentences.append("An undecided flag needs a person to read its EEG and confirm or dismiss it.")
     if n_further > 0:
         sentences.append(f"Under “Further flags”: {n_further} more.")
-    if (n_undrawn := len(ppr_text.unconfirmed_flags(course)) - MOST_FLAG_PAGES) > 0:
+    if (n_undrawn := len(photosensitivity.unconfirmed_flags(course)) - MOST_FLAG_PAGES) > 0:
         sentences.append(
             f"Only {MOST_FLAG_PAGES} flags have a page of EEG, the undecided ones in the light first; "
             f"see the other {n_undrawn} in Photic's review."

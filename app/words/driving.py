@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ..analysis.results import ProfilePoint
-from .ppr_text import eye_condition
-from .wording import listed, rates, size, size_range
+from .lists import listed, rates, size, size_range
+from .photosensitivity import eye_condition
 
 Interval = tuple[float, float]
 
