@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import multiprocessing
 import os
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from .desktop.dialog import show_error
 def main() -> int:
     _supply_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the `photic` command does, before numpy loads
+    multiprocessing.freeze_support()  # in a frozen program, Photic's other processes start here too
     try:
         from .cli import window  # late, so that a failure to load reaches the dialog too
 

@@ -1,8 +1,7 @@
 """Analysing each block as soon as its samples are there, away from the thread that records them."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
+from pathlib import Path
 
 from ..analysis.blocks.block import analyze_block, provisional_block
 from ..analysis.blocks.excerpt import needed_span
@@ -10,77 +9,94 @@ from ..analysis.blocks.full import with_full_analysis
 from ..analysis.pipeline import block_key
 from ..analysis.results import BlockResult
 from ..analysis.study import Block, Study
+from .analysing.process import WorkerProcess
+from .analysing.worker import Task, Worker, final_of
 
 
 class Analyst:
     """`results` gains a provisional entry as a train ends, the final one as its block ends, and with `full`
-    a completed one later. `on_final` and `on_error` are called from the worker's thread."""
+    a completed one later. `on_error` is called from another thread.
+
+    With a `folder`, its results.json follows the final entries. `in_real_time` has the work done in a process of
+    its own, which starts at the first `update`. If that dies, the next block gets a new one.
+    """
 
     def __init__(
         self,
         study: Callable[[], Study],
         *,
         full: bool,
+        folder: Path | None = None,
+        in_real_time: bool = False,
         on_final: Callable[[Study], None] = lambda _: None,
         on_error: Callable[[BaseException], None],
     ) -> None:
         self.results: dict[int, BlockResult] = {}
-        self._study, self._full, self._on_final, self._on_error = study, full, on_final, on_error
-        self._quick, self._slow = ThreadPoolExecutor(1, "analysis"), ThreadPoolExecutor(1, "full-analysis")
+        self._study, self._full, self._folder, self._on_error = study, full, folder, on_error
+        self._in_real_time = in_real_time
+        self._here = Worker(
+            self.results,
+            on_result=lambda r: None if r.provisional or r.is_full else on_final(study()),
+            on_error=on_error,
+        )
+        self._apart: WorkerProcess | None = None
         self._n_provisional = self._n_final = 0
         self._keys: dict[int, object] = {}  # of the blocks as they were analysed
 
     def update(self, recorded_s: float, ended: Sequence[Block], lit: Callable[[], Block | None]) -> None:
-        """`ended` are the finished blocks; `lit` gives the one after them if its train is over."""
+        """`ended` are the finished blocks; `lit` gives the one after them if its train is over. It never waits."""
+        if self._apart is None:
+            self._worker()  # so that it is warm before the first train ends
         if self._n_final < len(ended) and recorded_s >= needed_span(ended[self._n_final])[1]:
             self._n_final += 1
-            self._submit(self._quick, partial(self._finalize, self._study(), self._n_final))
+            self._finalize(self._worker(), self._study(), self._n_final)
         if self._n_provisional <= len(ended) and (block := lit()):
             if recorded_s >= needed_span(provisional_block(block))[1]:
                 self._n_provisional = len(ended) + 1
-                self._submit(self._quick, partial(self._preview, self._study(), self._n_provisional))
+                self._worker().submit(Task(study=self._study(), number=self._n_provisional, provisional=True))
 
     def finish(self) -> list[BlockResult]:
-        """Analyse whatever is left with the samples that there are, and wait for it all."""
+        """Analyse whatever is left or has failed, with the samples that there are, and wait for it all.
+
+        The lamp is dark by now, so it is done in this process, whatever has become of the other.
+        """
+        if self._apart:
+            self._apart.close()
+        self._here.wait(for_full=True)
         study = self._study()
-        for number in range(self._n_final + 1, len(study.blocks) + 1):
-            self._submit(self._quick, partial(self._finalize, study, number))
-        self._n_final = len(study.blocks)
-        self._quick.shutdown()
-        self._slow.shutdown()
-        for number, key in self._keys.items():
-            if key != block_key(study, number):  # a flag came, grew or was dismissed afterwards
+        for number in range(1, len(study.blocks) + 1):
+            result = self.results.get(number)
+            if result is None or result.provisional:
+                self._finalize(self._here, study, number)
+            elif self._keys[number] != block_key(study, number):  # a flag came, grew or was dismissed afterwards
                 result = analyze_block(study, number)
                 self.results[number] = with_full_analysis(study, result) if self._full else result
-        return self.final_results()
-
-    def catch_up(self) -> None:
-        """Wait for the quick analyses that have been asked for."""
-        self._quick.submit(lambda: None).result()
-
-    def cancel(self) -> None:
-        self._full = False
-        for pool in (self._quick, self._slow):
-            pool.shutdown(wait=False, cancel_futures=True)
+            elif self._full and not result.is_full:
+                self._finalize(self._here, study, number)
+        self._here.wait(for_full=True)
+        self._here.close()
+        return final_of(self.results)
 
     def final_results(self) -> list[BlockResult]:
-        return [result for _, result in sorted(self.results.copy().items()) if not result.provisional]
+        return final_of(self.results.copy())
 
-    def _preview(self, study: Study, number: int) -> None:
-        self.results[number] = analyze_block(study, number, provisional=True)
+    def catch_up(self) -> None:
+        """Wait for the quick analyses that have been asked for. It is not for a session in real time."""
+        self._here.wait(for_full=False)
 
-    def _finalize(self, study: Study, number: int) -> None:
-        self.results[number], self._keys[number] = analyze_block(study, number), block_key(study, number)
-        self._on_final(study)
-        if self._full:
-            self._submit(self._slow, partial(self._complete, study, number))
+    def close(self) -> None:
+        """Drop what is not done, and end the process. It may follow `finish`."""
+        self._here.close()
+        if self._apart:
+            self._apart.close()
 
-    def _complete(self, study: Study, number: int) -> None:
-        self.results[number] = with_full_analysis(study, self.results[number])
+    def _worker(self) -> Worker | WorkerProcess:
+        if not self._in_real_time:
+            return self._here
+        if self._apart is None or self._apart.has_failed:
+            self._apart = WorkerProcess(self.results, on_error=self._on_error)
+        return self._apart
 
-    def _submit(self, pool: ThreadPoolExecutor, work: Callable[[], None]) -> None:
-        pool.submit(work).add_done_callback(self._check)
-
-    def _check(self, done: Future[None]) -> None:
-        if not done.cancelled() and (error := done.exception()):
-            self._on_error(error)
+    def _finalize(self, worker: Worker | WorkerProcess, study: Study, number: int) -> None:
+        self._keys[number] = block_key(study, number)
+        worker.submit(Task(study=study, number=number, full=self._full, folder=self._folder))

@@ -1,5 +1,6 @@
 """A recording played as if it were arriving, through the same analysis as a live session."""
 
+import contextlib
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -25,13 +26,17 @@ class Replay:
         )
         self._study, self._clock = study, VirtualClock(speed)
         self._errors: list[BaseException] = []
-        self._analyst = Analyst(lambda: study, full=False, on_error=self._errors.append)
+        self._analyst = Analyst(lambda: study, full=False, in_real_time=speed == 1, on_error=self._errors.append)
         self._time_s = 0.0
         self._hold: str | None = None
         self._ended = threading.Event()
 
     def run(self) -> Results | None:
         """The results, or None if it was ended early."""
+        with contextlib.closing(self._analyst):
+            return self._play()
+
+    def _play(self) -> Results | None:
         blocks = self._study.blocks
         end_s = (
             min(self._study.recording.duration_s, blocks[-1].span[1] + _LEAD_S)
@@ -40,7 +45,6 @@ class Replay:
         )
         while self._time_s < end_s and not self._errors:
             if (self._hold and self._ended.wait(0.02)) or self._ended.is_set():
-                self._analyst.cancel()
                 return None
             if not self._hold:
                 self._advance(blocks)
