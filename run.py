@@ -34,6 +34,7 @@ TEST_PACKAGES = (
     "x11-utils xdotool xvfb"
 )
 BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth"
+TEST_WORKERS = 3  # one more than two cores, since a test on the real clock mostly waits
 
 
 def is_installed(package: str) -> bool:
@@ -42,22 +43,28 @@ def is_installed(package: str) -> bool:
     return "install ok installed" in subprocess.run(query, capture_output=True, text=True).stdout
 
 
-def install_system_packages(packages: str) -> None:
+def install_system_packages(packages: str) -> str | None:
+    """If some are still missing afterwards, one line that says so."""
     if not sys.platform.startswith("linux"):
-        return
+        return None
     if not shutil.which("apt-get"):
         print(f"If something fails to load, install your system's equivalents of: {packages}")
-        return
+        return None
     missing = [package for package in packages.split() if not is_installed(package)]
     if not missing:
-        return
+        return None
     install = ["apt-get", "install", "-y", "--no-install-recommends", *missing]
     sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
     if not sudo or (shutil.which("sudo") and subprocess.run([*sudo, "true"]).returncode == 0):
         subprocess.run([*sudo, "apt-get", "update", "-qq"])
         if subprocess.run([*sudo, "env", "DEBIAN_FRONTEND=noninteractive", *install]).returncode == 0:
-            return
-    print(f"System packages are missing. Install them with:\n  sudo {' '.join(install)}")
+            return None
+    return f"System packages could not be installed. Install them with: sudo {' '.join(install)}"
+
+
+def try_system_packages(packages: str) -> None:
+    if problem := install_system_packages(packages):
+        print(problem)
 
 
 def install_project(extra: str) -> None:
@@ -65,7 +72,7 @@ def install_project(extra: str) -> None:
         try:
             venv.create(VENV, with_pip=True)
         except (subprocess.CalledProcessError, SystemExit):  # Debian ships venv's pip apart
-            install_system_packages("python3-venv")
+            try_system_packages("python3-venv")
             venv.create(VENV, with_pip=True)
     stamp = VENV / f"installed-{extra or 'base'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + LOCK.read_bytes() + bytes(ROOT)).hexdigest()
@@ -80,16 +87,33 @@ def install_project(extra: str) -> None:
 
 
 def test(pytest_arguments: list[str]) -> int:
+    problem = install_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES}")
+    install_project("test")
+    if problem:  # every test that needs one would fail with an error of its own
+        sys.exit(f"No test was run. {problem}")
     checks = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],
         [PYTHON, "-m", "pyright"],
         [str(SCRIPTS / "lint-imports")],
-        [PYTHON, "-m", "pytest", "-q", "-n", "2", *pytest_arguments],
     ]
+    pytest = [PYTHON, "-m", "pytest", "-q", "-n", str(TEST_WORKERS), "--dist", "worksteal"]
+    if sys.stdout.isatty():
+        pytest.append("--color=yes")
+    return run_beside([*pytest, *pytest_arguments], checks)
+
+
+def run_beside(command: list[str], checks: list[list[str]]) -> int:
+    """Run the checks while the command runs, and show its output after theirs."""
     environment = {**os.environ, "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}  # no look-up of newer versions
-    statuses = [subprocess.run(check, cwd=ROOT, env=environment).returncode for check in checks]
-    return int(any(statuses))
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process that a test starts compiles Photic anew
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as main:
+        statuses = [subprocess.run(check, cwd=ROOT, env=environment).returncode for check in checks]
+        assert main.stdout
+        while output := os.read(main.stdout.fileno(), 65536):
+            sys.stdout.buffer.write(output)
+            sys.stdout.flush()
+    return int(any([*statuses, main.returncode]))
 
 
 def start(arguments: list[str]) -> int:
@@ -110,14 +134,12 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is started by whatever Python there is
         sys.exit(f"Photic needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES}")
-        install_project("test")
         return test(arguments[1:])
     if arguments[:1] == ["benchmark"]:
-        install_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES} {BENCHMARK_PACKAGES}")
+        try_system_packages(f"{WINDOW_PACKAGES} {TEST_PACKAGES} {BENCHMARK_PACKAGES}")
         install_project("benchmarks")
         return subprocess.run([PYTHON, "-m", "benchmarks", *arguments[1:]], cwd=ROOT).returncode
-    install_system_packages(WINDOW_PACKAGES)
+    try_system_packages(WINDOW_PACKAGES)
     install_project("")
     return start(arguments)
 
