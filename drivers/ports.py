@@ -11,6 +11,8 @@ from .errors import DeviceError
 # pyserial also times out when the bytes went but the process was held up, so this is no shorter than a stall
 # that the lamp's keep-alive allows.
 _WRITE_S = 0.25
+_ON_WINDOWS = os.name == "nt"
+_DEVICES = "\\\\.\\"  # where Windows keeps its ports
 
 
 def serial_ports() -> dict[str, str]:
@@ -27,13 +29,23 @@ def open_port(port: str, baud: int) -> serial.Serial:
 
 
 def explain_open_failure(port: str, error: Exception) -> str:
-    code = getattr(error, "errno", None)
-    # Windows calls a port that another program holds "access denied".
-    if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in str(error)):
+    code = _windows_errno(port) if _ON_WINDOWS else getattr(error, "errno", None)
+    if code in (errno.EBUSY, errno.EAGAIN):
         return f"{port} is in use. Close the other program that has it open, and try again."
     if code in (errno.EACCES, errno.EPERM):
         return f"No permission to open {port}. On Linux run `sudo usermod -aG dialout $USER`, then log out and in."
     known = ", ".join(serial_ports()) or "none"
-    if code == errno.ENOENT or "FileNotFoundError" in str(error):
+    if code == errno.ENOENT:
         return f"There is no port {port}. Plug the device in and check the name. Ports found: {known}."
     return f"{port} cannot be opened as a serial port ({error}). Choose one of the ports found: {known}."
+
+
+def _windows_errno(port: str) -> int | None:
+    """pyserial keeps only the text of Windows' refusal, so Windows is asked once more. No byte is sent."""
+    try:
+        os.close(os.open(_DEVICES + port.removeprefix(_DEVICES), os.O_RDWR))
+    except PermissionError:  # Windows calls a port that another program holds "access denied"
+        return errno.EBUSY
+    except (OSError, ValueError) as error:
+        return getattr(error, "errno", None)
+    return None
