@@ -108,7 +108,7 @@ class Protocol(_Table):
     def _blocks_are_in_order(self) -> Self:
         blocks = self.blocks
         if len(blocks) > MAX_BLOCKS:
-            raise ValueError(f"{len(blocks)} blocks; at most {MAX_BLOCKS} are allowed")
+            raise ValueError(f"{len(blocks)} trains; at most {MAX_BLOCKS} are allowed")
         # A PPR cuts a series short; that bounds the sensitive range only if the series is ordered.
         for series, eyes in dict.fromkeys((block.series, block.eyes) for block in blocks if block.series):
             rates = [block.frequency_hz for block in blocks if (block.series, block.eyes) == (series, eyes)]

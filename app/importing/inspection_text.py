@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..quantities import counted
 from .inspection import Inspection, Need, SeenSource, SeenText, SeenTrain, Used
 
 Row = tuple[str, ...]
@@ -54,17 +55,15 @@ def train_rows(trains: Sequence[SeenTrain]) -> list[Row]:
 
 
 def source_heading(source: SeenSource) -> str:
-    return f"{_trains(source.n_trains)} in {source.name}." + (f" Not used: {source.doubt}." if source.doubt else "")
+    return f"{counted(source.n_trains, 'train')} in {source.name}." + (
+        f" Not used: {source.doubt}." if source.doubt else ""
+    )
 
 
 def use(used: Used) -> str:
     channels = ", ".join(site if site == label else f"{site} = {label}" for site, label in used.channels.items())
     source = used.source or "the session's log"
-    return f"{_trains(len(used.trains))} from {source}, on {channels}."
-
-
-def _trains(count: int) -> str:
-    return f"{count} train{'s' * (count != 1)}"
+    return f"{counted(len(used.trains), 'train')} from {source}, on {channels}."
 
 
 def _taken_for(seen: SeenText) -> str:

@@ -23,7 +23,9 @@ def kept_annotations(annotations: Sequence[Annotation]) -> tuple[FileAnnotated, 
 def notes_to_export(annotations: Sequence[FileAnnotated]) -> tuple[Annotation, ...]:
     """Trains and eyes are written anew, so a label that says more becomes a note, which starts no train."""
     return tuple(
-        Annotation(note.t, note.duration_s, own_annotations.NOTE * bool(interpret(note.text)) + note.text)
-        for note in annotations
-        if not note.is_routine
+        Annotation(note.t, note.duration_s, _as_note(note.text)) for note in annotations if not note.is_routine
     )
+
+
+def _as_note(text: str) -> str:
+    return own_annotations.NOTE + text if interpret(text) else text

@@ -59,7 +59,9 @@ def train_sources(
             )
         ]
 
-    chosen = of_channels(named) + [_of_marks(f"the marker {flashes!r}", marker_s, recording, labelled)] * bool(marker_s)
+    chosen = of_channels(named)
+    if marker_s:
+        chosen.append(_of_marks(f"the marker {flashes!r}", marker_s, recording, labelled))
     if flashes is not None and not any(source.trains for source in chosen):
         chosen = [Source(f"{flashes!r}, named with --flashes,", (), doubt="it shows no evenly spaced flashes")]
     marks_s = [note.onset_s for note in annotations if (label := interpret(note.text)) and label.meaning == "flash"]
@@ -134,8 +136,9 @@ def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelle
 
 
 def _of_strays(name: str, strays: int, trains: Sequence[Block]) -> tuple[str, ...]:
-    many = strays >= max(_MANY_STRAYS, 0.02 * sum(len(train.flashes_s) for train in trains))
-    return (f"{strays} pulses in {name} keep no steady rate and were left out; a train may be missing.",) * many
+    if strays < max(_MANY_STRAYS, 0.02 * sum(len(train.flashes_s) for train in trains)):
+        return ()
+    return (f"{strays} pulses in {name} keep no steady rate and were left out; a train may be missing.",)
 
 
 def _of_channel(
@@ -156,8 +159,10 @@ def _of_channel(
         warnings.append(f"The flashes were taken from {name} as asked, although {doubt}.")
         doubt = None
     noted = [f"At {train.onset_s:.1f} s: {note}" for train in trains for note in train.notes]
-    more = [f"{len(noted) - _NOTES_LISTED} more such notes stand with their trains."] * (len(noted) > _NOTES_LISTED)
-    return [Source(name, trains, doubt, (*warnings, *noted[:_NOTES_LISTED], *more)), *aside]
+    warnings += noted[:_NOTES_LISTED]
+    if len(noted) > _NOTES_LISTED:
+        warnings.append(f"{len(noted) - _NOTES_LISTED} more such notes stand with their trains.")
+    return [Source(name, trains, doubt, tuple(warnings)), *aside]
 
 
 def _doubt(shown: Shown, labelled: Sequence[Block], duration_s: float, *, generic: bool) -> str | None:

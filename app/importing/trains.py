@@ -84,8 +84,9 @@ def _disagreements(name: str, trains: Sequence[Block], other: str, theirs: Seque
         for train in theirs
         if starting_with(train, trains) is None
     ]
-    more = [f"There are {len(found) - _LISTED} more disagreements with {other}."] * (len(found) > _LISTED)
-    return found[:_LISTED] + more
+    if len(found) > _LISTED:
+        return [*found[:_LISTED], f"There are {len(found) - _LISTED} more disagreements with {other}."]
+    return found
 
 
 def _refined(train: Block, labelled: Sequence[Block], rate_hz: float) -> Block:

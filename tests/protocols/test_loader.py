@@ -41,7 +41,7 @@ def test_driving_is_the_default_and_every_built_in_loads_under_its_name():
         ("[[steps]]", '[light]\ncolour = "xenon"\n[[steps]]', ["light", "energy_j"]),
         ("[[steps]]", '[light]\ncolour = "blue"\n[[steps]]', ["light.colour = 'blue'", "white, red"]),
         ("[[steps]]", "[analysis]\nband_hz = [30, 1]\n[[steps]]", ["band_hz = [30, 1]"]),
-        ("[12]", str([12] * 501), ["501 blocks", "500"]),
+        ("[12]", str([12] * 501), ["501 trains", "500"]),
         ("[12]", "[" * 5000, ["nested"]),
     ],
     ids=lambda value: str(value)[:20],

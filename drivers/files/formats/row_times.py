@@ -41,7 +41,7 @@ def clock_seconds(stamps: Sequence[str]) -> Floats | None:
         if match := CLOCK.search(stamp):
             hour = int(match["hour"] or 0)
             if match["half"]:
-                hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+                hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
             turn_s = turn_s if match["hour"] else 3600
             times_s[row] = (
                 3600 * hour + 60 * int(match["minute"]) + float(f"{match['second']}.{match['fraction'] or 0}")

@@ -98,8 +98,11 @@ class Session(RuleBasedStateMachine):
         self.device = LampDevice("Simulated-lamp", self._flash)
         link = SimulatedLink(clock, self.device)
         read = link.read
-        link.read = lambda: read() * ("mute lamp" not in self.faults)
+        link.read = lambda: self._unless_mute(read())
         return WireLamp(link, clock)
+
+    def _unless_mute(self, data):
+        return b"" if "mute lamp" in self.faults else data
 
     def _flash(self, due_s):
         if self.owed:
