@@ -7,6 +7,7 @@ from ..analysis.pipeline import OnProgress
 from ..analysis.results import Results
 from ..analysis.study import Study
 from ..words import columns, single_train
+from ..words.numbers import NONE, number, p_value, percent
 from ..words.tables import Table, table
 from . import published
 from .appendix_train import LEGEND, BlockPage, block_page
@@ -70,7 +71,7 @@ def _bands_table(results: Results) -> Table:
     return table(
         ("Flash rates", "Trains", "Driven", *columns.headings((columns.GAIN, columns.RETENTION, columns.RISE))),
         [
-            [b.band, str(b.n_blocks), str(b.n_driven), *map(single_train.number, (b.k_drive, b.k_hold, b.t_rise_s))]
+            [b.band, str(b.n_blocks), str(b.n_driven), *map(number, (b.k_drive, b.k_hold, b.t_rise_s))]
             for b in results.bands
         ],
         "Means over the occipital channels; retention and the time to peak only where they describe a response.",
@@ -78,25 +79,18 @@ def _bands_table(results: Results) -> Table:
 
 
 def _energy_table(results: Results) -> Table:
-    rows, reasons = [], dict[str, None]()
+    rows = []
+    reasons: dict[str, None] = {}
     for block in results.blocks:
         site, name = single_train.leading_site(block), flashed_band(block)
         if block.band_energy and name and site in block.band_energy.channels:
             band = block.band_energy.channels[site].bands[name]
             reasons |= dict.fromkeys(band.reasons.values())
-            energies = (single_train.number(energy, 1) for energy in (band.me_rest, band.me_train))
-            shares = map(single_train.percent, (band.share_rest, band.share_train))
+            energies = (number(energy, 1) for energy in (band.me_rest, band.me_train))
+            shares = map(percent, (band.share_rest, band.share_train))
             rows.append(
-                [
-                    str(block.number),
-                    f"{block.frequency_hz:g}",
-                    site,
-                    name,
-                    *energies,
-                    *shares,
-                    single_train.p_value(band.p_value),
-                ]
+                [str(block.number), f"{block.frequency_hz:g}", site, name, *energies, *shares, p_value(band.p_value)]
             )
-    note = f"{single_train.NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
+    note = f"{NONE} cannot be computed: {'; '.join(reasons)}." if reasons else ""
     head = ("#", "Rate Hz", "Site", "Band", "Rest µV²", "Train µV²", "Rest %", "Train %", "p")
     return table(head, rows, f"{_ENERGY_LEGEND} {note}")

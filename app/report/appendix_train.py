@@ -1,9 +1,10 @@
-"""The words and tables of one block in the appendix."""
+"""The words and tables of one train in the appendix."""
 
 from typing import TypedDict
 
 from ..analysis.results import BlockResult, ChannelResult
 from ..words import columns, response_timing, single_train
+from ..words.numbers import NONE, number, percent
 from ..words.tables import Table, table
 
 _COEFFICIENTS = (
@@ -39,7 +40,7 @@ def block_page(block: BlockResult) -> BlockPage:
     channels = list(block.channels.items())[:4]
     head = [cell for h in channels[0][1].harmonics for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")]
     return {
-        "title": f"Train {block.number}: {block.frequency_hz:g} Hz, {single_train.verdict(block)}",
+        "title": single_train.title(block),
         "facts": single_train.block_facts(block),
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
@@ -53,24 +54,20 @@ def _coefficient_row(site: str, channel: ChannelResult) -> list[str]:
     return [
         site,
         single_train.k_drive(channel),
-        single_train.number(channel.peak_hz),
-        {True: "yes", False: "no", None: single_train.NONE}[channel.reproduced],
+        number(channel.peak_hz),
+        {True: "yes", False: "no", None: NONE}[channel.reproduced],
         *single_train.timing(channel),
-        single_train.number(coherence.mean if coherence else None),
-        single_train.percent(coherence.significant_share if coherence else None),
-        single_train.number(recurrence.joint_rate_over_chance if recurrence else None),
-        single_train.number(recurrence.determinism if recurrence else None),
+        number(coherence.mean if coherence else None),
+        percent(coherence.significant_share if coherence else None),
+        number(recurrence.joint_rate_over_chance if recurrence else None),
+        number(recurrence.determinism if recurrence else None),
     ]
 
 
 def _harmonic_row(site: str, channel: ChannelResult) -> list[str]:
     cells = [site]
     for harmonic in channel.harmonics:
-        cells += [
-            single_train.number(harmonic.amplitude_uv),
-            single_train.number(harmonic.snr_db, 1),
-            single_train.number(harmonic.phase_locking),
-        ]
+        cells += [number(harmonic.amplitude_uv), number(harmonic.snr_db, 1), number(harmonic.phase_locking)]
     return cells
 
 

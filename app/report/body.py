@@ -1,4 +1,4 @@
-"""The report's words and tables, as the plain data that its template prints."""
+"""The report's body: its facts, findings and tables, as the plain data that report.typ prints."""
 
 from collections import Counter
 from typing import TypedDict
@@ -8,8 +8,9 @@ from ..analysis.summary import mean_of
 from ..quantities import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
-from ..words import photosensitivity, single_train
-from ..words.findings import Topic, topics
+from ..words import photosensitivity
+from ..words.findings import Topic, session_notes, topics
+from ..words.numbers import percent
 from ..words.tables import Table, rates_table, train_notes, trains_table
 
 _MOST_LINES_OF_A_TOPIC = 5
@@ -65,15 +66,16 @@ def report_data(session: Session, results: Results) -> ReportData:
         "trains": trains_table(results, is_wide=True),
         "train_notes": train_notes(session, results),
         "quality": _impedances(session) + _quality(results),
-        "notes": single_train.notes(results),
+        "notes": session_notes(results.session),
         "method": [*(_METHOD if results.blocks else ()), f"Analysed with Photic {results.software_version}."],
     }
 
 
 def _on_page_one(topic: Topic) -> PrintedTopic:
-    n_more = len(topic.lines) - _MOST_LINES_OF_A_TOPIC
-    more = [f"Under “Further findings”: {n_more} more."] * (n_more > 0)
-    return {"name": topic.name, "lines": [*topic.lines[:_MOST_LINES_OF_A_TOPIC], *more]}
+    lines = list(topic.lines[:_MOST_LINES_OF_A_TOPIC])
+    if n_more := len(topic.lines) - len(lines):
+        lines.append(f"Under “Further findings”: {n_more} more.")
+    return {"name": topic.name, "lines": lines}
 
 
 def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
@@ -125,7 +127,7 @@ def _quality(results: Results) -> str:
     seen = ", ".join(f"{fault} in {count}" for fault, count in faults.items())
     share = mean_of(block.artefact_share for block in results.blocks)
     return (
-        f"Artefact takes {single_train.percent(share)} % of the trains' time at the occipital channels"
+        f"Artefact takes {percent(share)} % of the trains' time at the occipital channels"
         + (f" ({seen} of {len(results.blocks)} trains)" if seen else "")
         + "."
     )

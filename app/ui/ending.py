@@ -12,7 +12,7 @@ from ..store.folder import Session, open_session
 from ..store.recorder import UnsavedError
 from ..store.results_file import save_results
 from ..store.reviewer import Edit, Reviewer
-from ..words.single_train import tally
+from ..words.session_title import tally
 from .live.page import LivePage
 from .review.outputs import report_notice, submit_report
 from .widgets.builders import button, message

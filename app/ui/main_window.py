@@ -14,7 +14,7 @@ from PyQt5.QtWidgets import QMainWindow, QStackedWidget, QStatusBar, QWidget
 from ..analysis.results import NOTICE, Results
 from ..live.guards.keep_awake import keeping_awake
 from ..live.rig import prepare
-from ..words.single_train import tally
+from ..words.session_title import tally
 from .menus import Menus
 from .setup.page import SetupPage
 from .widgets.builders import button, label, message

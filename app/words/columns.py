@@ -18,7 +18,8 @@ class Term:
 
     @property
     def explanation(self) -> str:
-        return f"{self.heading}{f' ({self.symbol})' * bool(self.symbol)}: {self.meaning}."
+        name = f"{self.heading} ({self.symbol})" if self.symbol else self.heading
+        return f"{name}: {self.meaning}."
 
 
 TRAIN = Term("#", "the train's number")
@@ -43,18 +44,12 @@ REMARKS = Term("Remarks", "what a reader of the row must know, and the reason fo
 
 PAPERS_COLUMNS = (GAIN, RETENTION, RISE, DELAY)
 LOCKED_COLUMNS = (BEGINS, LINGERS, HOLD)
-# Above the cells of `text.block_row`.
+# Above the cells of `single_train.block_row`.
 TRAIN_COLUMNS = (TRAIN, RATE, START, LENGTH, VERDICT, CHANCE, RESPONSE, SITE, *PAPERS_COLUMNS, *LOCKED_COLUMNS)
-_BY_HEADING = {term.heading: term for term in (*TRAIN_COLUMNS, CHANCE_OF_ALL, ASYMMETRY, ARTEFACT, REMARKS)}
 
 
 def headings(terms: Iterable[Term]) -> tuple[str, ...]:
     return tuple(term.heading for term in terms)
-
-
-def tooltip(heading: str) -> str:
-    """Empty for a heading that is no term."""
-    return _BY_HEADING[heading].tooltip if heading in _BY_HEADING else ""
 
 
 def legend(terms: Iterable[Term]) -> str:

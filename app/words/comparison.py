@@ -8,11 +8,12 @@ from typing import NamedTuple
 from ..analysis.results import ProfilePoint, Results
 from ..analysis.summary import nominal_hz
 from ..store.folder import Session
-from . import photosensitivity, single_train
+from . import photosensitivity
+from .driving import rate_verdict
+from .file_annotations import annotation_lines
 from .findings import Topic, topics
 from .lists import rates
 from .numbers import NONE, number
-from .response_timing import rate_verdict
 
 COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
 LEGEND = (
@@ -56,7 +57,7 @@ def _findings(side: Compared) -> dict[str, Sequence[str]]:
         Topic("Sensitive range", photosensitivity.range_lines(course)),
         Topic("PPRs", [*pprs, *photosensitivity.withdrawn_lines(course)]),
         Topic("Flags", _flags(results)),
-        Topic("Annotations", single_train.annotation_lines(course)),
+        Topic("Annotations", annotation_lines(course.annotations)),
         *topics(session, results),
     ]
     return {topic.name: topic.lines for topic in found}
@@ -68,7 +69,10 @@ def _flags(results: Results) -> list[str]:
     open_hz = {flag.frequency_hz for flag in flags if flag.decision == "open" and not flag.began_in_dark}
     lit_hz = sorted(filter(None, open_hz))
     tally = photosensitivity.flag_tally(results.session)
-    return [*filter(None, [tally]), *([f"Undecided flags began with {rates(lit_hz)}."] if lit_hz else [])]
+    lines = [tally] if tally else []
+    if lit_hz:
+        lines.append(f"Undecided flags began with {rates(lit_hz)}.")
+    return lines
 
 
 def rate_rows(first: Results, second: Results) -> list[list[str]]:
@@ -128,7 +132,7 @@ def cautions(first: Compared, second: Compared) -> list[str]:
             unknown.append(f"{name} ({' and '.join(letter for letter, value in (('A', a), ('B', b)) if not value)})")
         elif a.casefold() != b.casefold():
             differing.append(f"The sessions differ in {name}. A: {a}. B: {b}.")
-    unstated = [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] * bool(unknown)
+    unstated = [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] if unknown else []
     return [*differing, *_unshared_rates(first.results, second.results), *_order(first, second), *unstated]
 
 

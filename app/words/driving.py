@@ -3,22 +3,25 @@
 from collections.abc import Sequence
 
 from ..analysis.results import ProfilePoint
-from .lists import listed, rates, size, size_range
+from .lists import listed, rates
+from .numbers import size, size_range
 from .photosensitivity import eye_condition
 
 Interval = tuple[float, float]
 
 
-def driving(profile: Sequence[ProfilePoint]) -> list[str]:
+def found(profile: Sequence[ProfilePoint]) -> list[str]:
     """Where there was driving, how large it was, and where it peaked."""
     if not (driven := [point for point in profile if point.driven]):
         return []
     sentences = [f"Photic driving was found at {_rates(driven)}."]
     if sizes_uv := [point.response_uv for point in driven if point.response_uv is not None]:
         sentences.append(f"It measured {size_range(sizes_uv)} at the back of the head.")
-        sentences += [_peak(driven)] if len(sizes_uv) > 1 else []
+    if len(sizes_uv) > 1:
+        sentences.append(_peak(driven))
     for reason, points in _by_reason(driven, "response_uv").items():
-        sentences.append(f"Its size{f' at {_rates(points)}' * bool(sizes_uv)} is not known: {reason}.")
+        where = f" at {_rates(points)}" if sizes_uv else ""
+        sentences.append(f"Its size{where} is not known: {reason}.")
     return [" ".join(sentences)]
 
 
@@ -62,16 +65,16 @@ def _both_sides(point: ProfilePoint) -> str:
     return f"{_rates([point])} ({size(larger_uv)} against {size(smaller_uv)} µV)"
 
 
-def no_driving(profile: Sequence[ProfilePoint]) -> list[str]:
+def not_found(profile: Sequence[ProfilePoint]) -> list[str]:
     """Where none was found, and down to what size."""
     if not (undriven := [point for point in profile if point.driven is False]):
         return []
     sentences = [f"No driving was found at {_rates(undriven)}."]
     if sizes_uv := [point.smallest_uv for point in undriven if point.smallest_uv is not None]:
-        depending = ", depending on the rate," * (len(set(map(size, sizes_uv))) > 1)
+        depending = ", depending on the rate," if len(set(map(size, sizes_uv))) > 1 else ""
         sentences.append(f"A response under {size_range(sizes_uv)}{depending} could have been missed.")
     for reason, points in _by_reason(undriven, "smallest_uv").items():
-        where = f" at {_rates(points)}" * bool(sizes_uv)
+        where = f" at {_rates(points)}" if sizes_uv else ""
         sentences.append(f"How large a response could have been missed{where} is not known: {reason}.")
     return [" ".join(sentences)]
 
@@ -88,6 +91,11 @@ def by_eyes(profile: Sequence[ProfilePoint]) -> list[str]:
         f"{'driving' if driven else 'no driving'} was found at {_rates(points)}."
         for (eyes, driven), points in groups.items()
     ]
+
+
+def rate_verdict(point: ProfilePoint) -> str:
+    """From all the rate's trains together."""
+    return {True: "driven", False: "not driven", None: "no verdict"}[point.driven]
 
 
 def _rates(points: Sequence[ProfilePoint]) -> str:

@@ -6,12 +6,21 @@ from collections.abc import Sequence
 
 from ..analysis.results import Moment
 
+_MOST_LINES = 40
 _MOST_TIMES = 4
 _MOST_CHARACTERS = 240
 
 
 def every_annotation(annotations: Sequence[Moment]) -> list[str]:
     return [f"Annotation at {annotation.time_s:.1f} s: {annotation.text}" for annotation in annotations]
+
+
+def annotation_lines(annotations: Sequence[Moment]) -> list[str]:
+    entries, are_all = chief_annotations(annotations, _MOST_LINES)
+    lines = [f"Annotation at {entry}" for entry in entries]
+    if not are_all:
+        lines.append(f"The report and results.json have all {len(annotations)} annotations in full.")
+    return lines
 
 
 def chief_annotations(annotations: Sequence[Moment], room: int) -> tuple[list[str], bool]:
@@ -38,4 +47,6 @@ def _entry(text: str, times_s: Sequence[float]) -> str:
     if len(times_s) > _MOST_TIMES:
         when += f" and {len(times_s) - _MOST_TIMES} more"
     one_line = " ".join(text[:_MOST_CHARACTERS].splitlines())
-    return f"{when}: {one_line}{'…' * (len(text) > _MOST_CHARACTERS)}"
+    if len(text) > _MOST_CHARACTERS:
+        one_line += "…"
+    return f"{when}: {one_line}"

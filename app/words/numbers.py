@@ -1,5 +1,7 @@
 """Numbers as they stand in a table or a sentence."""
 
+from collections.abc import Iterable
+
 NONE = "–"
 
 
@@ -13,3 +15,13 @@ def p_value(value: float | None) -> str:
 
 def percent(share: float | None, sign: str = "") -> str:
     return NONE if share is None else f"{100 * share:{sign}.0f}"
+
+
+def size(size_uv: float) -> str:
+    """Never rounded to nothing."""
+    return f"{size_uv:.1f}" if size_uv >= 0.095 or not size_uv else f"{size_uv:.1g}"
+
+
+def size_range(sizes_uv: Iterable[float]) -> str:
+    ordered = sorted(sizes_uv)
+    return " to ".join(dict.fromkeys([size(ordered[0]), size(ordered[-1])])) + " µV"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..analysis.results import BlockResult, Course, Discharge, Ppr, Results, SensitiveRange
 from ..analysis.study import EyeState
 from ..analysis.watching import few_channels_caution
+from ..quantities import counted
 
 EyeChanges = Sequence[tuple[float, EyeState]]
 
@@ -27,8 +28,9 @@ class Finding:
     @property
     def line(self) -> str:
         description = self.description.strip()
-        full_stop = "." * bool(description and description[-1] not in ".!?")
-        return " ".join(filter(None, [self.headline, description + full_stop, self.facts]))
+        if description and description[-1] not in ".!?":
+            description += "."
+        return " ".join(filter(None, [self.headline, description, self.facts]))
 
 
 def eye_condition(eyes: str) -> str:
@@ -62,11 +64,12 @@ def ppr_finding(ppr: Ppr, course: Course, eye_changes: EyeChanges = ()) -> Findi
 
 
 def withdrawn_lines(course: Course) -> list[str]:
-    return [
-        f"Withdrawn in review: the {ppr.marked_by}'s PPR mark {ppr.number} at {ppr.marked_s:.1f} s, {_ppr_rate(ppr)}"
-        f"{f' ({ppr.details})' * bool(ppr.details)}. Reason: {ppr.withdrawn or 'none given'}"
-        for ppr in course.withdrawn_pprs
-    ]
+    lines = []
+    for ppr in course.withdrawn_pprs:
+        mark = f"the {ppr.marked_by}'s PPR mark {ppr.number} at {ppr.marked_s:.1f} s, {_ppr_rate(ppr)}"
+        details = f" ({ppr.details})" if ppr.details else ""
+        lines.append(f"Withdrawn in review: {mark}{details}. Reason: {ppr.withdrawn or 'none given'}")
+    return lines
 
 
 def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: EyeChanges = ()) -> Finding:
@@ -77,7 +80,7 @@ def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: Ey
     facts = [
         _eyes(block.eyes if block and not flag.began_in_dark else None, flag.onset_s, eye_changes),
         _flag_onset(flag, block),
-        f"Flagged for {'at least ' * (not flag.end_known)}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
+        f"Flagged for {'' if flag.end_known else 'at least '}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
         _flag_against_light(flag, block) if block and not flag.began_in_dark else "",
     ]
     return Finding(headline=headline, facts=" ".join(filter(None, facts)))
@@ -105,8 +108,8 @@ def flag_tally(course: Course) -> str | None:
     counts = {word: sum(flag.decision == decision for flag in flags) for decision, word in _DECISIONS.items()}
     decided = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
     n_dark = sum(flag.began_in_dark for flag in flags)
-    dark = f"; {n_dark} began in the dark" * bool(n_dark)
-    return f"The watch flagged {len(flags)} possible discharge{'s' * (len(flags) > 1)}: {decided}{dark}."
+    dark = f"; {n_dark} began in the dark" if n_dark else ""
+    return f"The watch flagged {counted(len(flags), 'possible discharge')}: {decided}{dark}."
 
 
 def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
@@ -124,7 +127,9 @@ def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
 def watch_statement(results: Results) -> str:
     """What was looked at for discharges, and how little a missing flag means."""
     course, sites = results.session, results.session.watched_sites
-    channels = f"{len(sites)} EEG channel{'s' * (len(sites) != 1)}" + f" ({', '.join(sites)})" * (len(sites) < 8)
+    channels = counted(len(sites), "EEG channel")
+    if len(sites) < 8:
+        channels += f" ({', '.join(sites)})"
     if not sites:
         return "The EEG was not watched for discharges, because no channel has a known site."
     if course.watch in _WATCH_MODES:

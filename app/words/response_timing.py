@@ -1,6 +1,6 @@
-"""The locked curve's timing, the evoked peak and each rate's verdict, in words."""
+"""The locked curve's timing and the evoked peak, in words."""
 
-from ..analysis.results import BlockResult, ProfilePoint
+from ..analysis.results import BlockResult
 from .numbers import NONE, number
 
 _UNKNOWN_DELAY = "The amplifier's delay is unknown, and is part of that latency."
@@ -26,7 +26,7 @@ def locked_intervals(block: BlockResult) -> list[str]:
         ("hold {}", locked.hold, locked.hold_interval),
     )
     known = [words.format(_with_interval(value, interval)) for words, value, interval in entries if value is not None]
-    return [f"Locked response, with 95 % intervals: {'; '.join(known)}."] * bool(known)
+    return [f"Locked response, with 95 % intervals: {'; '.join(known)}."] if known else []
 
 
 def _with_interval(value: float, interval: tuple[float, float] | None) -> str:
@@ -58,8 +58,3 @@ def evoked_lines(block: BlockResult) -> list[str]:
         f"odd and even correlate at {number(evoked.repeatability)})."
     )
     return [line if evoked.delay_known else f"{line} {_UNKNOWN_DELAY}"]
-
-
-def rate_verdict(point: ProfilePoint) -> str:
-    """From all the rate's trains together."""
-    return {True: "driven", False: "not driven", None: "no verdict"}[point.driven]

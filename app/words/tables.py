@@ -1,18 +1,17 @@
 """The table of rates and the table of trains, for the report and the terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypedDict
+from typing import TypedDict
 
 from ..analysis.results import BlockResult, ProfilePoint, Results
 from ..analysis.summary import nominal_hz
+from ..store.folder import Session
 from . import columns, response_timing, single_train
 from .columns import Term
-from .lists import by_remark, size, trains
-from .numbers import NONE, p_value, percent
+from .driving import rate_verdict
+from .lists import by_remark, trains
+from .numbers import NONE, p_value, percent, size
 from .photosensitivity import eye_condition
-
-if TYPE_CHECKING:
-    from ..store.folder import Session
 
 _EYES = Term("Eyes")
 _COUNT = Term("Trains driven", "of those that could be assessed, each judged alone")
@@ -37,7 +36,8 @@ def table(head: Sequence[str], rows: Sequence[Sequence[str]], legend: str = "") 
 
 def rates_table(results: Results) -> Table:
     """A row for each rate that was given, or for each of its eye conditions. Empty columns are left out."""
-    points, rows = {point.frequency_hz: point for point in results.resonance_profile}, list[_Row]()
+    points = {point.frequency_hz: point for point in results.resonance_profile}
+    rows: list[_Row] = []
     for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in results.blocks}):
         given = [block for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz]
         point = points.get(rate_hz)
@@ -51,7 +51,7 @@ def rates_table(results: Results) -> Table:
     if _MISSED in shown and _findings_give_the_size(results, rows):
         shown.remove(_MISSED)
     explained = [term for term in shown if term.meaning and term is not columns.RATE]
-    intervals = " In brackets: 95 % intervals." * (columns.RESPONSE in shown)
+    intervals = " In brackets: 95 % intervals." if columns.RESPONSE in shown else ""
     cells = [[row.get(term, "") for term in shown] for row in rows]
     return table(columns.headings(shown), cells, columns.legend(explained) + intervals)
 
@@ -69,7 +69,7 @@ def _why_untested(blocks: Sequence[BlockResult]) -> str:
 def _measured(point: ProfilePoint) -> _Row:
     """Without driving there is no response to give a size to."""
     row = {
-        columns.VERDICT: response_timing.rate_verdict(point),
+        columns.VERDICT: rate_verdict(point),
         _COUNT: f"{point.n_driven} of {point.n_blocks}",
         columns.CHANCE: p_value(point.p_value),
     }
@@ -96,11 +96,11 @@ def trains_table(results: Results, *, is_wide: bool) -> Table:
         shown[shown.index(columns.SITE) : shown.index(columns.SITE)] = [columns.ASYMMETRY, columns.ARTEFACT]
     rows = [[row[term] for term in shown] for row in map(_train_row, results.blocks)]
     known = {columns.TRAIN.heading, columns.RATE.heading, columns.LENGTH.heading, *rates_table(results)["head"]}
-    legend = [
-        columns.legend(term for term in shown if term.heading not in known),
-        *[single_train.BRACKETS] * any(cell.startswith("(") for row in rows for cell in row),
-        *[f"A dash ({NONE}) is a value that cannot be computed."] * any(NONE in row for row in rows),
-    ]
+    legend = [columns.legend(term for term in shown if term.heading not in known)]
+    if any(cell.startswith("(") for row in rows for cell in row):
+        legend.append(single_train.BRACKETS)
+    if any(NONE in row for row in rows):
+        legend.append(f"A dash ({NONE}) is a value that cannot be computed.")
     return table(columns.headings(shown), rows, " ".join(legend))
 
 
@@ -111,23 +111,23 @@ def _train_row(block: BlockResult) -> _Row:
     )
 
 
-def train_notes(session: "Session", results: Results) -> list[str]:
+def train_notes(session: Session, results: Results) -> list[str]:
     """What the findings do not say of single trains, and the reason for each dash. Trains share a line."""
     remarks = ((block, remark) for block in results.blocks for remark in _remarks(session, block))
     lines = [f"{trains(group).capitalize()}: {remark}" for remark, group in by_remark(remarks).items()]
     return [*_eye_conditions(results), *_lamp_latency(results), *lines]
 
 
-def _remarks(session: "Session", block: BlockResult) -> list[str]:
+def _remarks(session: Session, block: BlockResult) -> list[str]:
     told = session.study.blocks[block.number - 1].notes
-    no_sides = block.driven and block.asymmetry is None and block.reasons["asymmetry"]
-    return [
+    remarks = [
         *(note for note in block.notes if note not in told),
         *response_timing.evoked_lines(block),
         *single_train.missing_values(block, single_train.leading_site(block)),
-        *[f"No right − left value: {no_sides}."] * bool(no_sides),
-        *response_timing.locked_absences(block),
     ]
+    if block.driven and block.asymmetry is None:
+        remarks.append(f"No right − left value: {block.reasons['asymmetry']}.")
+    return [*remarks, *response_timing.locked_absences(block)]
 
 
 def _eye_conditions(results: Results) -> list[str]:

@@ -1,21 +1,17 @@
 """The results for a terminal: the findings, then the report's two tables."""
 
-from typing import TYPE_CHECKING
-
 from ..analysis.results import Results
-from . import single_train
+from ..store.folder import Session
 from .findings import findings
+from .session_title import tally
 from .tables import Table, rates_table, train_notes, trains_table
 
-if TYPE_CHECKING:
-    from ..store.folder import Session
 
-
-def summary(session: "Session", results: Results) -> str:
+def summary(session: Session, results: Results) -> str:
     lines = findings(session, results)
     if results.blocks:
         lines += ["", "Each rate, from all its trains together:", *_printed(rates_table(results))]
-        lines += ["", f"{single_train.tally(results)}. Trains are from {results.session.evidence}."]
+        lines += ["", f"{tally(results)}. Trains are from {results.session.evidence}."]
         lines += [*_printed(trains_table(results, is_wide=False)), "", *train_notes(session, results)]
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in [*lines, results.notice])
 

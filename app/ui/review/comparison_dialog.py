@@ -8,8 +8,9 @@ from PyQt5.QtWidgets import QDialog, QWidget
 from ...analysis.pipeline import OnProgress
 from ...store import settings
 from ...store.disk.locations import safe_name
-from ...words import columns, photosensitivity, single_train
+from ...words import columns, photosensitivity
 from ...words.comparison import COLUMNS, LEGEND, Compared, cautions, gain_rows, rate_rows
+from ...words.session_title import session_title
 from ..widgets import theme
 from ..widgets.builders import STRETCH, button, column, label, message, row
 from ..widgets.file_dialogs import ask_to_save
@@ -66,10 +67,10 @@ def _heading(side: Compared) -> str:
     session, results = side
     course = results.session
     parts = [
-        single_train.heading(session, results),
+        session_title(session, results),
         f"resting alpha {results.alpha_peak_hz:g} Hz" if results.alpha_peak_hz else "no clear alpha peak",
-        f"PPRs marked: {len(course.pprs)}" * bool(course.pprs),
+        f"PPRs marked: {len(course.pprs)}" if course.pprs else "",
         photosensitivity.flag_tally(course),
-        "SIMULATED" * session.info.simulated,
+        "SIMULATED" if session.info.simulated else "",
     ]
     return " · ".join(filter(None, parts))

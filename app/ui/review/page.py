@@ -9,6 +9,9 @@ from ...analysis.results import BlockResult, Results
 from ...report import filing
 from ...store.reviewer import Edit, Reviewer
 from ...words import single_train
+from ...words.findings import alerts, session_notes
+from ...words.session_title import session_title
+from ...words.tables import train_notes
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
 from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
@@ -21,6 +24,7 @@ from .outputs import Outputs, submit_report
 from .record_browser import RecordBrowser
 from .summary_pane import SummaryPane
 
+_BANNER_CHARACTERS = 130
 _LAYOUT_KEY = "F2"  # as on the live page
 
 
@@ -36,7 +40,8 @@ class ReviewPage(QWidget):
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
         self.table, self.summary = BlockTable(), SummaryPane()
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
-        self.details, self.course = reading_pane("The block in words"), reading_pane("Course of the session")
+        self.details, self.notes = reading_pane("The block in words"), reading_pane("Notes")
+        self.notes.setPlaceholderText("No notes on the session or its trains")
         self.conclusion = QPlainTextEdit(reviewer.session.review.conclusion)
         self.conclusion.setPlaceholderText("The clinician's conclusion, printed on the report's first page")
         self.conclusion.setAccessibleName("Conclusion")
@@ -82,7 +87,7 @@ class ReviewPage(QWidget):
     def _lay_out(self, *report_buttons: QWidget) -> None:
         writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
         self.plots.addTab(self.details, "Block in &words")
-        self.plots.addTab(holding(row((self.course, 1), (writing, 1), margin=4)), "Course and conc&lusion")
+        self.plots.addTab(holding(row((self.notes, 1), (writing, 1), margin=4)), "Notes and conc&lusion")
         self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
         self._blocks = holding(row((self.table, 3), (self.profile, 1)))
         parts = QSplitter(Qt.Orientation.Vertical)
@@ -126,16 +131,10 @@ class ReviewPage(QWidget):
         if self._left:  # while a decision was being saved
             return
         self.results, session = results, self.reviewer.session
-        self.title.setText(single_train.heading(session, results))
+        self.title.setText(session_title(session, results))
         self._badge.setVisible(session.info.simulated)
-        events = single_train.events(session, results)
-        urgent = [*single_train.course_lines(results), *results.session.warnings]
-        more = f" ({len(urgent) - 1} more under Course and conclusion)" * (len(urgent) > 1)
-        self.banner.setText(urgent[0][:130] + "…" * (len(urgent[0]) > 130) + more if urgent else "")
-        self.banner.setVisible(bool(urgent))
-        self.course.setPlainText(
-            "\n".join([*(events or [single_train.uneventful(results)]), *single_train.notes(results)])
-        )
+        self._show_alerts(alerts(session, results))
+        self.notes.setPlainText("\n".join([*session_notes(results.session), *train_notes(session, results)]))
         self.restore_button.setVisible(bool(session.review.excluded_stretches))
         self.findings.show_results(session, results)
         self.summary.show_results(session, results)
@@ -143,6 +142,15 @@ class ReviewPage(QWidget):
         rates_hz = [block.frequency_hz for block in results.blocks]
         self.profile.show_profiles({theme.BLUE: results.resonance_profile}, rates_hz, results.alpha_peak_hz)
         self._site_changed()
+
+    def _show_alerts(self, lines: list[str]) -> None:
+        words = lines[0] if lines else ""
+        if len(words) > _BANNER_CHARACTERS:
+            words = words[:_BANNER_CHARACTERS] + "…"
+        if len(lines) > 1:
+            words += f" ({len(lines) - 1} more under Findings)"
+        self.banner.setText(words)
+        self.banner.setVisible(bool(lines))
 
     def _site_changed(self) -> None:
         site = self.site.currentData()

@@ -42,7 +42,7 @@ def test_entries_still_being_typed_are_saved_on_leaving(ended_with_a_ppr, way_ou
     user.qtbot.keyClicks(user.field("Clinical signs"), "jerk")
     user.window.close() if way_out == "close" else user.click(way_out)
     if way_out == "Review and report":
-        assert "felt dizzy" in user.reviewing().course.toPlainText()
+        assert "felt dizzy" in user.reviewing().notes.toPlainText()
     user.wait_idle()
     course = open_session(folder).study.course
     assert (course.pprs[0].details, [note.text for note in course.notes]) == ("jerk", ["felt dizzy"])

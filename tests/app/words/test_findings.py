@@ -26,20 +26,20 @@ def point(rate_hz, size_uv=2.0, left=(1.5, 2.5), right=(1.5, 2.5), **fields):
 
 def test_a_peak_is_named_with_the_rates_that_cannot_be_told_from_it():
     profile = [point(6, 1.0), point(10, 4.0), point(12, 3.5), point(20, 9.0, driven=False)]
-    assert driving.driving(profile) == [
+    assert driving.found(profile) == [
         "Photic driving was found at 6, 10 and 12 Hz. It measured 1.0 to 4.0 µV at the back of the head. "
         "It was largest at 10 Hz, but not clearly larger than at 12 Hz."
     ]
-    assert driving.driving(profile[:2])[0].endswith("It was largest at 10 Hz.")
+    assert driving.found(profile[:2])[0].endswith("It was largest at 10 Hz.")
 
 
 def test_without_a_unit_there_is_no_size_and_no_peak():
     unknown = dict.fromkeys(("response_uv", "response_interval_uv", "smallest_uv"), Why("the unit is not known"))
     profile = [point(6, **unknown), point(8, **unknown), point(10, driven=False, **unknown)]
-    assert driving.driving(profile) == [
+    assert driving.found(profile) == [
         "Photic driving was found at 6 and 8 Hz. Its size is not known: the unit is not known."
     ]
-    assert driving.no_driving(profile)[0].endswith("could have been missed is not known: the unit is not known.")
+    assert driving.not_found(profile)[0].endswith("could have been missed is not known: the unit is not known.")
 
 
 def test_sides_differ_only_where_the_intervals_lie_apart():

@@ -5,7 +5,7 @@ import pytest
 
 from photic.app.live.guards import holds
 from photic.app.live.guards.holds import Cause
-from photic.app.words.single_train import course_lines
+from photic.app.words.photosensitivity import finding_lines
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
 from tests.support.sessions import Bench, overlapping_screening, short
@@ -77,7 +77,7 @@ def test_a_ppr_one_flash_into_a_train_counts_for_both_until_the_operator_says_wh
     results = go_on_to_the_end(bench)
     assert true_rates(bench) == [8, 16, *then_given]
     assert results.session.pprs[0].frequency_hz == answer_hz
-    assert f"with {answer_hz or '8 or 16'} Hz" in " ".join(course_lines(results))
+    assert f"with {answer_hz or '8 or 16'} Hz" in " ".join(finding_lines(results))
 
 
 def test_only_the_confirmation_lifts_a_ppr_and_it_lifts_nothing_else(tmp_path):

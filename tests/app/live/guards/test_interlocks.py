@@ -16,7 +16,7 @@ from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
 from photic.app.live.guards.process_guard import guarding
 from photic.app.live.rig import Setup, prepare
-from photic.app.words.single_train import course_lines
+from photic.app.words.departures import not_given_lines
 from photic.drivers.files import appender
 from photic.protocols.errors import InputError
 from tests.support import signals
@@ -130,7 +130,7 @@ def test_a_train_whose_reports_are_all_lost_counts_as_possibly_given(tmp_path, m
     assert train.frequency_hz == 20 and np.isclose(train.time_s, bench.flashes[0], atol=0.1)
     assert [entry.frequency_hz for entry in results.session.not_tested] == [10]
     assert results.session.pprs[0].frequency_hz == 20
-    assert any(line.startswith("Possibly given: 20 Hz") for line in course_lines(results))
+    assert any(line.startswith("Possibly given: 20 Hz") for line in not_given_lines(results.session))
 
 
 def test_a_note_in_the_last_moment_is_kept_and_a_later_one_is_handed_back(bench):
