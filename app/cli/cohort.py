@@ -76,7 +76,7 @@ def execute(options: argparse.Namespace) -> int:
     differences = [test for test in cohort.comparisons if test.p_corrected < 0.05]
     print(f"{len(differences)} of {len(cohort.comparisons)} comparisons differ after correction.")
     for test in differences:
-        level = test.cell.level + " Hz" * (test.cell.by == "rate")
+        level = f"{test.cell.level} Hz" if test.cell.by == "rate" else test.cell.level
         figures = f"effect {test.effect_size:+.2f}, p {test.p_corrected:.2g}"
         print(f"  {test.cell.measure}, {level}: {' against '.join(test.groups)}, {figures}")
     print(f"Tables and figure: {out}")

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ...protocols import loader
-    from ..quantities import clock
+    from ..quantities import clock, counted
 
     if options.action is None:
         for name in loader.built_in():
@@ -25,7 +25,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.action == "show":
         print(loader.source_text(options.file), end="")
         return 0
-    length = f"{len(protocol.blocks)} blocks, {clock(protocol.total_s)} (min:s)"
+    length = f"{counted(len(protocol.blocks), 'train')}, {clock(protocol.total_s)} (min:s)"
     print(f"Valid: {protocol.name}, {length}, {protocol.light.colour} light.")
     for plan in protocol.blocks:
         print(

@@ -194,8 +194,7 @@ def _watch(engine: "Engine") -> "Results":
                     common.tell(f"Lamp dark at {stop.time_s:.1f} s: {stop.text}")
                 for number in sorted(set(engine.results) - told):
                     told.add(number)
-                    block = engine.results[number]
-                    common.tell(f"Block {number}, {block.frequency_hz:g} Hz: {single_train.verdict(block)}")
+                    common.tell(single_train.title(engine.results[number]))
         except BaseException as error:
             engine.fail(error)
             raise

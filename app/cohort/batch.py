@@ -72,7 +72,8 @@ def analyse_all(listed: Sequence[Listed], cache: Path, progress: OnProgress) -> 
 
 def members(listed: Sequence[Listed], outcomes: Sequence[Outcome]) -> list[Member]:
     """A person is the table's subject, else the session's, else the recording itself."""
-    found, groups = [], dict[str, tuple[str, str]]()
+    found = []
+    groups: dict[str, tuple[str, str]] = {}
     for entry, outcome in zip(listed, outcomes, strict=True):
         if outcome.problem is None:
             person = entry.subject or outcome.subject or str(entry.path)
@@ -134,7 +135,7 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
         n_flags=len(course.discharges),
         simulated=course.simulated,
         warnings=course.warnings,
-        problem=None if blocks else "It has no whole block that can be assessed.",
+        problem=None if blocks else "It has no whole train that can be assessed.",
     )
     replace_text(file, outcome.model_dump_json())
     return outcome

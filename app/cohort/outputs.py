@@ -15,7 +15,7 @@ _AXES = (
     "t_rise (s)",
     "t_delay (s)",
     "Response (µV)",
-    "Blocks driven (share)",
+    "Trains driven (share)",
     "Response begins (s)",
     "Response ends (s)",
     "Response holds (share)",
@@ -91,4 +91,6 @@ def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
                     axes.text(test.cell.order, 1, "*", ha="center", size=9, transform=axes.get_xaxis_transform())
         figure.legend(list(handles.values()), [group[:30] for group in handles], loc="outside upper center", ncols=4)
         caption = "Mean ± standard error over people. * Groups differ (Mann-Whitney, Holm-corrected p < 0.05)."
-        figure.supxlabel(f"{'INCLUDES SIMULATED SESSIONS. ' * simulated}{caption}\n{NOTICE}", size=6.5)
+        if simulated:
+            caption = f"INCLUDES SIMULATED SESSIONS. {caption}"
+        figure.supxlabel(f"{caption}\n{NOTICE}", size=6.5)

@@ -16,8 +16,9 @@ _NOT_READ = "It is of no format that Photic reads."
 
 def write_survey(pairs: Sequence[tuple[Listed, Outcome]], passed_over: Sequence[Path], path: Path) -> None:
     """A row for each train, and one for each file that has none."""
-    others = ([str(file), *[None] * (len(_HEAD) - 2), _NOT_READ] for file in passed_over)
-    write_csv(path, _HEAD, (row for rows in (*(_rows(*pair) for pair in pairs), others) for row in rows))
+    rows = [row for pair in pairs for row in _rows(*pair)]
+    rows += [[str(file), *[None] * (len(_HEAD) - 2), _NOT_READ] for file in passed_over]
+    write_csv(path, _HEAD, rows)
 
 
 def _rows(entry: Listed, outcome: Outcome) -> Iterator[list[object]]:
@@ -34,5 +35,6 @@ def survey_line(entry: Listed, outcome: Outcome) -> str:
     for train in outcome.trains:
         rates.setdefault(train.verdict, []).append(f"{train.frequency_hz:g}")
     verdicts = [f"{verdict} at {', '.join(listed)} Hz" for verdict, listed in rates.items()]
-    flags = [f"possible discharges flagged: {outcome.n_flags}"] * bool(outcome.n_flags)
-    return f"{entry.origin}: {'; '.join([*verdicts, *flags])}."
+    if outcome.n_flags:
+        verdicts.append(f"possible discharges flagged: {outcome.n_flags}")
+    return f"{entry.origin}: {'; '.join(verdicts)}."

@@ -33,7 +33,7 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
     stem, folder = f"{person}_task-photic", root / person / "eeg"
     folder.mkdir(parents=True)
     warnings = write_signals(recording, Subject(code=person), folder / f"{stem}_eeg.bdf", progress, bdf=True)
-    simulated = "This session is SIMULATED: it is not a measurement of a person.\n\n" * session.info.simulated
+    simulated = "This session is SIMULATED: it is not a measurement of a person.\n\n" if session.info.simulated else ""
     (root / "README").write_text(f"{_README}{simulated}{NOTICE}\n", encoding="utf-8")
     generator = {"Name": "Photic", "Version": software_version()}
     description = {"Name": "Photic stimulation", "BIDSVersion": "1.9.0", "DatasetType": "raw"}
@@ -82,7 +82,7 @@ def _write_events(session: Session, recording: Recording, path: Path) -> None:
     rows = [(f"{onset_s:.6f}", f"{duration_s:.6f}", *rest) for onset_s, duration_s, *rest in sorted(events)]
     _write_tsv(path, ["onset", "duration", "trial_type", "frequency_hz"], rows)
     columns = {
-        "trial_type": {"Description": "A train, a phase of its block, the eyes, a stop, a gap or a note"},
+        "trial_type": {"Description": "A train, its baseline or relaxation, the eyes, a stop, a gap or a note"},
         "frequency_hz": {"Description": "The flash rate of a train", "Units": "Hz"},
     }
     _write_json(path.with_suffix(".json"), columns)

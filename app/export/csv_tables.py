@@ -61,11 +61,13 @@ def _row(block: BlockResult, site: str) -> list[object]:
             absent.setdefault(reason, []).append(name)
     for harmonic in channel.harmonics:
         for name, reason in harmonic.reasons.items():
-            absent.setdefault(reason, []).extend([f"h{harmonic.order}_{name}"] * (name in _HARMONIC))
+            if name in _HARMONIC:
+                absent.setdefault(reason, []).append(f"h{harmonic.order}_{name}")
     for prefix, part, names in (("locked", block.locked, _LOCKED), ("evoked", block.evoked, _EVOKED)):
         for name, reason in part.reasons.items() if part else ():
-            absent.setdefault(reason, []).extend([f"{prefix}_{name}"] * (name in names))
-    remarks = [f"No {', '.join(names)}: {reason}." for reason, names in absent.items() if names]
+            if name in names:
+                absent.setdefault(reason, []).append(f"{prefix}_{name}")
+    remarks = [f"No {', '.join(names)}: {reason}." for reason, names in absent.items()]
     return [
         *(block.number, site, *(getattr(block, name) for name in _BLOCK)),
         *(getattr(channel, name) for name in _CHANNEL),

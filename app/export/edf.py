@@ -52,7 +52,9 @@ def _write(
     sample_bytes = (3 if bdf else 2) * len(recording.channels)
     per_record, record_s = record_layout(recording.rate_hz, sample_bytes, annotation_bytes)
     rate_hz, fill = per_record / record_s, -recording.n_samples % per_record
-    notes = [*recording.annotations, *[Annotation(recording.duration_s, fill / rate_hz, PADDING)] * (fill > 0)]
+    notes = list(recording.annotations)
+    if fill:
+        notes.append(Annotation(recording.duration_s, fill / rate_hz, PADDING))
     signals: list[Any] = []
     coarse, rescaled = [], []
     for channel, label, samples in zip(recording.channels, file_labels(recording), _rows(recording), strict=True):
@@ -86,9 +88,13 @@ def _write(
     )
     with replacing(path) as temporary:
         file.write(temporary)
-    remedy = "" if bdf else " Export BDF to keep their resolution."
-    warnings = [f"Scaled to 0 to 1, as too large for the format: {', '.join(rescaled)}."] * bool(rescaled)
-    return warnings + [f"The range of {', '.join(coarse)} forces steps above {_COARSE_UV} µV.{remedy}"] * bool(coarse)
+    warnings = []
+    if rescaled:
+        warnings.append(f"Scaled to 0 to 1, as too large for the format: {', '.join(rescaled)}.")
+    if coarse:
+        remedy = "" if bdf else " Export BDF to keep their resolution."
+        warnings.append(f"The range of {', '.join(coarse)} forces steps above {_COARSE_UV} µV.{remedy}")
+    return warnings
 
 
 def _room_for(notes: Iterable[Annotation]) -> int:

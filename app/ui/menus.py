@@ -23,14 +23,14 @@ _KEYS = """Before a session: F5 starts it.
 During a session
 Esc: STOP, also in a dialog
 P: stop and mark a PPR
-Space: pause.  R: resume.  S: skip.  A: the last block again
+Space: pause.  R: resume.  S: skip.  A: the last train again
 Ctrl+Shift+G: go on after a PPR
 Ctrl+Shift+D: the flagged stretch is not a PPR
 F2: traces only, or traces with the measures
 T: manual train.  E: end the session
 O, C: eyes open, closed.  M: movement.  N: note
 
-In review: the arrows choose a block, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
+In review: the arrows choose a train, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
 
 
 class MenuHost(Protocol):

@@ -27,7 +27,7 @@ def draw_block(path: Path, study: Study, result: BlockResult, site: str) -> None
     by_paper = channel.recurrence is not None and channel.recurrence.threshold_rule == "paper"
     view = block_view(study, result.number, site, "paper" if by_paper else "rate")
     unit = "µV" if study.in_microvolts(site) else "file units"
-    excluded = Why("the block was excluded") if result.status == "excluded" else None
+    excluded = Why("the train was excluded") if result.status == "excluded" else None
     with drawing(path, _HEIGHT_IN) as figure:
 
         def panel(

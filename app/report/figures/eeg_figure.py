@@ -189,10 +189,13 @@ def _filter_words(rate_hz: float, mains_hz: float | None) -> str:
 def _caption(
     montage: montages.Montage, shown: Sequence[Trace], spans: Sequence[Span], filters: str, marked: Marked
 ) -> str:
-    too_few = " (no standard bipolar montage can be formed)" * (montage is montages.Montage.AS_RECORDED)
+    too_few = " (no standard bipolar montage can be formed)" if montage is montages.Montage.AS_RECORDED else ""
     sentences = [f"{montage.value}{too_few}, negative up. Filters: {filters}."]
-    sentences += [f"{marked.label} is shaded."] * (marked.stretch[1] > marked.stretch[0])
-    sentences += ["The bar on the time axis is what the watch flagged."] * bool(marked.flagged)
-    sentences += ["The ECG is scaled to fit."] * any(trace.is_ecg for trace in shown)
+    if marked.stretch[1] > marked.stretch[0]:
+        sentences.append(f"{marked.label} is shaded.")
+    if marked.flagged:
+        sentences.append("The bar on the time axis is what the watch flagged.")
+    if any(trace.is_ecg for trace in shown):
+        sentences.append("The ECG is scaled to fit.")
     sentences += [f"Not shown: {one[1]:g} to {other[0]:g} s." for one, other in pairwise(spans) if other[0] > one[1]]
     return " ".join([*sentences, "A trace is blank where there is no EEG."])

@@ -9,6 +9,8 @@ from ...analysis.results import Results, Why
 from ...analysis.study import Study
 from ...analysis.views.rate_view import RateTrains, rate_trains
 from ...analysis.views.scalp import MAP_NEEDS_SITES, mappable_sites, site_sizes_uv
+from ...quantities import counted
+from ...words.driving import rate_verdict
 from . import harmonics_figure, rate_strip, scalp_figure
 from .profile_figure import draw_profile
 
@@ -53,16 +55,16 @@ def draw_evidence(folder: Path, study: Study, results: Results, progress: OnProg
 
 
 def _name(trains: RateTrains) -> str:
-    return f"{trains.frequency_hz:g} Hz" + f", eyes {trains.eyes or 'not recorded'}" * trains.is_split_by_eyes
+    eyes = f", eyes {trains.eyes or 'not recorded'}" if trains.is_split_by_eyes else ""
+    return f"{trains.frequency_hz:g} Hz{eyes}"
 
 
 def _heading(trains: RateTrains) -> str:
-    verdicts = {True: "driven", False: "not driven", None: "no verdict"}
-    verdict = verdicts[trains.point.driven] if trains.point else "not assessable"
+    verdict = rate_verdict(trains.point) if trains.point else "not assessable"
     if all(block.verdict == "excluded" for block in trains.blocks):
         verdict = "excluded"
     n, n_tested = len(trains.blocks), len(trains.tested)
-    count = f"{n_tested} of {n} trains" if 0 < n_tested < n else f"{n} train{'s' * (n > 1)}"
+    count = f"{n_tested} of {n} trains" if 0 < n_tested < n else counted(n, "train")
     return f"{_name(trains)}: {verdict} ({count})"
 
 
@@ -92,4 +94,7 @@ def _scalp(path: Path, study: Study, rates: Sequence[RateTrains]) -> Picture | W
     if not maps:
         return Why(too_few)
     scalp_figure.draw_scalp(path, maps, places)
-    return Picture(path.name, scalp_figure.CAPTION + f" No map at {'; '.join(left_out)}: {too_few}." * bool(left_out))
+    caption = scalp_figure.CAPTION
+    if left_out:
+        caption += f" No map at {'; '.join(left_out)}: {too_few}."
+    return Picture(path.name, caption)

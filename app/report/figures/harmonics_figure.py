@@ -43,7 +43,8 @@ def draw_harmonics(path: Path, study: Study, rates: Sequence[RateTrains]) -> Non
         levels = np.digitize(prominence_db(study, trains, cells_hz), _STEPS_DB)
         for level, shade in enumerate(SHADES, 1):
             sheet.fill("".join(cell(hz, row, CELL_HZ) for hz in cells_hz[levels == level]), shade)
-        framed_hz = [hz for order in _FRAMED_ORDERS if (hz := order * trains.frequency_hz) <= cells_hz[-1]]
+        harmonics_hz = [order * trains.frequency_hz for order in _FRAMED_ORDERS]
+        framed_hz = [hz for hz in harmonics_hz if hz <= cells_hz[-1]]
         sheet.stroke("".join(cell(hz, row, 1.8 * CELL_HZ) for hz in framed_hz), _FRAME)
     plot.x_axis("")
     sheet.text(panel.left + panel.width / 2, panel.bottom + 5.4, "Frequency in the EEG (Hz)", "middle")
@@ -57,4 +58,5 @@ def draw_harmonics(path: Path, study: Study, rates: Sequence[RateTrains]) -> Non
 
 
 def _label(trains: RateTrains) -> str:
-    return f"{trains.frequency_hz:g}" + f" {trains.eyes or 'unknown'}" * trains.is_split_by_eyes
+    eyes = f" {trains.eyes or 'unknown'}" if trains.is_split_by_eyes else ""
+    return f"{trains.frequency_hz:g}{eyes}"

@@ -85,7 +85,7 @@ def draw_profile(path: Path, results: Results) -> str:
         for side, mark, shift in sides
         if side.is_in(results)
     ]
-    name, mark = main.value * bool(series), Mark(Shape.CIRCLE, radius_mm=0.95)
+    name, mark = main.value if series else "", Mark(Shape.CIRCLE, radius_mm=0.95)
     series.insert(
         len(series) // 2, _Series(name=name, results=results, measure=main, mark=mark, pen=Pen(GREY, 0.25), shift=0)
     )
@@ -198,12 +198,16 @@ def _caption(measure: Measure, axis: RateAxis, sessions: Sequence[Results]) -> s
         sentences = [
             "Sizes in µV are not known, so this shows how far the EEG at the flash rate stands above the noise."
         ]
-    sentences += ["Bars are 95 % intervals."] * any(measure.of(point)[1] for point in points)
-    sentences += ["A mark at the foot has no size."] * any(measure.of(point)[0] is None for point in points)
+    if any(measure.of(point)[1] for point in points):
+        sentences.append("Bars are 95 % intervals.")
+    if any(measure.of(point)[0] is None for point in points):
+        sentences.append("A mark at the foot has no size.")
     assessed = [block for results in sessions for block in results.blocks if block.driven is not None]
     if lowered_hz := sorted({nominal_hz(block.frequency_hz) for block in assessed if block.foreign_lines_hz}):
         rates = ", ".join(f"{rate_hz:g}" for rate_hz in lowered_hz)
         sentences.append(f"At {rates} Hz the EEG has a line of its own at a harmonic, so the size may be too low.")
-    sentences += ["Eye conditions are pooled."] * any(point.by_eyes for point in points)
-    sentences += ["The rates are evenly spaced, not to scale."] * (not axis.is_to_scale)
+    if any(point.by_eyes for point in points):
+        sentences.append("Eye conditions are pooled.")
+    if not axis.is_to_scale:
+        sentences.append("The rates are evenly spaced, not to scale.")
     return " ".join(sentences)

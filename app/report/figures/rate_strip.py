@@ -123,7 +123,9 @@ def _draw_spectrum(panel: Panel, view: ResponseView | Why) -> None:
         plot.mark(harmonic_hz, 1.02 * top, _HARMONIC)
     plot.x_axis("Hz")
     plot.y_axis("µV/√Hz" if spectrum.unit == "µV" else "units/√Hz")
-    title = f"Spectrum, {' '.join(view.sites)}" + " (no baseline)" * (spectrum.baseline is None)
+    title = f"Spectrum, {' '.join(view.sites)}"
+    if spectrum.baseline is None:
+        title += " (no baseline)"
     panel.title(title, [*legend, (_HARMONIC, "harmonics")])
 
 

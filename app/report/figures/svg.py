@@ -70,7 +70,7 @@ class Sheet:
     def text(self, x: float, y: float, words: str, anchor: Anchor = "start", *, bold: bool = False) -> None:
         """`y` is the middle of the line."""
         printable = escape("".join(letter if letter.isprintable() else " " for letter in words))
-        weight = ' font-weight="bold"' * bold
+        weight = ' font-weight="bold"' if bold else ""
         self.add(f'<text x="{x:.2f}" y="{y + 0.36 * _TEXT_MM:.2f}" text-anchor="{anchor}"{weight}>{printable}</text>')
 
     def stroke(self, outline: str, pen: Pen) -> None:

@@ -37,7 +37,7 @@ class FlagSection(Section):
         if self._number is not None:
             flag = self._engine.flags[self._number - 1]
             length = f"Lasted {flag.end_s - flag.onset_s:.1f} s" if flag.is_over else "Still going on"
-            others = f" Other flags to answer: {len(unanswered) - 1}." * (len(unanswered) > 1)
+            others = f" Other flags to answer: {len(unanswered) - 1}." if len(unanswered) > 1 else ""
             lamp = "The lamp stays dark until you answer." if stops else "The watch does NOT stop the lamp. Esc does."
             self.setTitle(f"Flag {self._number}, from {flag.onset_s:.1f} s")
             self._facts.setText(f"{length}; channels flagged: {len(flag.sites)}.{others}\n{lamp}")

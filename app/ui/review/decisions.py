@@ -34,7 +34,7 @@ class Decisions:
             reason = _reason(field)
             self._change(lambda review: review.with_block_excluded(block.number, reason))
 
-        title = f"Exclude block {block.number} ({block.frequency_hz:g} Hz)"
+        title = f"Exclude train {block.number} ({block.frequency_hz:g} Hz)"
         FormDialog(self._parent, title, {"Reason": field}, verb="Exclude", submit=submit, intro=_UNCHANGED)
 
     def restore_block(self, block: BlockResult) -> None:

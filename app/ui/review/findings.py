@@ -40,7 +40,7 @@ def cells(finding: Finding) -> list[str]:
 def in_words(finding: Finding) -> str:
     if isinstance(finding, Discharge):
         length = f"{'' if finding.end_known else 'at least '}{finding.end_s - finding.onset_s:.1f} s"
-        dark = " It began in the dark." * finding.began_in_dark
+        dark = " It began in the dark." if finding.began_in_dark else ""
         return f"A possible discharge of {length}, on {len(finding.sites)} of the channels.{dark}"
     facts = []
     if (latency_s := finding.latency_s) is not None:
@@ -49,5 +49,7 @@ def in_words(finding: Finding) -> str:
         facts.append(f"{finding.duration_s:.1f} s long")
     if finding.outlasted is not None:
         facts.append("outlasted the light" if finding.outlasted else "ended before the light")
-    timing = f"Timed by {_TIMED_BY[finding.timed_by]}{': ' * bool(facts)}{', '.join(facts)}."
-    return f"First marked by the {finding.marked_by} at {finding.marked_s:.1f} s. {timing}"
+    timing = f"Timed by {_TIMED_BY[finding.timed_by]}"
+    if facts:
+        timing += f": {', '.join(facts)}"
+    return f"First marked by the {finding.marked_by} at {finding.marked_s:.1f} s. {timing}."

@@ -32,10 +32,10 @@ class InspectionTabs(QTabWidget):
         lines += [in_the_window(words.source_heading(source)) for source in inspection.sources if source.doubt]
         self.summary.setPlainText("\n".join(lines))
         self.channels.set_rows(words.channel_rows(inspection))
-        more = inspection.n_annotation_texts - len(inspection.annotations)
-        self.annotations.set_rows(
-            words.annotation_rows(inspection) + [("", "", "", "", f"and {more} more")] * (more > 0)
-        )
+        annotations = words.annotation_rows(inspection)
+        if (n_more := inspection.n_annotation_texts - len(inspection.annotations)) > 0:
+            annotations.append(("", "", "", "", f"and {n_more} more"))
+        self.annotations.set_rows(annotations)
         rows: list[words.Row] = []
         for source in inspection.sources:
             rows.append((source.name, "", "", "", "", in_the_window(words.source_heading(source))))

@@ -74,7 +74,8 @@ class Outputs:
 
         is_file = kind in ("edf", "bdf")
         name = ("photic" if anonymize else self._stem) + (f".{kind}" if is_file else f"_{kind}")
-        self._save(f"Export {kind.upper()}" + " to a new folder" * (not is_file), name, write)
+        title = f"Export {kind.upper()}" if is_file else f"Export {kind.upper()} to a new folder"
+        self._save(title, name, write)
 
     @property
     def _stem(self) -> str:

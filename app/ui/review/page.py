@@ -40,7 +40,7 @@ class ReviewPage(QWidget):
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
         self.table, self.summary = BlockTable(), SummaryPane()
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
-        self.details, self.notes = reading_pane("The block in words"), reading_pane("Notes")
+        self.details, self.notes = reading_pane("The train in words"), reading_pane("Notes")
         self.notes.setPlaceholderText("No notes on the session or its trains")
         self.conclusion = QPlainTextEdit(reviewer.session.review.conclusion)
         self.conclusion.setPlaceholderText("The clinician's conclusion, printed on the report's first page")
@@ -48,7 +48,7 @@ class ReviewPage(QWidget):
         self.conclusion.setTabChangesFocus(True)
         self._saved_conclusion, self._left = self.conclusion.toPlainText(), False
         self._decisions = Decisions(self, self.change)
-        self.block_button = button("Exclude block…", self._exclude_block)
+        self.block_button = button("Exclude train…", self._exclude_block)
         self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
         self.restore_button = button("Restore stretch…", self._restore_stretch)
         self.layout_button = button("", lambda: self.fill_with_traces(self.findings.isHidden()))
@@ -86,7 +86,7 @@ class ReviewPage(QWidget):
 
     def _lay_out(self, *report_buttons: QWidget) -> None:
         writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
-        self.plots.addTab(self.details, "Block in &words")
+        self.plots.addTab(self.details, "Train in &words")
         self.plots.addTab(holding(row((self.notes, 1), (writing, 1), margin=4)), "Notes and conc&lusion")
         self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
         self._blocks = holding(row((self.table, 3), (self.profile, 1)))
@@ -172,12 +172,12 @@ class ReviewPage(QWidget):
         self._drawing.cancel()
         self.block_button.setEnabled(block is not None)
         if block is None:
-            self.plots.show_nothing("There is no block to show.")
+            self.plots.show_nothing("There is no train to show.")
             return
-        self.block_button.setText("Restore block" if block.number in self._excluded else "Exclude block…")
+        self.block_button.setText("Restore train" if block.number in self._excluded else "Exclude train…")
         self.details.setPlainText("\n".join(single_train.block_in_words(block)))
         if block.status == "excluded":
-            self.plots.show_nothing("Not drawn: the block was excluded.")
+            self.plots.show_nothing("Not drawn: the train was excluded.")
             return
         self.plots.show_nothing("Drawing…")
         self._drawing.submit("Drawing", lambda _: block_contents(study, block, site), self.plots.show_block)

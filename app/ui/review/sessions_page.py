@@ -16,7 +16,8 @@ _COLUMNS = ("Recorded", "Code", "Name", "Born", "Protocol or file", "Operator", 
 class SessionsPage(QWidget):
     def __init__(self, entries: Sequence[Entry], open_: Callable[[Path], None], others: Sequence[QWidget]) -> None:
         super().__init__()
-        self._entries, self._shown, self._open = entries, list[Entry](), open_
+        self._entries, self._open = entries, open_
+        self._shown: list[Entry] = []
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search by code, name, date, protocol, operator or status")
         self.search.setAccessibleName("Search")

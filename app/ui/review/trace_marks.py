@@ -58,7 +58,7 @@ class TraceMarks:
 
 def _ppr_captions(course: Course) -> Iterator[_Caption]:
     for ppr in (*course.pprs, *course.withdrawn_pprs):
-        yield ppr.onset_s, f"PPR {ppr.number}" + " withdrawn" * (ppr.withdrawn is not None)
+        yield ppr.onset_s, f"PPR {ppr.number}" if ppr.withdrawn is None else f"PPR {ppr.number} withdrawn"
         if abs(ppr.marked_s - ppr.onset_s) > _SAME_TIME_S:
             yield ppr.marked_s, f"PPR {ppr.number} first marked"
         if ppr.duration_s and ppr.withdrawn is None:
@@ -69,7 +69,8 @@ def _ppr_captions(course: Course) -> Iterator[_Caption]:
 def _as_typed(annotations: Sequence[Annotation], blocks: Sequence[Block]) -> list[Annotation]:
     """All but Photic's own structure, and a mark that a train repeats for its flashes, whatever its words."""
     notes = sorted(annotations, key=lambda note: note.onset_s)
-    onsets_s, ticks = [note.onset_s for note in notes], set[int]()
+    onsets_s = [note.onset_s for note in notes]
+    ticks: set[int] = set()
     for block in blocks:
         inside = range(
             bisect_left(onsets_s, block.onset_s - _MARK_SLACK_S), bisect_right(onsets_s, block.end_s + _MARK_SLACK_S)

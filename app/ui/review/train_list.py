@@ -45,7 +45,7 @@ class TrainList(Table):
         """A new row, with its first empty cell open for typing."""
         row = self.rowCount()
         if span:
-            row = next((n for n in range(row) if (onset_s := self.onset_s(n)) and onset_s > span[0]), row)
+            row = next((n for n in range(row) if (self.onset_s(n) or 0.0) > span[0]), row)
         self.blockSignals(True)
         self.insertRow(row)
         self._fill(row, (_number(span[0], 2), _number(span[1] - span[0], 2), "", "") if span else ("",) * 4)
@@ -62,7 +62,8 @@ class TrainList(Table):
 
     def cells(self, row: int) -> list[str]:
         """Onset, length and rate, as typed."""
-        return [item.text().strip() if (item := self.item(row, column)) else "" for column in range(_REMARK)]
+        items = [self.item(row, column) for column in range(_REMARK)]
+        return [item.text().strip() if item else "" for item in items]
 
     def onset_s(self, row: int) -> float | None:
         with contextlib.suppress(ValueError):

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 from ....protocols import loader
 from ....protocols.errors import InputError
 from ....protocols.model import Analysis, Light, Step
-from ...quantities import clock
+from ...quantities import clock, counted
 from ...store.disk.locations import protocols_folder, safe_name
 from ...store.disk.safe_writing import replace_text
 from ..widgets.builders import STRETCH, button, column, label, message, row
@@ -58,7 +58,7 @@ class ProtocolEditor(QDialog):
     def _check(self) -> None:
         try:
             protocol = loader.parse(self.text.toPlainText()[: loader.LIMIT_BYTES], origin="Not valid")
-            verdict = f"Valid: {len(protocol.blocks)} blocks, {clock(protocol.total_s)} min."
+            verdict = f"Valid: {counted(len(protocol.blocks), 'train')}, {clock(protocol.total_s)} min."
         except InputError as error:
             protocol, verdict = None, str(error)
         named = bool(safe_name(self.file_name.text()))

@@ -69,7 +69,8 @@ class SourceForm(QGroupBox):
             return f"sim:{self.preset.currentData()}" + (f",channels={n_channels}" if n_channels else "")
         if kind == "lsl":
             return f"lsl:{self.stream.currentText().strip()}"
-        pairs = [f"{key}={text}" for key in self._needed() if (text := self.options[key].currentText().strip())]
+        typed = {key: self.options[key].currentText().strip() for key in self._needed()}
+        pairs = [f"{key}={text}" for key, text in typed.items() if text]
         commands = self.commands.currentText().strip().replace(",", "%2C")
         pairs += [self.more.currentText().strip(), commands and f"config={commands}"]
         return ",".join(filter(None, [f"brainflow:{self.board.currentText().strip()}", *pairs]))

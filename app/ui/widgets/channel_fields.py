@@ -30,7 +30,8 @@ class ChannelFields(QWidget):
 
     def mapping(self) -> dict[str, str]:
         """{site: channel label}, for the sites that are filled in."""
-        return {site: text for site, box in self.sites.items() if (text := box.currentText().strip())}
+        typed = {site: box.currentText().strip() for site, box in self.sites.items()}
+        return {site: text for site, text in typed.items() if text}
 
     def set_mapping(self, mapping: Mapping[str, str]) -> None:
         for site, box in self.sites.items():

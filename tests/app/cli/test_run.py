@@ -102,7 +102,7 @@ def test_nothing_is_overwritten(cli, demo_session, tmp_path):
 def test_protocols_are_listed_shown_and_checked(cli, tmp_path):
     assert "lability" in cli("protocols")[1]
     (tmp_path / "p.toml").write_text(cli("protocols", "show", "theta")[1])
-    assert cli("protocols", "check", tmp_path / "p.toml")[1].startswith("Valid: theta, 2 blocks, 4:00")
+    assert cli("protocols", "check", tmp_path / "p.toml")[1].startswith("Valid: theta, 2 trains, 4:00")
 
 
 def test_a_real_lamp_with_a_simulated_source_flashes_and_warns(cli, tmp_path, pty_lamp):

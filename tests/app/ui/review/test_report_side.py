@@ -26,7 +26,7 @@ def test_the_findings_are_shown_and_copied_and_follow_a_decision(open_window, de
     assert before.endswith("does not diagnose.")
     for sentence in findings(page.reviewer.session, page.results):
         assert sentence in before and sentence in user.field("Findings").toPlainText()
-    user.click("Exclude block")
+    user.click("Exclude train")
     user.answer("moved", "Reason")
     user.wait(lambda: page.table.rows[0][4] == "excluded")
     user.menu("Copy findings")

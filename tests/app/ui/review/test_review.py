@@ -35,7 +35,7 @@ def test_an_outside_edf_is_opened_a_block_excluded_and_the_result_exported(open_
     freqs_hz, train = page.plots.spectrum.item.listDataItems()[-1].getData()
     assert freqs_hz[train.argmax()] == pytest.approx(12, abs=0.05)
     assert page.plots.average.absence.isHidden() and page.plots.curves.top == pytest.approx(8, rel=0.35)
-    user.click("Exclude block")
+    user.click("Exclude train")
     user.answer("", "Reason")
     assert "reason" in user.dialog().problem.text()
     user.answer("<b>Patient</b> moved", "Reason")
@@ -50,7 +50,7 @@ def test_an_outside_edf_is_opened_a_block_excluded_and_the_result_exported(open_
     assert "excluded" in (tmp_path / "tables/blocks.csv").read_text(encoding="utf-8-sig")
     (folder,) = (home / "sessions").iterdir()
     assert "Excluded at 12 Hz: <b>Patient</b> moved" in first_page(folder) and path.read_bytes() == original
-    user.click("Restore block")
+    user.click("Restore train")
     user.wait(lambda: page.table.rows[1][4] == "driven")
 
 
