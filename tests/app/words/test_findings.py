@@ -9,10 +9,12 @@ import pytest
 from photic.app import analyze, open_session
 from photic.app.analysis.results import ProfilePoint, Why
 from photic.app.words import driving
-from photic.app.words.findings import findings
+from photic.app.words.findings import alerts, findings
 from photic.app.words.tables import rates_table
 from tests.support.sessions import Bench, short, simulate
 from tests.support.signals import write_edf
+
+_NOTHING_LEFT_OUT = "There were no stops, and nothing was left out."
 
 
 def point(rate_hz, size_uv=2.0, left=(1.5, 2.5), right=(1.5, 2.5), **fields):
@@ -104,6 +106,16 @@ def test_a_ppr_comes_first_and_its_stop_is_told_once(tmp_path):
     assert lines[0].startswith("SIMULATED") and lines[1].startswith("PPR 1 at")
     assert " ".join(lines).count("The watch flagged") == 1 and "operator marked" not in " ".join(lines)
     assert any(line.startswith("Not tested: 20 Hz") for line in lines)
+    urgent = alerts(open_session(tmp_path / "s"), results)
+    assert urgent[0] == lines[1] and set(urgent) < set(lines) and _NOTHING_LEFT_OUT not in lines
+
+
+def test_that_nothing_was_left_out_is_said_only_while_it_is_so(demo_session):
+    session, results = open_session(demo_session), analyze(demo_session)
+    assert _NOTHING_LEFT_OUT in findings(session, results) and not alerts(session, results)
+    excluded = results.blocks[0].updated(status="excluded")
+    for change in ({"excluded_s": ((1.0, 2.0),)}, {"gaps_s": ((1.0, 2.0),)}, {"blocks": (excluded,)}):
+        assert _NOTHING_LEFT_OUT not in findings(session, results.updated(**change))
 
 
 def test_a_session_with_nothing_to_assess_states_no_absence_of_driving(cli, tmp_path):
