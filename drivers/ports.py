@@ -2,14 +2,13 @@
 
 import errno
 import os
+import select
 
 import serial
 from serial.tools import list_ports
 
 from .errors import DeviceError
 
-# pyserial also times out when the bytes went but the process was held up, so this is no shorter than a stall
-# that the lamp's keep-alive allows.
 _WRITE_S = 0.25
 _ON_WINDOWS = os.name == "nt"
 _DEVICES = "\\\\.\\"  # where Windows keeps its ports
@@ -26,6 +25,18 @@ def open_port(port: str, baud: int) -> serial.Serial:
         return serial.Serial(port, baud, timeout=0, write_timeout=_WRITE_S, exclusive=True)
     except (OSError, ValueError) as error:
         raise DeviceError(explain_open_failure(port, error)) from error
+
+
+def write_to(port: serial.Serial, data: bytes) -> None:
+    """Raises OSError if the port has gone or takes no data. It never flushes, which hangs on an unplugged port."""
+    if os.name != "posix":
+        port.write(data)
+        return
+    # Here pyserial's own write goes by the clock, and so also times out when it was this process that was held up.
+    while data:
+        if not select.select([], [port], [], _WRITE_S)[1]:
+            raise TimeoutError("the port takes no data")
+        data = data[os.write(port.fileno(), data) :]
 
 
 def explain_open_failure(port: str, error: Exception) -> str:

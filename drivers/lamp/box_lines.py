@@ -5,7 +5,7 @@ import struct
 import time
 
 from ..errors import DeviceError
-from ..ports import open_port
+from ..ports import open_port, write_to
 from .boxes import HIGH_S, Wiring
 
 LATE_S = 0.004  # a pulse later than this is dropped, so that no two come close together
@@ -92,7 +92,7 @@ class BoxLines:
 
     def _write(self, data: bytes) -> None:
         try:
-            self._port.write(data)
+            write_to(self._port, data)
         except OSError as error:
             raise self._unplugged() from error
 

@@ -14,7 +14,8 @@ from .links import Link
 BOOT_S = 4.0  # opening the port resets an Arduino, which is then deaf for up to 3 s
 _PING_S = 0.05
 _SILENCE_S = 0.5
-BUTTON = "The lamp's stop button was pressed or is not connected. Release it, then resume."
+_BUTTON = "The lamp's stop button was pressed or is not connected. Release it, then resume."
+_ANSWERS_AGAIN = "The lamp was slow to answer, and answers again. Close other programs, then resume."
 _ENDINGS = {
     "done": None,
     "stopped": "The lamp was told to stop.",
@@ -31,6 +32,7 @@ class _Train:
     ticket: int | None = None  # set once sent, and the same in every repeat
     sequence: int = 0  # of its first sending
     accepted: bool = False
+    stopped_for: str | None = None  # why the host has told it to stop
     flashes: int = 0
     last_flash_s: float | None = None
 
@@ -48,7 +50,10 @@ class WireLamp:
         self._sent_s = clock.now()
         self._sent_at_s: dict[int, float] = {}
         self._unanswered_since_s: float | None = None
-        self._failure: str | None = None
+        self._is_excused = False  # the present silence has once been put down to the host
+        self._failure: str | None = None  # for good
+        self._silence: str | None = None  # until the lamp confirms that it is dark
+        self._was_silent = False  # until it is armed
         self._train: _Train | None = None
         self._events: list[Flash | TrainEnd] = []
         try:
@@ -59,15 +64,19 @@ class WireLamp:
 
     @property
     def fault(self) -> str | None:
-        return self._failure or (BUTTON if self._button else None)
+        if self.has_failed:
+            return self._failure or self._silence
+        if self._button:
+            return _BUTTON
+        return _ANSWERS_AGAIN if self._was_silent else None
 
     @property
     def has_failed(self) -> bool:
-        return self._failure is not None
+        return self._failure is not None or self._silence is not None
 
     def arm(self) -> None:
         with self._lock:
-            self._latched = self._button = False
+            self._latched = self._button = self._was_silent = False
             self._clear_sequence = self._send("CLEAR")
 
     def start(self, light: Light, frequency_hz: float, n_flashes: int) -> None:
@@ -85,10 +94,8 @@ class WireLamp:
 
     def stop(self) -> None:
         with self._lock:
-            self._latched = self._stopping = True
-            self._stop_sequence = self._send("STOP")
-            if self._train and self._train.ticket is None:
-                self._end_train(_ENDINGS["stopped"])
+            self._latched = True
+            self._order_stop(_ENDINGS["stopped"])
 
     def poll(self) -> list[Flash | TrainEnd]:
         with self._lock:
@@ -98,10 +105,9 @@ class WireLamp:
             except DeviceError as error:
                 self._fail(str(error))
             now_s = self._clock.now()
-            if self._unanswered_since_s is not None and now_s - self._unanswered_since_s > _SILENCE_S:
-                self._fail("The lamp has stopped answering. Check its cable and power, then reconnect.")
-            if self._train and not self._train.accepted and now_s - self._train.ordered_s > 2 * _SILENCE_S:
-                self._fail("The lamp did not take the train. Check its cable, then reconnect.")
+            if now_s - self._sent_s > wire.KEEP_ALIVE_S:
+                self._own_up_to_stall(now_s)
+            self._judge_silence(now_s)
             if now_s - self._sent_s >= _PING_S:
                 self._speak()
             events, self._events = self._events, []
@@ -153,6 +159,33 @@ class WireLamp:
         outputs = frozenset(name for name, bit in wire.OUTPUT_BITS.items() if bits & bit)
         limits = (min_mhz / 1000, max_mhz / 1000, min_us / 1000, max_us / 1000, duty, max_ms / 1000)
         return LampInfo(fields[10].replace("-", " "), outputs, *limits)
+
+    def _own_up_to_stall(self, now_s: float) -> None:
+        """The host let the keep-alive run out. That ends any train, and says nothing against the lamp."""
+        if self._train:
+            self._order_stop(_ENDINGS["starved"])
+        if self._unanswered_since_s is not None and not self._is_excused:
+            self._unanswered_since_s, self._is_excused = now_s, True
+
+    def _judge_silence(self, now_s: float) -> None:
+        train = self._train
+        if self._unanswered_since_s is not None and now_s - self._unanswered_since_s > _SILENCE_S:
+            self._lose_touch("The lamp has stopped answering. Check its cable and power, then reconnect.")
+        elif train and not (train.accepted or train.stopped_for) and now_s - train.ordered_s > 2 * _SILENCE_S:
+            self._lose_touch("The lamp did not take the train. Check its cable, then reconnect.")
+
+    def _lose_touch(self, message: str) -> None:
+        self._silence, self._stopping = self._silence or message, True
+        self._stop_sequence = self._sequence + 1  # only the answer to a STOP yet to be sent will do
+        self._abandon_train()
+
+    def _order_stop(self, reason: str | None) -> None:
+        self._stopping = True
+        self._stop_sequence = self._send("STOP")
+        if train := self._train:
+            train.stopped_for = train.stopped_for or reason
+            if train.ticket is None:
+                self._end_train(train.stopped_for)
 
     def _speak(self) -> None:
         """Repeat whatever is unacknowledged; only a lamp in good order gets a keep-alive."""
@@ -215,7 +248,8 @@ class WireLamp:
         train = self._train
         if sequence:
             self._learn_clock(sequence, time_us)
-            self._answered, self._ticket, self._unanswered_since_s = sequence, next_ticket, None
+            self._answered, self._ticket = sequence, next_ticket
+            self._unanswered_since_s, self._is_excused = None, False
             if sequence >= self._clear_sequence:
                 self._button = state == "button"
         if train and train_ticket == train.ticket:
@@ -223,16 +257,19 @@ class WireLamp:
             if state != "lit":
                 if train.last_flash_s is not None and train.flashes < flashes <= train.order[1]:
                     self._count_flashes(train, flashes, train.last_flash_s + (flashes - train.flashes) * train.period_s)
-                self._end_train(_ENDINGS.get(state, BUTTON), unreported=train.flashes < flashes)
+                reason = train.stopped_for if state == "stopped" and train.stopped_for else _ENDINGS.get(state, _BUTTON)
+                self._end_train(reason, unreported=train.flashes < flashes)
         elif train and train.sequence and sequence >= train.sequence and next_ticket != train.ticket:
-            refused = BUTTON if self._button else f"The lamp refused the train ({result}). Check its limits."
-            self._end_train(_ENDINGS["stopped"] if self._stopping else refused)
-        elif sequence and state == "lit":
+            refused = _BUTTON if self._button else f"The lamp refused the train ({result}). Check its limits."
+            self._end_train(train.stopped_for or refused)
+        elif sequence and state == "lit" and not self._silence:  # a late answer tells of the abandoned train
             self._fail("The lamp reports a train that was not ordered. Switch it off, then reconnect.")
         if self._stopping and sequence >= self._stop_sequence and state != "lit":
             self._stopping = False
-            if train and train.ticket is not None:  # one not yet sent was ordered after the stop
-                self._end_train(_ENDINGS["stopped"])
+            if self._silence:
+                self._silence, self._was_silent = None, True
+            if train and train.stopped_for:  # any other was ordered after the stop
+                self._end_train(train.stopped_for)
 
     def _device_s(self, time_us: int) -> float:
         self._device_us += (time_us - self._device_us + 2**31) % 2**32 - 2**31  # it wraps every 71 minutes
@@ -256,4 +293,7 @@ class WireLamp:
 
     def _fail(self, message: str) -> None:
         self._failure = self._failure or message
-        self._end_train(self._failure, unreported=self._train is not None and self._train.ticket is not None)
+        self._abandon_train()
+
+    def _abandon_train(self) -> None:
+        self._end_train(self.fault, unreported=self._train is not None and self._train.ticket is not None)

@@ -67,11 +67,11 @@ class Lamp(Protocol):
 
     @property
     def has_failed(self) -> bool:
-        """Whether the fault is one that only opening the lamp anew can mend; a pressed button is not."""
+        """Whether the fault is one that `arm` cannot lift, and that opening the lamp anew may mend."""
         ...
 
     def arm(self) -> None:
-        """Lift the latch that `stop` or the lamp's button set."""
+        """Lift the latch that `stop`, the lamp's button or a passing silence set."""
 
     def start(self, light: Light, frequency_hz: float, n_flashes: int) -> None:
         """Order one train. While the latch is set, it ends at once without a flash."""

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..clocks import Clock
 from ..errors import DeviceError
-from ..ports import open_port
+from ..ports import open_port, write_to
 from . import wire
 from .device import LampDevice
 
@@ -35,7 +35,7 @@ class SerialLink:
 
     def write(self, data: bytes) -> None:
         try:
-            self._port.write(data)  # never flush(): it hangs on an unplugged port
+            write_to(self._port, data)
         except OSError as error:
             raise self._unplugged() from error
 

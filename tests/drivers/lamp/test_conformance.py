@@ -172,6 +172,71 @@ def test_a_lamp_that_stops_answering_is_told_to_stop(bench):
     assert bench.rises[-1] < mute_s + 0.7
 
 
+def held_back(bench):
+    """The lamp's answers wait until the function that this returns is called."""
+    waiting = bytearray()
+    bench.to_host = lambda data: waiting.extend(data) or b""
+
+    def release():
+        bench.to_host = lambda data: (bytes(waiting) + data, waiting.clear())[0]
+
+    return release
+
+
+def assert_lights_once_armed(bench, lamp):
+    given = len(bench.rises)
+    lamp.arm()
+    lamp.start(WHITE, 20, 5)
+    assert endings(bench.run(1, lamp)) == [None] and len(bench.rises) == given + 5
+
+
+def test_a_lamp_that_answers_late_goes_dark_and_needs_no_reconnecting(bench):
+    lamp, _ = lit(bench)
+    release, mute_s = held_back(bench), bench.now()
+    bench.run(0.8, lamp)
+    assert lamp.has_failed
+    release()
+    bench.run(0.5, lamp)
+    assert not lamp.has_failed and "answers again" in lamp.fault
+    lamp.start(WHITE, 20, 5)
+    bench.run(0.5, lamp)
+    assert bench.rises[-1] < mute_s + 0.6
+    assert_lights_once_armed(bench, lamp)
+
+
+def test_a_host_that_was_held_up_does_not_blame_the_lamp(bench):
+    lamp, events = lit(bench)
+    release = held_back(bench)
+    events += bench.run(0.1, lamp)
+    held_s = bench.now()
+    bench.run(0.8)
+    events += lamp.poll()
+    release()
+    events += bench.run(0.5, lamp)
+    assert "computer fell silent" in the_end(events).reason and lamp.fault is None
+    assert len(flashes(events)) == len(bench.rises) and bench.rises[-1] < held_s + 0.3
+    assert_lights_once_armed(bench, lamp)
+
+
+def test_a_train_that_a_held_up_host_had_not_yet_sent_is_not_given(bench):
+    lamp = bench.connect()
+    lamp.arm()
+    lamp.start(WHITE, 20, 5)
+    bench.run(1.2)
+    assert "computer fell silent" in the_end(bench.run(0.5, lamp)).reason
+    assert lamp.fault is None and not bench.rises
+    assert_lights_once_armed(bench, lamp)
+
+
+def test_a_host_that_is_held_up_again_and_again_still_notices_a_mute_lamp(bench):
+    lamp, _ = lit(bench)
+    held_back(bench)
+    for _ in range(5):
+        lamp.poll()
+        bench.run(0.3)
+    assert "stopped answering" in lamp.fault
+
+
 def test_flash_times_are_right_after_a_late_greeting_and_a_long_silence(bench):
     bench.to_lamp = lambda data: b""
     tick = bench.tick

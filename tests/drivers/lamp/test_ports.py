@@ -1,7 +1,9 @@
 """Each way that opening or keeping a lamp fails says what to do."""
 
+import contextlib
 import errno
 import os
+import time
 
 import pytest
 import serial
@@ -11,6 +13,7 @@ from photic.drivers.clocks import RealClock
 from photic.drivers.errors import DeviceError
 from photic.drivers.lamp.driver import WireLamp
 from photic.drivers.lamp.links import SerialLink
+from tests.support.lamps import SimulatedBench
 from tests.support.ptys import PtyDevice, PtyLamp
 from tests.support.sessions import wait_for
 
@@ -48,6 +51,24 @@ def test_a_device_that_is_no_lamp():
 
     with Receiver() as device, pytest.raises(DeviceError, match=r"no Photic lamp. Choose the lamp's port"):
         WireLamp(SerialLink(device.port), RealClock(), boot_s=0.5)
+
+
+def test_a_write_during_which_the_host_is_held_up_is_no_unplugging(monkeypatch):
+    write = os.write
+    with PtyDevice() as device, contextlib.closing(SerialLink(device.port)) as link:
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "write", lambda *what: time.sleep(0.3) or write(*what))
+            link.write(b"x")
+        assert wait_for(lambda: device.received)[0][1] == b"x"
+
+
+def test_a_port_that_takes_no_data_is_reported():
+    with (
+        contextlib.closing(SimulatedBench()) as never_read,
+        contextlib.closing(SerialLink(never_read.port)) as link,
+        pytest.raises(DeviceError, match="takes no data"),
+    ):
+        link.write(bytes(1_000_000))
 
 
 @pytest.mark.parametrize("kind", ["serial", "trigger:mmbts"])
