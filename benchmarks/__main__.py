@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-SECTIONS = ("peers", "window", "commands", "lamp", "recording", "archive", "cohort", "validation")
+SECTIONS = ("peers", "window", "one_core", "commands", "lamp", "recording", "archive", "cohort", "validation")
 _HERE = "--here"
 
 

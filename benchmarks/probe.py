@@ -6,13 +6,13 @@ import time
 from functools import partial
 
 import numpy as np
-import psutil
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QTableWidget
 
 from photic.app.analysis.blocks.block import provisional_block
 from photic.app.analysis.blocks.excerpt import needed_span
 from photic.app.live.devices import SourceChoice
+from photic.app.live.guards.holds import Cause
 from photic.app.live.guards.process_guard import guarding
 from photic.app.store import settings
 from photic.app.ui.launch import application
@@ -31,17 +31,18 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
     if wide:  # the window offers no rate for the simulated subject
         SourceForm.choice = lambda _: WIDE
     app = application()
-    window, process = MainWindow(), psutil.Process()
+    window = MainWindow()
     window.setGeometry(app.primaryScreen().geometry())
     window.show()
     window.activateWindow()
-    frames, rows, usage, subjects, holds = [], {}, [], [], set()
+    frames, rows, subjects, ledgers, holds = [], {}, [], [], set()
     paint = TraceView.paintEvent
 
     def flushed(shown_s: float) -> None:
         if engine := window.engine:
             frames.append((time.perf_counter(), shown_s))
             subjects[:] = [engine._acquisition.source or subjects[0]]
+            ledgers[:] = [engine.ledger]
 
     def listed(n_rows: int) -> None:
         if (engine := window.engine) and n_rows and n_rows not in rows:
@@ -59,10 +60,11 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
     def watch() -> None:
         if window.engine and frames:
             standing = window.engine.progress.holds
-            holds.update(hold.message for hold in standing)
+            holds.update(hold.message for hold in standing if hold.cause is not Cause.SERIES)
+            if [hold.cause for hold in standing] == [Cause.SERIES]:  # the protocol's own pause
+                window.engine.resume()
             if not standing:
                 abandon.start()
-            usage.append((time.perf_counter(), time.process_time(), process.memory_info().rss / 1e6))
         elif frames:
             window.jobs.cancel()
             window.close()
@@ -90,24 +92,19 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
     with guarding(window.on_signal, window.on_error):
         app.exec()
 
-    if holds:
-        sys.exit(f"The session was held: {' '.join(holds)}")
     zero_s = subjects[0]._start_s  # a simulated sample arrives at the moment that it stands for
     drawn_s, shown_s = np.array(frames).T
     samples_s = np.arange(shown_s[0], shown_s[-1], 0.001)[:-1]
     waits_s = drawn_s[np.searchsorted(shown_s, samples_s, "right")] - zero_s - samples_s
-    times_s, cpu_s, memory_mb = np.array(usage).T
     figures = {
+        "from_s": drawn_s[0],  # on a clock that all processes share
+        "to_s": drawn_s[-1],
+        "holds": sorted(holds),
+        "n_whole": sum(block.status == "complete" for block in ledgers[0].blocks),
         "fps": (len(drawn_s) - 1) / np.ptp(drawn_s),
         "slowest_fps": np.histogram(drawn_s, np.arange(drawn_s[0], drawn_s[-1], 5))[0].min() / 5,
         "longest_frame_ms": 1000 * np.diff(drawn_s).max(),
-        "cpu_percent": 100 * np.ptp(cpu_s) / np.ptp(times_s),
-        "memory_mb": memory_mb.max(),
         "trace_p99_ms": 1000 * np.quantile(waits_s, 0.99),
         "row_ms": max((1000 * (at_s - zero_s - needed_s) for at_s, needed_s in rows.values()), default=None),
     }
     print(json.dumps(figures))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:3], wide="wide" in sys.argv[3:])

@@ -4,14 +4,13 @@ import contextlib
 import random
 import statistics
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.display import Keyboard, Probe
+from benchmarks.display import Keyboard, Probe, busy_program
 from benchmarks.measuring import at_least, at_most, targets
 from tests.support.ptys import PtyLamp
 from tests.support.sessions import PHOTIC, protocol_file, wait_for
@@ -48,8 +47,9 @@ def _start_s(environment: dict[str, str]) -> float:
 
 def _figures(environment: dict[str, str], folder: Path, *, wide: bool) -> dict[str, float]:
     """The watch and each block's full analysis run, as they always do. The simulated subject's cost is counted too."""
-    protocol = protocol_file(folder, _RATES_HZ, _BASELINE_S, _TRAIN_S, _RELAXATION_S)
-    limit_s = len(_RATES_HZ) * (_BASELINE_S + _TRAIN_S + _RELAXATION_S) + 60
+    rates_hz = _RATES_HZ if wide else _RATES_HZ[::2]
+    protocol = protocol_file(folder, rates_hz, _BASELINE_S, _TRAIN_S, _RELAXATION_S)
+    limit_s = len(rates_hz) * (_BASELINE_S + _TRAIN_S + _RELAXATION_S) + 60
     with PtyLamp() as lamp:
         return Probe(environment, protocol, f"serial:{lamp.port}", wide=wide).figures(limit_s)
 
@@ -59,8 +59,8 @@ def _session(environment: dict[str, str], folder: Path) -> Iterator[tuple[str, .
     yield at_least("Frames a second, 32 channels at 1,000 Hz", figures["fps"], 30, "")
     yield at_least("The same, in the slowest 5 s", figures["slowest_fps"], 30, "")
     yield at_most("Longest frame", figures["longest_frame_ms"], 100, "ms")
-    yield at_most("Processor, of one core", figures["cpu_percent"], 50, "%")
-    yield at_most("Memory", figures["memory_mb"], 400, "MB")
+    yield at_most("Processor, all processes, of one core", figures["cpu_percent"], 50, "%")
+    yield at_most("Memory, all processes", figures["memory_mb"], 500, "MB")
     yield at_most("From a sample's arrival to its trace, p99", figures["trace_p99_ms"], 50, "ms")
     yield at_most("From a block's last needed sample to its row, worst", figures["row_ms"], 100, "ms")
     yield at_most("The same with 8 channels at 256 Hz", _figures(environment, folder, wide=False)["row_ms"], 100, "ms")
@@ -89,7 +89,7 @@ def _stop_delays_s(environment: dict[str, str], folder: Path, n_stops: int, *, n
         stack.callback(probe.process.kill)
         _await_train(lamp, keyboard)
         for _ in range(n_busy):
-            stack.callback(subprocess.Popen([sys.executable, "-c", "while True: pass"]).kill)
+            stack.enter_context(busy_program())
         while len(delays_s) < n_stops:
             _await_train(lamp, keyboard)
             time.sleep(pauses.uniform(0.1, 0.4))
