@@ -66,9 +66,10 @@ def site_warnings(channels: Sequence[Channel], sites: Mapping[str, int], mapped:
     if twice := [site for site in sites if site not in (*mapped, *derived) and len(rivals.get(site, ())) > 1]:
         used = ", ".join(f"channel {sites[site] + 1} ({channels[sites[site]].label.strip()})" for site in twice)
         names = " and ".join(filter(None, (", ".join(twice[:-1]), twice[-1])))
+        verb = "stands" if len(twice) == 1 else "stand"
         often = "twice" if all(len(rivals[site]) == 2 for site in twice) else "more than once"
         warnings.append(
-            f"{names} stand{'s' * (len(twice) == 1)} {often} among the channels. Used: {used}. "
+            f"{names} {verb} {often} among the channels. Used: {used}. "
             "To use others, give their positions with --channels."
         )
     warnings += [

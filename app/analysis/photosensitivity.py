@@ -108,7 +108,7 @@ def _ppr(number: int, mark: Mark, flags: Sequence[Flag], blocks: Sequence[Block]
     block = next((b for b in reversed(earlier) if cause and b.frequency_hz == cause.frequency_hz), None)
     no_block = no_rate if cause is None else Why("the train's flashes are not known")
     end_s, end_by = _end(mark, flag)
-    return Ppr.of(
+    return Ppr(
         number=number,
         time_s=mark.stretch[0] if mark.stretch else mark.time_s,
         frequency_hz=cause.frequency_hz if cause else no_rate,
@@ -156,7 +156,7 @@ def _sensitive_range(evidence: Evidence, eyes: Eyes | None, has_open_flags: bool
         given = [was_given for plan, was_given in evidence.plans if plan.series == series and eyes in (None, plan.eyes)]
         if not all(given) or not given:
             return Why(f"the {series}ward series was not {'completed' if any(given) else 'given'}")
-        undecided = ", and a flagged discharge is undecided" * has_open_flags
+        undecided = ", and a flagged discharge is undecided" if has_open_flags else ""
         return Why(f"no PPR was marked in the {series}ward series{undecided}")
 
-    return SensitiveRange.of(low_hz=bound("up"), high_hz=bound("down"), eyes=eyes)
+    return SensitiveRange(low_hz=bound("up"), high_hz=bound("down"), eyes=eyes)

@@ -1,7 +1,7 @@
 """The results, as Python values and as `results.json`. docs/results.md describes each field."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
@@ -10,8 +10,30 @@ ALPHA = 0.01  # a block is driven below this p-value
 NOTICE = "Photic is research software, not a certified medical device. It measures and does not diagnose."
 
 Status = Literal["complete", "incomplete", "stopped", "interrupted", "cut", "excluded"]
+SessionStatus = Literal["complete", "aborted", "interrupted", "imported"]
 WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
+
+
+class Why:
+    """In place of a value: the reason that there is none."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+_T = TypeVar("_T")
+if TYPE_CHECKING:
+
+    class OrWhy(Generic[_T]):
+        """To a type checker: a field that is given a value or a `Why`, and reads as that value or None."""
+
+        def __get__(self, instance: object, owner: type) -> _T | None: ...
+        def __set__(self, instance: object, value: _T | Why | None) -> None: ...
+
+else:
+    OrWhy = _T | None
+_DOES_NOT_APPLY: Any = None  # the default of an optional OrWhy
 
 
 class Value(BaseModel):
@@ -19,10 +41,18 @@ class Value(BaseModel):
 
 
 class Measured(Value):
-    """A field that is None has its reason in `reasons`. An optional field with neither does not apply,
-    and is left out of the JSON."""
+    """A field that is given a `Why` is None, and has its reason in `reasons`. An optional field with neither
+    does not apply, and is left out of the JSON."""
 
     reasons: dict[str, str] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_reasons(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict):
+            return fields
+        reasons = {name: value.reason for name, value in fields.items() if isinstance(value, Why)}
+        return fields | dict.fromkeys(reasons) | {"reasons": reasons} if reasons else fields
 
     @model_validator(mode="after")
     def _nulls_have_reasons(self) -> Self:
@@ -38,27 +68,14 @@ class Measured(Value):
         kept = {name: value for name, value in fields.items() if value is not None or name in reasons}
         return kept | {"reasons": reasons}
 
-    @classmethod
-    def of(cls, **fields: Any) -> Self:
-        """Build from values among which a `Why` stands for one that cannot be computed."""
-        # Checked here, not with extra="forbid", so that a stored file with added fields still opens.
-        if unknown := fields.keys() - cls.model_fields.keys():
-            raise TypeError(f"{cls.__name__} has no field {', '.join(sorted(unknown))}")
-        reasons = {name: value.reason for name, value in fields.items() if isinstance(value, Why)}
-        return cls(**(fields | dict.fromkeys(reasons)), reasons=reasons)
-
     def updated(self, **fields: Any) -> Self:
-        """A copy with these fields replaced; as in `of`, a `Why` stands for an absent value."""
+        """A copy with these fields replaced."""
+        # Checked here, not with extra="forbid", so that a stored file with added fields still opens.
+        if unknown := fields.keys() - type(self).model_fields.keys():
+            raise TypeError(f"{type(self).__name__} has no field {', '.join(sorted(unknown))}")
         current = {name: Why(self.reasons[name]) if name in self.reasons else value for name, value in self}
         del current["reasons"]
-        return self.of(**(current | fields))
-
-
-class Why:
-    """In place of a value: the reason that there is none."""
-
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
+        return self.model_validate(current | fields)
 
 
 NEEDS_FULL = Why("part of the full analysis (--full)")
@@ -67,20 +84,20 @@ NEEDS_FULL = Why("part of the full analysis (--full)")
 class Harmonic(Measured):
     order: int
     frequency_hz: float
-    amplitude_uv: float | None
-    noise_uv: float | None
-    snr_db: float | None
-    phase_locking: float | None
+    amplitude_uv: OrWhy[float]
+    noise_uv: OrWhy[float]
+    snr_db: OrWhy[float]
+    phase_locking: OrWhy[float]
 
 
 class Spectra(Measured):
     """Global wavelet spectra E(f) in µV², and the baseline's Fourier density in µV²/Hz."""
 
     frequencies_hz: tuple[float, ...]
-    before: tuple[float, ...] | None
-    during: tuple[float, ...] | None
-    after: tuple[float, ...] | None
-    rest_density: tuple[float, ...] | None
+    before: OrWhy[tuple[float, ...]]
+    during: OrWhy[tuple[float, ...]]
+    after: OrWhy[tuple[float, ...]]
+    rest_density: OrWhy[tuple[float, ...]]
 
 
 class Coherence(Measured):
@@ -90,7 +107,7 @@ class Coherence(Measured):
     threshold: float
     significant_share: float
     phase_deg: float
-    cross_power: float | None
+    cross_power: OrWhy[float]
 
 
 class Recurrence(Measured):
@@ -98,26 +115,26 @@ class Recurrence(Measured):
     eeg_rate: float
     light_rate: float
     joint_rate: float
-    joint_rate_over_chance: float | None
-    determinism: float | None
-    laminarity: float | None
-    mean_line_length: float | None
+    joint_rate_over_chance: OrWhy[float]
+    determinism: OrWhy[float]
+    laminarity: OrWhy[float]
+    mean_line_length: OrWhy[float]
 
 
 class ChannelResult(Measured):
-    k_drive: float | None
-    k_drive_interval: tuple[float, float] | None
-    peak_hz: float | None
-    reproduced: bool | None
-    k_hold: float | None
-    t_rise_s: float | None
-    t_delay_s: float | None
+    k_drive: OrWhy[float]
+    k_drive_interval: OrWhy[tuple[float, float]]
+    peak_hz: OrWhy[float]
+    reproduced: OrWhy[bool]
+    k_hold: OrWhy[float]
+    t_rise_s: OrWhy[float]
+    t_delay_s: OrWhy[float]
     timing_meaningful: bool  # k_hold and the times describe a response only if there is one
     artefact_share: float
     harmonics: tuple[Harmonic, ...]
-    spectra: Spectra | None
-    coherence: Coherence | None
-    recurrence: Recurrence | None
+    spectra: OrWhy[Spectra]
+    coherence: OrWhy[Coherence]
+    recurrence: OrWhy[Recurrence]
 
 
 class BandEnergy(Measured):
@@ -125,12 +142,12 @@ class BandEnergy(Measured):
 
     ted: tuple[float | None, ...]  # per second; None where the second is missing or dirty
     share: tuple[float | None, ...]
-    me_rest: float | None
-    me_train: float | None
-    share_rest: float | None
-    share_train: float | None
-    t: float | None
-    p_value: float | None
+    me_rest: OrWhy[float]
+    me_train: OrWhy[float]
+    share_rest: OrWhy[float]
+    share_train: OrWhy[float]
+    t: OrWhy[float]
+    p_value: OrWhy[float]
 
 
 class ChannelEnergy(Measured):
@@ -148,12 +165,12 @@ class BlockEnergy(Value):
 class Locked(Measured):
     """Read from the locked driving curve, with 95 % intervals."""
 
-    onset_s: float | None  # from the first flash
-    onset_interval_s: tuple[float, float] | None
-    offset_s: float | None  # from the train's end
-    offset_interval_s: tuple[float, float] | None
-    hold: float | None  # the train's last third over its largest third
-    hold_interval: tuple[float, float] | None
+    onset_s: OrWhy[float]  # from the first flash
+    onset_interval_s: OrWhy[tuple[float, float]]
+    offset_s: OrWhy[float]  # from the train's end
+    offset_interval_s: OrWhy[tuple[float, float]]
+    hold: OrWhy[float]  # the train's last third over its largest third
+    hold_interval: OrWhy[tuple[float, float]]
 
 
 class Evoked(Measured):
@@ -161,9 +178,9 @@ class Evoked(Measured):
 
     site: str
     n_flashes: int
-    latency_ms: float | None
-    amplitude_uv: float | None  # with its sign
-    repeatability: float | None  # the correlation of odd with even flashes
+    latency_ms: OrWhy[float]
+    amplitude_uv: OrWhy[float]  # with its sign
+    repeatability: OrWhy[float]  # the correlation of odd with even flashes
     delay_known: bool  # if not, the latency includes the amplifier's own delay
 
 
@@ -198,16 +215,16 @@ class BlockResult(Measured):
     series: str | None = None
     eyes: str | None = None
     verdict: Verdict
-    driven: bool | None
-    p_value: float | None
-    p_corrected: float | None
+    driven: OrWhy[bool]
+    p_value: OrWhy[float]
+    p_corrected: OrWhy[float]
     tested_channels: tuple[str, ...]
     tested_harmonics: tuple[int, ...]
-    response_uv: float | None
-    smallest_uv: float | None = None  # where not driven: the response that would have been found 9 times in 10
+    response_uv: OrWhy[float]
+    smallest_uv: OrWhy[float] = _DOES_NOT_APPLY  # where not driven: the response that is found 9 times in 10
     foreign_lines_hz: tuple[float, ...] = ()  # harmonics at which the EEG has a line without this train
     evidence: Evidence | None = None
-    asymmetry: float | None
+    asymmetry: OrWhy[float]
     artefact_share: float
     missing_share: float
     discharge_share: float = 0.0  # of the train, flagged as a possible discharge and left out
@@ -221,7 +238,7 @@ class BlockResult(Measured):
     locked: Locked | None = None
     evoked: Evoked | None = None
     channels: dict[str, ChannelResult]
-    band_energy: BlockEnergy | None
+    band_energy: OrWhy[BlockEnergy]
 
     @property
     def is_full(self) -> bool:
@@ -236,15 +253,15 @@ class ProfilePoint(Measured):
     n_driven: int
     driven: bool | None = None  # from all the rate's trains together
     p_value: float | None = None
-    smallest_uv: float | None = None
-    response_uv: float | None
-    response_interval_uv: tuple[float, float] | None = None  # intervals are of 95 %
-    left_uv: float | None = None
-    left_interval_uv: tuple[float, float] | None = None
-    right_uv: float | None = None
-    right_interval_uv: tuple[float, float] | None = None
-    snr_db: float | None
-    k_drive: float | None
+    smallest_uv: OrWhy[float] = _DOES_NOT_APPLY
+    response_uv: OrWhy[float]
+    response_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY  # intervals are of 95 %
+    left_uv: OrWhy[float] = _DOES_NOT_APPLY
+    left_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY
+    right_uv: OrWhy[float] = _DOES_NOT_APPLY
+    right_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY
+    snr_db: OrWhy[float]
+    k_drive: OrWhy[float]
     eyes: str | None = None  # of a point in `by_eyes`
     by_eyes: tuple["ProfilePoint", ...] = ()  # where the rate was given under several conditions
 
@@ -253,9 +270,9 @@ class BandSummary(Measured):
     band: str
     n_blocks: int
     n_driven: int
-    k_drive: float | None
-    k_hold: float | None
-    t_rise_s: float | None
+    k_drive: OrWhy[float]
+    k_hold: OrWhy[float]
+    t_rise_s: OrWhy[float]
 
 
 class Moment(Value):
@@ -263,12 +280,16 @@ class Moment(Value):
     text: str
 
 
+class Stop(Moment):
+    cause: str = "unknown"
+
+
 class Ppr(Measured):
     """A photoparoxysmal response, as a person marked it."""
 
     number: int  # from 1, in the order in which the marks were made
     time_s: float
-    frequency_hz: float | None
+    frequency_hz: OrWhy[float]
     series: str | None = None
     details: str = ""
     candidates_hz: tuple[float, ...] | None = None  # where either of two trains may have provoked it
@@ -277,9 +298,9 @@ class Ppr(Measured):
     marked_s: float  # where it was first marked
     timed_by: Literal["key", "watch", "reviewer"]  # a key is pressed some time after the onset
     onset_s: float
-    latency_s: float | None  # from the first flash
-    duration_s: float | None
-    outlasted: bool | None  # the last flash
+    latency_s: OrWhy[float]  # from the first flash
+    duration_s: OrWhy[float]
+    outlasted: OrWhy[bool]  # the last flash
     withdrawn: str | None = None  # the reviewer's reason
 
 
@@ -324,18 +345,18 @@ class PossiblyGiven(Value):
 
 
 class SensitiveRange(Measured):
-    low_hz: float | None
-    high_hz: float | None
+    low_hz: OrWhy[float]
+    high_hz: OrWhy[float]
     eyes: str | None = None
 
 
 class Course(Measured):
     """How the recording went, beside what was measured in it."""
 
-    status: Literal["complete", "aborted", "interrupted", "imported"] = "imported"
+    status: SessionStatus = "imported"
     simulated: bool = False
     evidence: str = "the lamp's own reports"
-    stops: tuple[Moment, ...] = ()
+    stops: tuple[Stop, ...] = ()
     notes: tuple[Moment, ...] = ()
     annotations: tuple[Moment, ...] = ()  # an outside file's, during or near the trains
     pprs: tuple[Ppr, ...] = ()
@@ -361,7 +382,7 @@ class Results(Measured):
     excluded_s: tuple[tuple[float, float], ...]
     blocks: tuple[BlockResult, ...]
     resonance_profile: tuple[ProfilePoint, ...]
-    alpha_peak_hz: float | None
+    alpha_peak_hz: OrWhy[float]
     bands: tuple[BandSummary, ...]
 
     def to_json(self) -> str:
@@ -372,5 +393,5 @@ class Results(Measured):
         before, after = self.model_copy(update={"blocks": ()}).model_dump_json(indent=1).split('\n "blocks": []')
         yield before + '\n "blocks": ['
         for index, block in enumerate(self.blocks):
-            yield "," * bool(index) + "\n" + block.model_dump_json(indent=1)
+            yield (",\n" if index else "\n") + block.model_dump_json(indent=1)
         yield "]" + after

@@ -60,16 +60,16 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
     """The session's results, with the blocks' p-values corrected across them by Holm's method."""
     tested = [block for block in blocks if block.p_value is not None]
     corrected = dict(zip((b.number for b in tested), holm([b.p_value or 0.0 for b in tested]), strict=True))
-    return Results.of(
+    return Results(
         software_version=software_version(),
         session=study.course,
         duration_s=study.recording.duration_s,
         gaps_s=study.recording.gaps,
         excluded_s=study.excluded,
-        blocks=[b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks],
-        resonance_profile=resonance_profile(blocks, why_sides_differ(study.recording.channels, study.sites)),
+        blocks=tuple(b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks),
+        resonance_profile=tuple(resonance_profile(blocks, why_sides_differ(study.recording.channels, study.sites))),
         alpha_peak_hz=alpha_peak_hz(blocks),
-        bands=_bands(tested),
+        bands=tuple(_bands(tested)),
     )
 
 
@@ -93,12 +93,12 @@ def _point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | Non
     group = [block for block in given if block.p_value is not None]
     snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
     p_value, evidence = rate_p_value(given), [block.evidence for block in group if block.evidence]
-    no_size = group[0].reasons.get("response_uv", "the blocks were analysed by an older version")
+    no_size = group[0].reasons.get("response_uv", "the trains were analysed by an older version")
     response_uv, response_interval_uv = _size_or([found.both for found in evidence], no_size)
     no_left, no_right = (why_no_sides or f"it needs {site}" if evidence else no_size for site in ("O1", "O2"))
     left_uv, left_interval_uv = _size_or([found.left for found in evidence], no_left)
     right_uv, right_interval_uv = _size_or([found.right for found in evidence], no_right)
-    return ProfilePoint.of(
+    return ProfilePoint(
         frequency_hz=rate_hz,
         n_blocks=len(group),
         n_driven=sum(bool(block.driven) for block in group),
@@ -112,7 +112,7 @@ def _point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | Non
         right_uv=right_uv,
         right_interval_uv=right_interval_uv,
         snr_db=_mean_or(snrs_db, "the flash rate itself could not be measured"),
-        k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
+        k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no train has one"),
     )
 
 
@@ -126,13 +126,13 @@ def _bands(tested: Sequence[BlockResult]) -> list[BandSummary]:
     for band in RATE_BANDS_HZ:
         if group := [block for block in tested if band_of(block.frequency_hz) == band]:
             summaries.append(
-                BandSummary.of(
+                BandSummary(
                     band=band,
                     n_blocks=len(group),
                     n_driven=sum(bool(block.driven) for block in group),
-                    k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no block has one"),
-                    k_hold=_mean_or((coefficient(block, "k_hold") for block in group), "no driven block has one"),
-                    t_rise_s=_mean_or((coefficient(block, "t_rise_s") for block in group), "no driven block has one"),
+                    k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no train has one"),
+                    k_hold=_mean_or((coefficient(block, "k_hold") for block in group), "no driven train has one"),
+                    t_rise_s=_mean_or((coefficient(block, "t_rise_s") for block in group), "no driven train has one"),
                 )
             )
     return summaries

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.discharges import DischargeDetector
+from ..quantities import counted
 from .derivations import watched_channels
 from .results import Flag
 from .study import Block
@@ -74,6 +75,6 @@ def few_channels_caution(n_channels: int) -> str | None:
     if n_channels >= FEW_CHANNELS:
         return None
     return (
-        f"The watch for discharges has only {n_channels} EEG channel{'s' * (n_channels != 1)} of known site, "
+        f"The watch for discharges has only {counted(n_channels, 'EEG channel')} of known site, "
         "too few for it to be much use."
     )

@@ -12,15 +12,14 @@ from ...drivers.eeg.simulated import SimulatedSubject
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
 from ...protocols.model import PlannedBlock
-from ..analysis.results import Flag
 from ..analysis.study import EyeState
 from ..store import events
 from .acquisition import Acquisition
 from .guards import gate, holds
 from .guards.holds import Cause, Hold
+from .guards.interlocks import Interlocks
 from .guards.lapses import LapseWatch
 from .guards.watch import Watch
-from .interlocks import Interlocks
 from .progress import Progress
 from .rig import Rig
 from .sequencer import Sequencer
@@ -41,24 +40,22 @@ def describe_failure(error: BaseException) -> str:
 
 
 class Conductor:
-    """The public methods are commands, which any thread may give. The rest belongs to the engine's thread."""
+    """Any thread may give the commands. `turn`, `close`, `log` and `sequencer` belong to the engine's thread."""
 
-    def __init__(self, rig: Rig, *, attended: bool) -> None:
-        self.setup, self.info, self.ledger = rig.setup, rig.recorder.info, rig.recorder.ledger
+    def __init__(self, rig: Rig, acquisition: Acquisition, watch: Watch | None, *, attended: bool) -> None:
         self.progress = Progress()
-        self._clock, self.recorder, self._attended = rig.clock, rig.recorder, attended
-        self._acquisition = Acquisition(rig.source, rig.recorder, rig.clock)
-        self._sequencer = Sequencer(rig.setup.protocol, rig.lamp, self._log, attended=attended)
+        self._setup, self._recorder, self._ledger = rig.setup, rig.recorder, rig.recorder.ledger
+        self._clock, self._acquisition, self._watch, self._attended = rig.clock, acquisition, watch, attended
+        self.sequencer = Sequencer(rig.setup.protocol, rig.lamp, self.log, attended=attended)
         self._markers = rig.markers
-        self._holds = self._sequencer.holds
-        self._interlocks = Interlocks(self._acquisition, rig.recorder, self._sequencer, attended=attended)
-        self._watch = None if rig.setup.watch == "off" else Watch(rig.recorder)
+        self._holds = self.sequencer.holds
+        self._interlocks = Interlocks(rig.recorder, attended=attended)
         self._lapses = LapseWatch(rig.clock, in_real_time=rig.setup.speed != math.inf)
         self._commands: queue.SimpleQueue[_Command] = queue.SimpleQueue()
         self._troubles: Sequence[Hold] = ()
         self._n_stops = 0
         self._is_over = False
-        self._end_at_s = math.inf
+        self.end_at_s = math.inf  # the host's time at which recording is to end
 
     def stop(self, reason: str | None = None) -> None:
         """Darken the lamp at once, from the calling thread, and hold the protocol."""
@@ -73,15 +70,15 @@ class Conductor:
         """Stop, record for `after_s` more, and finish."""
 
         def set_end(now_s: float) -> None:
-            self._end_at_s = min(self._end_at_s, now_s + after_s)
+            self.end_at_s = min(self.end_at_s, now_s + after_s)
 
         self.stop(reason)
         self._commands.put(set_end)
 
     def finish(self) -> None:
         def conclude(now_s: float) -> None:
-            self._sequencer.conclude()
-            self._end_at_s = min(self._end_at_s, now_s)
+            self.sequencer.conclude()
+            self.end_at_s = min(self.end_at_s, now_s)
 
         self.stop()
         self._commands.put(conclude)
@@ -96,7 +93,7 @@ class Conductor:
 
         def dismiss(now_s: float) -> None:
             if number in self._unanswered_flags():
-                self._log(events.DischargeDismissed(t=now_s, index=number - 1))
+                self.log(events.DischargeDismissed(t=now_s, index=number - 1))
                 if Cause.DISCHARGE in self._holds:
                     self._holds.place(holds.DISMISSED)
 
@@ -104,11 +101,11 @@ class Conductor:
 
     def describe_ppr(self, number: int, details: str) -> bool:
         """`number` counts from 1. False if the session is over: then it belongs in the review."""
-        return self._offer(lambda now_s: self._log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
+        return self._offer(lambda now_s: self.log(events.PprDescribed(t=now_s, index=number - 1, text=details)))
 
     def attribute_ppr(self, number: int, frequency_hz: float) -> bool:
         """Say which of a PPR's `candidates_hz` provoked it. False if the session is over."""
-        return self._offer(lambda now_s: self._sequencer.attribute_ppr(number - 1, frequency_hz, now_s))
+        return self._offer(lambda now_s: self.sequencer.attribute_ppr(number - 1, frequency_hz, now_s))
 
     def go_on_after_ppr(self) -> None:
         """Lift the PPR's hold and no other. Only the operator's deliberate confirmation may call this."""
@@ -122,18 +119,18 @@ class Conductor:
         if self.progress.phase == "train":
             self.stop("Train cut short by the operator. Resume to go on with the next.")
         else:
-            self._unless_stopped(self._sequencer.skip)
+            self._unless_stopped(self.sequencer.skip)
 
     def repeat(self) -> None:
-        self._unless_stopped(self._sequencer.repeat)
+        self._unless_stopped(self.sequencer.repeat)
 
     def manual(self, frequency_hz: float, train_s: float) -> None:
         """Raises InputError if the train cannot be given. It lifts what Resume would, and pauses the protocol."""
 
         def give(now_s: float) -> None:
-            if self._sequencer.phase != "train" and not self._manual_refusal(frequency_hz, train_s):
+            if self.sequencer.phase != "train" and not self._manual_refusal(frequency_hz, train_s):
                 self._resume(now_s)
-                self._sequencer.manual(frequency_hz, train_s, now_s)
+                self.sequencer.manual(frequency_hz, train_s, now_s)
 
         if refusal := self._manual_refusal(frequency_hz, train_s):
             raise InputError(refusal)
@@ -141,10 +138,10 @@ class Conductor:
 
     def note(self, text: str, *, at_s: float | None = None) -> bool:
         """`at_s` is a time of the recording, for a note that took a while to type. False if the session is over."""
-        return self._offer(lambda now_s: self.recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text)))
+        return self._offer(lambda now_s: self._recorder.log(events.Noted(t=at_s or self._time_s(now_s), text=text)))
 
     def note_eyes(self, state: EyeState) -> None:
-        self._commands.put(lambda now_s: self._log(events.EyesChanged(t=now_s, text=state)))
+        self._commands.put(lambda now_s: self.log(events.EyesChanged(t=now_s, text=state)))
 
     def heartbeat(self) -> None:
         """The window calls this as it draws."""
@@ -154,18 +151,41 @@ class Conductor:
         """The window says what now stands between the operator and the stop keys: NO_KEYBOARD, DIALOG or nothing."""
         arisen = set(obstructions) - self._interlocks.obstructions
         self._interlocks.obstructions = frozenset(obstructions)
-        if self._sequencer.has_trains_to_give:
+        if self.sequencer.has_trains_to_give:
             for hold in arisen:
                 self._stop(hold)
 
-    @property
-    def flags(self) -> Sequence[Flag]:
-        return self._watch.flags if self._watch else ()
+    def between_turns(self, action: Callable[[], None]) -> None:
+        """Have the engine's thread do this, as when a device is replaced."""
+        self._commands.put(lambda _: action())
 
-    @property
-    def flagged(self) -> Sequence[tuple[float, float]]:
-        """The stretches to mark on the traces."""
-        return [(flag.onset_s, flag.end_s) for flag in self.flags]
+    def turn(self) -> None:
+        """Obey the commands, hear the lamp, hold it for whatever is wrong, and only then let the protocol go on."""
+        self._obey(self._clock.now())
+        self._hear_lamp()
+        now_s = self._clock.now()
+        self._troubles = self._find_troubles(now_s)
+        for hold in self._troubles:
+            if hold not in self._holds.standing:
+                self._stop(hold)
+        if self._lapses.has_lapsed() and holds.LAPSE not in self._holds.standing:
+            self._stop(holds.LAPSE)
+        self._obey(now_s)
+        self.sequencer.step(now_s)
+        self.progress = self._progress(now_s)
+
+    def close(self) -> None:
+        """Let go of the lamp, which leaves it dark, and take no more commands."""
+        self.sequencer.lamp.close()
+        with self._holds.lock:
+            self._is_over = True
+        self._obey(self._clock.now())  # a note or a PPR's details may have come in the last moment
+
+    def log(self, event: events.Event) -> None:
+        """Log an event that bears the host's time, at its time on the EEG's axis."""
+        self._recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
+        if self._markers:
+            self._markers.publish(event, event.t)
 
     def _time_s(self, host_s: float) -> float:
         return round(max(0.0, self._acquisition.sample_clock.time_s(host_s)), 6)
@@ -177,16 +197,16 @@ class Conductor:
             is_news = self._holds.place(hold)
             self._n_stops += 1
             self._commands.put(lambda now_s: self._halt(hold, now_s, is_news=is_news, was_held=was_held))
-            self._sequencer.lamp.stop()
+            self.sequencer.lamp.stop()
         return is_news
 
     def _halt(self, hold: Hold, now_s: float, *, is_news: bool, was_held: bool) -> None:
-        is_quiet = hold.cause in _QUIET and was_held and self._sequencer.phase in ("idle", "relaxation")
+        is_quiet = hold.cause in _QUIET and was_held and self.sequencer.phase in ("idle", "relaxation")
         if is_news and not is_quiet:
-            self._log(events.Stopped(t=now_s, text=hold.message))
-        self._sequencer.halt(now_s)
+            self.log(events.Stopped(t=now_s, text=hold.message, cause=hold.cause.name.lower()))
+        self.sequencer.halt(now_s)
         if not self._attended:
-            self._end_at_s = min(self._end_at_s, now_s + AFTER_STOP_S)
+            self.end_at_s = min(self.end_at_s, now_s + AFTER_STOP_S)
 
     def _offer(self, command: _Command) -> bool:
         with self._holds.lock:
@@ -200,7 +220,7 @@ class Conductor:
 
         def obey(now_s: float) -> None:
             with self._holds.lock:
-                if n_stops == self._n_stops and self._end_at_s == math.inf:
+                if n_stops == self._n_stops and self.end_at_s == math.inf:
                     command(now_s)
 
         self._commands.put(obey)
@@ -210,86 +230,79 @@ class Conductor:
 
     def _unliftable(self) -> list[Hold]:
         # Only arming the lamp shows whether its button has been released.
-        lasting = [hold for hold in self._troubles if hold.cause is not Cause.LAMP or self._sequencer.lamp.has_failed]
+        lasting = [hold for hold in self._troubles if hold.cause is not Cause.LAMP or self.sequencer.lamp.has_failed]
         return [hold for hold in self._holds.standing if hold.cause in holds.NEEDS_ANSWER] + lasting
 
     def _lift(self, causes: Collection[Cause], now_s: float) -> None:
-        if self._sequencer.phase != "train" and self._holds.lift(causes):
-            self._log(events.Resumed(t=now_s))
-            self._sequencer.lamp.arm()
+        if self.sequencer.phase != "train" and self._holds.lift(causes):
+            self.log(events.Resumed(t=now_s))
+            self.sequencer.lamp.arm()
 
     def _manual_refusal(self, frequency_hz: float, train_s: float) -> str | None:
         plan = PlannedBlock(frequency_hz=frequency_hz, baseline_s=0, train_s=train_s, relaxation_s=0)
-        if limit := gate.forbidding(plan, self._sequencer.exposure.limits):
+        if limit := gate.forbidding(plan, self.sequencer.exposure.limits):
             return (
                 f"{frequency_hz:g} Hz may lie in the sensitive range after the PPR at {limit.frequency_hz:g} Hz, "
                 "so it is not given."
             )
         if lasting := self._unliftable():
             return f"No train is given while this stands: {lasting[0].message}"
-        return self._sequencer.lamp.info.refusal(self.setup.protocol.light, frequency_hz, train_s)
+        return self.sequencer.lamp.info.refusal(self._setup.protocol.light, frequency_hz, train_s)
 
     def _obey(self, now_s: float) -> None:
         while not self._commands.empty():
             self._commands.get()(now_s)
-
-    def _look_for_discharges(self) -> None:
-        if self._watch:
-            self._watch.look()
 
     def _unanswered_flags(self) -> tuple[int, ...]:
         return tuple(index + 1 for index in self._watch.unanswered) if self._watch else ()
 
     def _mark_ppr(self, now_s: float) -> None:
         """A flag that only warned, and is long over, is not what the operator is reacting to."""
-        flags, time_s = [self.flags[number - 1] for number in self._unanswered_flags()], self._time_s(now_s)
+        flags = [self._watch.flags[index] for index in self._watch.unanswered] if self._watch else []
+        time_s = self._time_s(now_s)
         if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < FLAG_RECENT_S):
             flag = flags[0 if Cause.DISCHARGE in self._holds else -1]
-            self._sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
+            self.sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
         else:
-            self._sequencer.mark_ppr(now_s)
+            self.sequencer.mark_ppr(now_s)
 
     def _discharge_holds(self, now_s: float) -> list[Hold]:
         """The question stands until each flag is answered, and no train begins in a discharge that counts."""
-        if self._watch is None or self.setup.watch != "stop":
+        if self._watch is None or self._setup.watch != "stop":
             return []
         if self._watch.unanswered:
             return [holds.DISCHARGE]
         self._holds.lift({Cause.DISCHARGE})
-        counts = self._watch.going_on and len(self.ledger.flags) - 1 not in self.ledger.dismissed
-        return [holds.DISCHARGE_GOES_ON] if counts and self._sequencer.is_lighting(now_s) else []
+        counts = self._watch.going_on and len(self._ledger.flags) - 1 not in self._ledger.dismissed
+        return [holds.DISCHARGE_GOES_ON] if counts and self.sequencer.is_lighting(now_s) else []
 
-    def _conduct(self) -> None:
-        self._obey(self._clock.now())
-        self._hear_lamp()
-        now_s = self._clock.now()
-        self._troubles = [*self._interlocks.troubles(now_s), *self._discharge_holds(now_s)]
-        for hold in [*self._troubles, *[holds.LAPSE] * self._lapses.has_lapsed()]:
-            if hold not in self._holds.standing:
-                self._stop(hold)
-        self._obey(now_s)
-        self._sequencer.step(now_s)
-        self.progress = self._progress(now_s)
+    def _find_troubles(self, now_s: float) -> list[Hold]:
+        sequencer = self.sequencer
+        interlocks = self._interlocks.troubles(
+            sequencer.lamp, is_lighting=sequencer.is_lighting(now_s), has_trains_to_give=sequencer.has_trains_to_give
+        )
+        return [*self._acquisition.troubles(), *interlocks, *self._discharge_holds(now_s)]
 
     def _hear_lamp(self) -> None:
-        for event in self._sequencer.lamp.poll():
+        for event in self.sequencer.lamp.poll():
             if isinstance(event, Flash):
-                self._sequencer.on_flash(event)
+                self.sequencer.on_flash(event)
                 if isinstance(source := self._acquisition.source, SimulatedSubject):
                     source.see_flash(event.host_s)
                 continue
             now_s = self._clock.now()
             self._obey(now_s)  # a stop from another thread has the truer reason
-            if event.reason and not self.ledger.train_was_stopped:
+            if event.reason and not self._ledger.train_was_stopped:
                 self._stop(Hold(Cause.LAMP, event.reason))
                 self._obey(now_s)
-            self._sequencer.on_train_end(event, now_s)
+            self.sequencer.on_train_end(event, now_s)
 
     def _progress(self, now_s: float) -> Progress:
-        sequencer = self._sequencer
+        sequencer = self.sequencer
         progress = Progress(
             phase=sequencer.phase,
             eyes=sequencer.eyes,
+            instructions=sequencer.instructions,
             holds=self._holds.standing,
             waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
             device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
@@ -302,9 +315,3 @@ class Conductor:
         if sequencer.queue:
             progress = replace(progress, upcoming=sequencer.queue[0].plan, upcoming_index=sequencer.queue[0].index)
         return progress
-
-    def _log(self, event: events.Event) -> None:
-        """Log an event that bears the host's time, at its time on the EEG's axis."""
-        self.recorder.log(event.model_copy(update={"t": self._time_s(event.t)}))
-        if self._markers:
-            self._markers.publish(event, event.t)

@@ -5,6 +5,7 @@ import queue
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
@@ -20,22 +21,31 @@ from ..store import events
 from ..store.folder import study_of
 from ..store.recorder import UnsavedError
 from ..store.results_file import save_results
+from .acquisition import Acquisition
 from .analyst import Analyst
 from .conductor import Conductor
 from .devices import open_lamp, open_source
-from .progress import captions
+from .guards.watch import Watch
+from .progress import Progress, captions
 from .repeats import is_worth_repeating
 from .rig import Rig
 
 _LAMP_REPLY_S = 1.0
 
 
-class Engine(Conductor):
-    """`run` belongs to one thread. What the session holds so far may be read from any."""
+class Engine:
+    """`run` belongs to one thread. Any may read what the session holds so far, and command the `conductor`."""
 
     def __init__(self, rig: Rig, *, attended: bool) -> None:
-        super().__init__(rig, attended=attended)
-        self._analyst = Analyst(self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.fail)
+        self.setup, self.info = rig.setup, rig.recorder.info
+        self.recorder, self.ledger, self._clock = rig.recorder, rig.recorder.ledger, rig.clock
+        self._acquisition = Acquisition(rig.source, rig.recorder, rig.clock)
+        self._watch = None if rig.setup.watch == "off" else Watch(rig.recorder)
+        self.conductor = Conductor(rig, self._acquisition, self._watch, attended=attended)
+        self._sequencer = self.conductor.sequencer
+        self._analyst = Analyst(
+            self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.conductor.fail
+        )
         self._scanned: Sequence[Flag] = ()  # found afterwards, where the watch was off
         self.notice: str | None = None  # after `run`: what to tell the user about results.json
         self._reconnecting = threading.Lock()
@@ -63,7 +73,7 @@ class Engine(Conductor):
         for part in (
             self._acquisition.poll,
             self._look_for_discharges,
-            self._conduct,
+            self.conductor.turn,
             self._write,
             self._analyse,
             self._decide_on_repeat,
@@ -71,14 +81,14 @@ class Engine(Conductor):
             try:
                 part()
             except Exception as error:
-                self.fail(error)
+                self.conductor.fail(error)
         now_s, sequencer = self._clock.now(), self._sequencer
-        if self.recorder.is_overflowing or now_s >= self._end_at_s + _LAMP_REPLY_S:
+        if self.recorder.is_overflowing or now_s >= self.conductor.end_at_s + _LAMP_REPLY_S:
             return False
         if sequencer.is_done:
             blocks = self.ledger.blocks
             return bool(blocks) and self._recorded_s < needed_span(blocks[-1])[1]
-        return now_s < self._end_at_s or sequencer.phase == "train"
+        return now_s < self.conductor.end_at_s or sequencer.phase == "train"
 
     def reconnect(self) -> None:
         """Open anew whichever device has failed. It takes seconds, so call it from a thread of its own."""
@@ -87,10 +97,10 @@ class Engine(Conductor):
                 lamp.close()
                 lamp = open_lamp(self.setup.lamp, self._clock)
                 lamp.stop()
-                self._commands.put(lambda _: setattr(self._sequencer, "lamp", lamp))
+                self.conductor.between_turns(lambda: setattr(self._sequencer, "lamp", lamp))
             if self._acquisition.has_failed:
                 detached: queue.SimpleQueue[EegSource | None] = queue.SimpleQueue()
-                self._commands.put(lambda _: detached.put(self._acquisition.detach()))
+                self.conductor.between_turns(lambda: detached.put(self._acquisition.detach()))
                 if old := detached.get(timeout=10):
                     old.close()
                 source = open_source(self.setup.source, self._clock, sites_wanted=self.info.settings.analysis.channels)
@@ -99,7 +109,23 @@ class Engine(Conductor):
                     raise DeviceError(
                         "The amplifier's channels or rate have changed. Restore them, or start a new session."
                     )
-                self._commands.put(lambda _: self._acquisition.attach(source))
+                self.conductor.between_turns(lambda: self._acquisition.attach(source))
+
+    def __getattr__(self, command: str) -> Any:
+        return getattr(self.conductor, command)
+
+    @property
+    def progress(self) -> Progress:
+        return self.conductor.progress
+
+    @property
+    def flags(self) -> Sequence[Flag]:
+        return self._watch.flags if self._watch else ()
+
+    @property
+    def flagged(self) -> Sequence[tuple[float, float]]:
+        """The stretches to mark on the traces."""
+        return [(flag.onset_s, flag.end_s) for flag in self.flags]
 
     @property
     def sites(self) -> Mapping[str, int]:
@@ -139,6 +165,10 @@ class Engine(Conductor):
     def _recorded_s(self) -> float:
         return self.recorder.n_samples / self.recorder.rate_hz
 
+    def _look_for_discharges(self) -> None:
+        if self._watch:
+            self._watch.look()
+
     def _write(self) -> None:
         """Last of those that read new samples, so that they find them in memory and never open the file.
 
@@ -160,26 +190,23 @@ class Engine(Conductor):
         results, blocks = self.results, self.blocks()
         if last := results.get(len(blocks)):
             is_open = is_worth_repeating(last, list(results.values()))
-            self._sequencer.take_verdict(is_open=is_open and not self._unanswered_flags())
+            self._sequencer.take_verdict(is_open=is_open and not (self._watch and self._watch.unanswered))
 
     def _save_results(self, study: Study) -> None:
         save_results(self.setup.folder, summarize(study, self._analyst.final_results()))
 
     def _release(self) -> None:
         """The lamp first, the recording second, the amplifier last; each whatever became of the others."""
-        sequencer, source, is_done = self._sequencer, self._acquisition.source, self._sequencer.is_done
+        source, is_done = self._acquisition.source, self._sequencer.is_done
         try:
-            sequencer.lamp.close()
-            with self._holds.lock:
-                self._is_over = True
-            self._obey(self._clock.now())  # a note or a PPR's details may have come in the last moment
+            self.conductor.close()
             self._acquisition.detach()
             if self._watch:
                 self._watch.finish()
             if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
                 rate_hz = self.recorder.rate_hz
                 text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."
-                self._log(events.Warned(t=self._clock.now(), text=text))
+                self.conductor.log(events.Warned(t=self._clock.now(), text=text))
         finally:
             try:
                 self.recorder.close("complete" if is_done else "aborted")

@@ -18,6 +18,7 @@ class Progress:
     upcoming: PlannedBlock | None = None
     upcoming_index: int | None = None
     eyes: str | None = None
+    instructions: tuple[str, ...] = ()  # for the eyes, all that were given, so that a late frame misses none
     holds: tuple[Hold, ...] = ()  # why the lamp is held dark, the gravest first
     waits_for_dark: bool = False  # the coming train waits because the last one is so recent
     device_fault: bool = False  # reconnecting may help

@@ -30,7 +30,7 @@ class Sequencer:
         self.phase: Phase = "idle"
         self.until_s = 0.0  # when the phase is due to end
         self.waits_for_dark = False  # the baseline lasts as long as it does only because the last train is so recent
-        self.eyes: EyeState | None = None  # the instruction to the subject
+        self.instructions: tuple[EyeState, ...] = ()  # to the subject, every one so far
         self._light_setting, self._log = protocol.light, log
         self._needed_dark_s = gate.needed_dark_s(protocol.blocks)
         self.awaiting_verdict: Train | None = None  # a whole train that may be repeated
@@ -39,6 +39,10 @@ class Sequencer:
         self._has_flashed = False  # the current train
         self._attended = attended
         self._paused_after = 0  # how many trains had been given at the last pause before a downward series
+
+    @property
+    def eyes(self) -> EyeState | None:
+        return self.instructions[-1] if self.instructions else None
 
     @property
     def is_done(self) -> bool:
@@ -221,7 +225,7 @@ class Sequencer:
 
     def _instruct(self, eyes: EyeState, now_s: float) -> None:
         if eyes != self.eyes:
-            self.eyes = eyes
+            self.instructions += (eyes,)
             self._log(events.EyesChanged(t=now_s, text=eyes))
 
     def _put_back(self, now_s: float) -> None:

@@ -83,9 +83,9 @@ def _labelled(study: Study) -> list[Channel]:
 
 def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool) -> list[Annotation]:
     course = study.course
-    found = (
-        own_annotations.analysis(study.settings) + [Annotation(0.0, 0.0, own_annotations.SIMULATED)] * course.simulated
-    )
+    found = own_annotations.analysis(study.settings)
+    if course.simulated:
+        found.append(Annotation(0.0, 0.0, own_annotations.SIMULATED))
     for block in study.blocks:
         found += own_annotations.opening(block)
         found += [own_annotations.train_end(block), own_annotations.relaxation(block)]

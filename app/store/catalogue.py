@@ -45,7 +45,7 @@ def _entry(folder: Path) -> Entry:
         return Entry(folder, "damaged", test=folder.name, is_damaged=True)
     return Entry(
         folder,
-        status=status_of(info, end) + ", simulated" * info.simulated,
+        status=status_of(info, end) + (", simulated" if info.simulated else ""),
         recorded=info.when,
         subject=review.subject or info.subject,
         test=info.test_name,

@@ -9,17 +9,24 @@ from pydantic import ValidationError
 from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.photosensitivity import Evidence, Mark, Suspect
-from ..analysis.results import Course, Flag, Moment, NotTested, PossiblyGiven
+from ..analysis.results import Course, Flag, Moment, NotTested, PossiblyGiven, SessionStatus, Stop
 from ..analysis.study import Block, EyeState
 from . import events
 from .events import Event, SessionEnded, parse_event
 from .schema import SessionInfo
 
+_UNREPORTED = "The lamp's reports ceased, so it may have given more flashes than are listed."
 
-def status_of(info: SessionInfo, end: SessionEnded | None) -> str:
+
+def status_of(info: SessionInfo, end: SessionEnded | None) -> SessionStatus:
     if end is None:
         return "interrupted"
     return "imported" if info.protocol is None else "complete" if end.text == "complete" else "aborted"
+
+
+def _cause_in_words(stop: events.Stopped) -> str:
+    """Of a log that has no causes. These words are those of releases 0.1 and 0.2, and so never change."""
+    return "ppr" if stop.text == "The operator marked a photoparoxysmal response (PPR)." else "unknown"
 
 
 @dataclass
@@ -40,7 +47,7 @@ class Ledger:
         self.blocks: list[Block] = []
         self.gaps: list[Span] = []
         self.eyes: list[tuple[float, EyeState]] = []
-        self.stops: list[Moment] = []
+        self.stops: list[Stop] = []
         self.notes: list[Moment] = []
         self.annotations: list[events.FileAnnotated] = []
         self.marks: list[Mark] = []
@@ -87,7 +94,7 @@ class Ledger:
             case events.Reinstated() if event.index is not None:
                 self.skipped.pop(event.index, None)
             case events.Stopped():
-                self.stops.append(Moment(time_s=event.t, text=event.text))
+                self.stops.append(Stop(time_s=event.t, text=event.text, cause=event.cause or _cause_in_words(event)))
                 if current and not current.train_ended:
                     current.stopped = current.stopped or event.text
             case events.PprMarked():
@@ -148,7 +155,6 @@ class Ledger:
             status, reason = "interrupted", "The session was cut off during the train."
         elif (dropped := plan.n_flashes - len(flashes_s)) > 0:
             status, reason = "incomplete", f"{dropped} of {plan.n_flashes} flashes were dropped as late."
-        notes = ["The lamp's reports ceased, so it may have given more flashes than are listed."] * current.unreported
         return Block(
             frequency_hz=plan.frequency_hz,
             onset_s=flashes_s[0],
@@ -160,7 +166,7 @@ class Ledger:
             status_reason=reason,
             series=plan.series,
             end_known=status != "interrupted" and not current.unreported,
-            notes=tuple(notes),
+            notes=(_UNREPORTED,) if current.unreported else (),
             planned_eyes=plan.eyes,
             repeats_allowed=plan.repeats,
         )
@@ -184,20 +190,20 @@ class Ledger:
 
     def course(self, info: SessionInfo) -> Course:
         """Without what follows from the `evidence`."""
-        return Course.of(
+        return Course(
             status=status_of(info, self.end),
             simulated=info.simulated,
             evidence=info.evidence or Course().evidence,
-            stops=self.stops,
-            notes=self.notes,
+            stops=tuple(self.stops),
+            notes=tuple(self.notes),
             watch=info.settings.watch if info.protocol else None,
             watched_sites=tuple(info.settings.sites),
-            not_tested=[
+            not_tested=tuple(
                 NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
                 for index, plan in enumerate(info.protocol.blocks if info.protocol else ())
                 if index not in self.delivered | self._ordered
-            ],
-            possibly_given=self.possibly_given,
+            ),
+            possibly_given=tuple(self.possibly_given),
             warnings=(*info.warnings, *self.warnings),
         )
 

@@ -58,6 +58,7 @@ class Reinstated(_Event, frozen=True):
 class Stopped(_Event, frozen=True):
     kind: Literal["stop"] = "stop"
     text: str = ""
+    cause: str | None = None  # releases up to 0.2 logged only the text
 
 
 class Resumed(_Event, frozen=True):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....drivers.channels import FRONTAL
 from ....dsp.response.verdict import DrivingTest
-from ..results import NEEDS_FULL, BlockResult, ChannelResult, Why
+from ..results import NEEDS_FULL, BlockResult, ChannelResult, Verdict, Why
 from ..study import PARIETAL, Block, Study
 from .curves import BlockCurves, eye_condition
 from .evoked import with_evoked
@@ -16,6 +16,7 @@ from .spectra import spectra
 from .timing import with_timing
 
 _NOTED_ASYMMETRY = 0.5
+_VERDICTS: dict[bool | None, Verdict] = {True: "driven", False: "not driven", None: "not assessable"}
 
 
 def provisional_block(block: Block) -> Block:
@@ -34,11 +35,11 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False, brief
     sites = list(dict.fromkeys([*study.reported_sites, *study.tested_sites, *frontal]))
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
     if block.status == "excluded":
-        excerpt.states = [replace(state, obstacle="the block was excluded") for state in excerpt.states]
+        excerpt.states = [replace(state, obstacle="the train was excluded") for state in excerpt.states]
     response, curves = BlockResponse(study, excerpt, sites), BlockCurves(study, excerpt)
-    channels, no_spectra = {}, Why("the block has not ended" if provisional else "they were not asked for")
+    channels, no_spectra = {}, Why("the relaxation has not ended" if provisional else "they were not asked for")
     for row, site in enumerate(study.reported_sites):
-        channels[site] = ChannelResult.of(
+        channels[site] = ChannelResult(
             **curves.coefficients(row),
             timing_meaningful=bool(response.driven),
             artefact_share=excerpt.states[row].artefact_share,
@@ -49,8 +50,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False, brief
         )
     states = excerpt.states[: len(study.main_sites)]
     findings = response.findings(study.main_sites)
-    verdicts = {True: "driven", False: "not driven", None: "not assessable"}
-    result = BlockResult.of(
+    result = BlockResult(
         number=number,
         frequency_hz=block.frequency_hz,
         onset_s=block.onset_s,
@@ -64,8 +64,8 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False, brief
         series=block.series,
         repeats_allowed=block.repeats_allowed or None,
         eyes=eye_condition(study, excerpt)[0],
-        verdict="excluded" if block.status == "excluded" else verdicts[response.driven],
-        p_corrected=Why(response.test.reason or "it needs the session's other blocks"),
+        verdict="excluded" if block.status == "excluded" else _VERDICTS[response.driven],
+        p_corrected=Why(response.test.reason or "it needs the session's other trains"),
         tested_channels=response.tested_channels,
         tested_harmonics=response.test.orders,
         artefact_share=float(np.mean([state.artefact_share for state in states])),

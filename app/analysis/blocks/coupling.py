@@ -74,7 +74,7 @@ def coherence_at_flash_rate(excerpt: BlockExcerpt, row: int) -> Coherence | Why:
     if not chosen.any() or not np.isfinite(plot.threshold[at]):
         return Why("the whole train lies in the cone of influence")
     cross = plot.map.cross[at, chosen]
-    return Coherence.of(
+    return Coherence(
         mean=float(values[chosen].mean()),
         threshold=float(plot.threshold[at]),
         significant_share=float(np.mean(values[chosen] > plot.threshold[at])),
@@ -95,7 +95,7 @@ def recurrence_measures(excerpt: BlockExcerpt, row: int, rule: ThresholdRule) ->
     _, eeg, light = _signals(excerpt, row, 0.0)
     found = recurrence.joint_recurrence(eeg, light, _thresholds(eeg, light, rule))
     chance, empty = found.x_rate * found.y_rate, Why("there is no joint recurrence at this threshold")
-    return Recurrence.of(
+    return Recurrence(
         threshold_rule=rule,
         eeg_rate=found.x_rate,
         light_rate=found.y_rate,

@@ -38,7 +38,7 @@ def band_energy(study: Study, block: Block, only: str | None = None) -> BlockEne
                 tfed = _per_second(excerpt, row, grid.freqs_hz, seconds)
                 channels[names[pick]] = _channel(tfed, grid, seconds, block, names[pick] in study.main_sites)
     if not channels:
-        return Why("no channel is usable in this block")
+        return Why("no channel is usable in this train")
     return BlockEnergy(
         seconds_s=tuple(seconds), frequencies_hz=rounded(grid.freqs_hz), bands_hz=grid.bands_hz, channels=channels
     )
@@ -89,7 +89,7 @@ def _band(series: Floats, total: Floats, rest: Bools, train: Bools) -> BandEnerg
         t = p_value = Why(f"it needs {_MIN_SECONDS} clean seconds of rest and of train")
     else:  # the paper's (E − mean)/(max − min) is a change of scale, which leaves t as it is
         t, p_value = uncertainty.difference_test(*(uncertainty.mean_of(series[phase], 1.0) for phase in (rest, train)))
-    return BandEnergy.of(
+    return BandEnergy(
         ted=_series(series),
         share=_series(series / np.where(total > 0, total, np.nan)),
         me_rest=me_rest,
@@ -108,5 +108,5 @@ def _mean_and_share(series: Floats, total: Floats, phase: str) -> tuple[float | 
     return float(series.mean()), float(series.sum() / total.sum())
 
 
-def _series(values: Floats) -> list[float | None]:
-    return [value if math.isfinite(value) else None for value in rounded(values)]
+def _series(values: Floats) -> tuple[float | None, ...]:
+    return tuple(value if math.isfinite(value) else None for value in rounded(values))

@@ -66,7 +66,7 @@ def evoked_peak(average: Average | Why, *, site: str, in_microvolts: bool, delay
     else:
         latency_ms = amplitude_uv = Why("no peak repeats clearly enough in odd and even flashes")
         repeatability = peak.repeatability
-    return Evoked.of(
+    return Evoked(
         site=site,
         n_flashes=0 if isinstance(average, Why) else average.n_flashes,
         latency_ms=latency_ms,

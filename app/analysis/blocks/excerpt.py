@@ -60,9 +60,8 @@ class BlockExcerpt:
         self.discharge_share = 0.0
         if self.raw.shape[1] < recording.rate_hz or self.train.stop - self.train.start < 4:
             obstacle = "too little of the train was recorded"
-            self.states = [ChannelState(missing_share=1.0, artefact_share=0.0, faults=(), obstacle=obstacle)] * len(
-                picks
-            )
+            unrecorded = ChannelState(missing_share=1.0, artefact_share=0.0, faults=(), obstacle=obstacle)
+            self.states = [unrecorded] * len(picks)
             return
         missing = np.isnan(self.raw)
         bridged = bridge(self.raw)
@@ -105,9 +104,12 @@ class BlockExcerpt:
             obstacle = None
             if spoilt > MAX_UNUSABLE_SHARE or artefact > MAX_ARTEFACT_SHARE:
                 causes = [name for name in faults if name != "mains"]
-                causes += ["a possible discharge"] * (self.discharge_share > 0)
-                causes += ["missing samples"] * (lost > 0)
-                causes += ["excluded stretch"] * bool((left_out & ~missing)[row, self.train].any())
+                if self.discharge_share:
+                    causes.append("a possible discharge")
+                if lost:
+                    causes.append("missing samples")
+                if (left_out & ~missing)[row, self.train].any():
+                    causes.append("excluded stretch")
                 obstacle = f"{max(spoilt, artefact):.0%} of the train is unusable: {', '.join(causes)}"
             states.append(ChannelState(missing_share=lost, artefact_share=artefact, faults=faults, obstacle=obstacle))
         return states

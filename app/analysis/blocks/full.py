@@ -10,7 +10,7 @@ from .excerpt import BlockExcerpt, synchronised
 def with_full_analysis(study: Study, result: BlockResult, threshold_rule: ThresholdRule = "rate") -> BlockResult:
     """Coherence and recurrence at the occipital channels, and band energy at all."""
     skipped = Why(
-        "the block was excluded" if result.status == "excluded" else "it is given for occipital channels only"
+        "the train was excluded" if result.status == "excluded" else "it is given for occipital channels only"
     )
     channels = {
         site: channel.updated(coherence=skipped, recurrence=skipped) for site, channel in result.channels.items()

@@ -31,7 +31,7 @@ class LockedCurve:
 def locked_curve(study: Study, number: int, result: BlockResult) -> LockedCurve | Why:
     """Of `study.blocks[number - 1]`, from its baseline to its relaxation, on what the driving test used."""
     if not result.tested_channels or not result.tested_harmonics:
-        return Why(result.reasons.get("driven", "the block could not be tested"))
+        return Why(result.reasons.get("driven", "the train could not be tested"))
     block = synchronised(study, study.blocks[number - 1])[0]
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in result.tested_channels])
     projection = block_projection(excerpt, range(len(excerpt.raw)), result.tested_harmonics)

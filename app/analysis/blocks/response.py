@@ -127,7 +127,7 @@ class BlockResponse:
                 snr_db = 20 * np.log10(amplitude / noise) if amplitude and noise else Why("no signal")
                 phase_locking = Why("it needs three clean seconds") if locking is None else locking[index]
             found.append(
-                Harmonic.of(
+                Harmonic(
                     order=order,
                     frequency_hz=round(order * excerpt.block.frequency_hz, 6),
                     amplitude_uv=amplitude_uv,
@@ -185,7 +185,7 @@ class BlockResponse:
     def _asymmetry(self, rows: list[int], sizes: Floats, errors: Floats) -> float | Why:
         sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         if not self.driven:
-            return Why("the block was not driven")
+            return Why("the train was not driven")
         if self._unlike_sides:
             return Why(self._unlike_sides)
         if len(sides) < 2:

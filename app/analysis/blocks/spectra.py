@@ -49,7 +49,7 @@ def spectra(excerpt: BlockExcerpt, row: int) -> Spectra | Why:
     if stretches:
         grid_hz, densities = welch(max(stretches, key=len), excerpt.rate_hz, size)
         density = rounded(np.interp(freqs_hz, grid_hz, densities))
-    return Spectra.of(
+    return Spectra(
         frequencies_hz=freqs_hz.tolist(),
         rest_density=density,
         before=spectrum(before),

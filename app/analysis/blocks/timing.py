@@ -48,7 +48,7 @@ def dominance(excerpt: BlockExcerpt, row: int) -> float:
 def _locked(result: BlockResult, excerpt: BlockExcerpt, sites: Sequence[str]) -> Locked:
     block = excerpt.block
     if not result.driven:
-        absent = Why(result.reasons.get("driven", "the block was not driven"))
+        absent = Why(result.reasons.get("driven", "the train was not driven"))
         return _of(absent, absent, absent)
     rows = [sites.index(site) for site in result.tested_channels]
     if (projection := block_projection(excerpt, rows, result.tested_harmonics)) is None:
@@ -66,11 +66,11 @@ def _locked(result: BlockResult, excerpt: BlockExcerpt, sites: Sequence[str]) ->
         onset = _since(fit.onset, block.onset_s)
 
     if result.provisional:
-        offset = Why("the block has not ended")
+        offset = Why("the relaxation has not ended")
     elif not block.end_known or last_s < block.end_s:
         offset = Why("the train's end, or the EEG after it, was not recorded")
     elif fit.offset.value > last_s:
-        offset = Why("the response lasts to the end of the block")
+        offset = Why("the response lasts to the end of the relaxation")
     else:
         offset = _since(fit.offset, block.end_s)
 
@@ -92,7 +92,7 @@ def _of(onset: Estimate | Why, offset: Estimate | Why, hold: Estimate | Why) -> 
     def interval(found: Estimate | Why) -> tuple[float, float] | Why:
         return found if isinstance(found, Why) else (round(found.low, 3), round(found.high, 3))
 
-    return Locked.of(
+    return Locked(
         onset_s=value(onset),
         onset_interval_s=interval(onset),
         offset_s=value(offset),

@@ -65,7 +65,7 @@ def response_view(study: Study, numbers: Sequence[int]) -> ResponseView:
     unit = "µV" if all(map(study.in_microvolts, sites)) else "a.u."
     blocks = [synchronised(study, block)[0] for n in numbers if (block := study.blocks[n - 1]).status != "excluded"]
     if not blocks:
-        absent = Why("the block was excluded")
+        absent = Why("the train was excluded")
         return ResponseView(sites=tuple(sites), unit=unit, spectrum=absent, average=absent)
     excerpts = [BlockExcerpt(study, block, [study.sites[site] for site in sites]) for block in blocks]
     used = [site for row, site in enumerate(sites) if any(e.states[row].obstacle is None for e in excerpts)]

@@ -119,8 +119,10 @@ def _has_one_reference(trace: Trace, channels: Sequence[Channel]) -> bool:
 
 
 def _against_average(sites: Mapping[str, int]) -> list[Trace]:
+    if len(sites) < 3:
+        return []
     everything = tuple(sorted(sites.values()))
-    return [Trace(f"{site}-Avg", sites[site], everything) for site in sorted(sites, key=_place)] * (len(sites) > 2)
+    return [Trace(f"{site}-Avg", sites[site], everything) for site in sorted(sites, key=_place)]
 
 
 def _place(site: str) -> tuple[int, int, int]:

@@ -95,7 +95,7 @@ def judge(
     trains: Sequence[CheckedTrain], delays_s: Sequence[float], *, rate_hz: float, lost_samples: bool
 ) -> RigVerdict:
     """`delays_s` are those of all the trains' flashes, and `rate_hz` is the amplifier's."""
-    faults = [Fault.LOST_SAMPLES] * lost_samples
+    faults = [Fault.LOST_SAMPLES] if lost_samples else []
     if any(train.n_reported != train.n_ordered for train in trains):
         faults.append(Fault.LAMP_COUNT)
     if not any(train.n_counted for train in trains):

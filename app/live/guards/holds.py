@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 
 class Cause(Enum):
-    """In the order in which the operator is told of them."""
+    """In the order in which the operator is told of them. The names, in lower case, are stored with each stop."""
 
     DISK = auto()
     PPR = auto()

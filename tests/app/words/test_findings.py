@@ -23,7 +23,7 @@ def point(rate_hz, size_uv=2.0, left=(1.5, 2.5), right=(1.5, 2.5), **fields):
         "k_drive": 1, "response_uv": size_uv, "response_interval_uv": (size_uv - 0.5, size_uv + 0.5),
         "left_uv": np.mean(left), "left_interval_uv": left, "right_uv": np.mean(right), "right_interval_uv": right,
     }  # fmt: skip
-    return ProfilePoint.of(**usual | fields)
+    return ProfilePoint(**usual | fields)
 
 
 def test_a_peak_is_named_with_the_rates_that_cannot_be_told_from_it():

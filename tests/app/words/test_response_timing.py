@@ -8,7 +8,7 @@ from tests.support import signals
 
 def test_locked_values_come_with_intervals_and_a_dash_with_its_reason():
     weak = Why("the response is too weak to time")
-    locked = Locked.of(
+    locked = Locked(
         onset_s=0.2,
         onset_interval_s=(0.1, 0.4),
         offset_s=weak,

@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 from photic.app import analyze, open_session
-from photic.app.live import analyst, interlocks
+from photic.app.live import analyst
 from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
+from photic.app.live.guards import interlocks
 from photic.app.live.guards.process_guard import guarding
 from photic.app.live.rig import Setup, prepare
 from photic.app.words.departures import not_given_lines
@@ -156,7 +157,7 @@ def test_a_full_disk_and_nothing_is_lost_once_there_is_room(bench, monkeypatch):
 
 def test_a_frozen_window(bench, monkeypatch):
     bench.watching = False
-    bench.engine._interlocks.heartbeat_s -= interlocks.FROZEN_S + 0.01
+    bench.engine.conductor._interlocks.heartbeat_s -= interlocks.FROZEN_S + 0.01
     assert_stopped(bench, monkeypatch, 0, "window froze")
 
 
