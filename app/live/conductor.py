@@ -15,6 +15,7 @@ from ...protocols.model import PlannedBlock
 from ..analysis.study import EyeState
 from ..store import events
 from .acquisition import Acquisition
+from .analysing.process import AnalysisEndedError
 from .guards import gate, holds
 from .guards.holds import Cause, Hold
 from .guards.interlocks import Interlocks
@@ -36,6 +37,8 @@ def describe_failure(error: BaseException) -> str:
     """Exceptions' own texts may quote what the user typed, so only their kind is shown and logged."""
     if isinstance(error, OSError) and error.strerror:
         return f"Writing to disk failed ({error.strerror}). Free some space, then resume."
+    if isinstance(error, AnalysisEndedError):
+        return "The analysis stopped unexpectedly. The EEG is still recorded, and its results follow at the end."
     return f"An internal error occurred ({type(error).__name__})."
 
 
@@ -64,7 +67,8 @@ class Conductor:
     def fail(self, error: BaseException) -> None:
         hold = Hold(Cause.ERROR, describe_failure(error))
         if self._stop(hold) and not isinstance(error, OSError):
-            _log.error("%s\n%s", hold.message, "".join(traceback.format_tb(error.__traceback__)))
+            frames = [*traceback.format_tb(error.__traceback__), *getattr(error, "__notes__", ())]
+            _log.error("%s\n%s", hold.message, "".join(frames))
 
     def end(self, reason: str, *, after_s: float = 0.0) -> None:
         """Stop, record for `after_s` more, and finish."""

@@ -1,5 +1,6 @@
 """Running a protocol. The lamp flashes only while this loop turns and finds nothing wrong."""
 
+import contextlib
 import math
 import queue
 import threading
@@ -44,7 +45,11 @@ class Engine:
         self.conductor = Conductor(rig, self._acquisition, self._watch, attended=attended)
         self._sequencer = self.conductor.sequencer
         self._analyst = Analyst(
-            self.study, full=rig.setup.full, on_final=self._save_results, on_error=self.conductor.fail
+            self.study,
+            full=rig.setup.full,
+            folder=rig.setup.folder,
+            in_real_time=rig.setup.speed in (None, 1),
+            on_error=self.conductor.fail,
         )
         self._scanned: Sequence[Flag] = ()  # found afterwards, where the watch was off
         self.notice: str | None = None  # after `run`: what to tell the user about results.json
@@ -53,6 +58,10 @@ class Engine:
             self._acquisition.take(chunk)
 
     def run(self) -> Results:
+        with contextlib.closing(self._analyst):
+            return self._run()
+
+    def _run(self) -> Results:
         try:
             while self.step():
                 self._clock.tick()
@@ -191,9 +200,6 @@ class Engine:
         if last := results.get(len(blocks)):
             is_open = is_worth_repeating(last, list(results.values()))
             self._sequencer.take_verdict(is_open=is_open and not (self._watch and self._watch.unanswered))
-
-    def _save_results(self, study: Study) -> None:
-        save_results(self.setup.folder, summarize(study, self._analyst.final_results()))
 
     def _release(self) -> None:
         """The lamp first, the recording second, the amplifier last; each whatever became of the others."""

@@ -32,6 +32,6 @@ def test_what_is_absent_says_so():
     block = signals.block(9, 12, 10, baseline_s=0)
     study = signals.study(signals.noise(30), [block, replace(block, status="excluded")])
     assert response_view(study, [1]).spectrum.baseline is None
-    assert response_view(study, [2]).spectrum.reason == "the block was excluded"
+    assert response_view(study, [2]).spectrum.reason == "the train was excluded"
     flat = response_view(signals.study(np.zeros((3, 30 * 256)), [block]), [1])
     assert "flat" in flat.spectrum.reason and "flat" in flat.average.reason

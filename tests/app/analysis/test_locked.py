@@ -118,7 +118,7 @@ def test_a_step_inside_a_gap_is_not_given_a_narrow_interval():
 
 def test_a_provisional_block_has_no_offset():
     locked = analysed(signals.noise(30) + response(), provisional=True).locked
-    assert (locked.onset_s, locked.reasons["offset_s"]) == (pytest.approx(0, abs=0.2), "the block has not ended")
+    assert (locked.onset_s, locked.reasons["offset_s"]) == (pytest.approx(0, abs=0.2), "the relaxation has not ended")
 
 
 def test_the_papers_times_are_meaningful_only_on_a_channel_that_the_response_dominates():
