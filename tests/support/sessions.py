@@ -9,6 +9,7 @@ from pathlib import Path
 from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
 from photic.app.live.rig import Setup, prepare
+from photic.drivers.clocks import VirtualClock
 from photic.protocols.loader import parse
 
 PHOTIC = str(Path(sys.executable).with_name("photic"))
@@ -36,11 +37,18 @@ def simulate(protocol, folder, source="sim", **options):
     return Engine(prepare(Setup(protocol, folder, choice, speed=math.inf, **options)), attended=False)
 
 
+class CoarseClock(VirtualClock):
+    """A quarter of the steps, for long sessions in which an eighth of a second does not matter."""
+
+    STEP_S = 1 / 8
+
+
 class Bench:
     """An attended engine on a virtual clock, stepped by the test, with the lamp's true flashes."""
 
-    def __init__(self, protocol, folder, source="sim", **options):
-        self.rig = prepare(Setup(protocol, folder, SourceChoice(source), speed=math.inf, **options))
+    def __init__(self, protocol, folder, source="sim", *, coarse=False, **options):
+        setup = Setup(protocol, folder, SourceChoice(source), speed=math.inf, **options)
+        self.rig = prepare(setup, CoarseClock() if coarse else None)
         self.engine = Engine(self.rig, attended=True)
         self.link = self.rig.lamp._link
         self.flashes = []

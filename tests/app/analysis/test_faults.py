@@ -1,6 +1,7 @@
 """Gaps, artefact and wrong clocks: a number is right, or absent with its reason."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,6 +22,11 @@ def analysed(samples, **options):
     return analyze_block(signals.study(samples, [BLOCK], **options), 1)
 
 
+@cache
+def clean_result():
+    return analysed(driven_eeg())
+
+
 def between(from_s, to_s):
     return slice(round(256 * from_s), round(256 * to_s))
 
@@ -30,7 +36,7 @@ def between(from_s, to_s):
 def test_nan_or_a_railed_stretch_does_not_poison_the_filters(value, span):
     samples = driven_eeg()
     samples[:, between(*span)] = value
-    found, clean = analysed(samples), analysed(driven_eeg())
+    found, clean = analysed(samples), clean_result()
     assert found.driven
     assert found.channels["Oz"].k_drive == pytest.approx(clean.channels["Oz"].k_drive, rel=0.2)
     assert found.channels["Oz"].harmonics[0].amplitude_uv == pytest.approx(10, rel=0.1)

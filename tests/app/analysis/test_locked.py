@@ -20,12 +20,12 @@ def response(from_s=12, to_s=22, hz=12):
 
 
 def analysed(eeg, block=BLOCK, **options):
-    return analyze_block(signals.study(eeg, [block]), 1, **options)
+    return analyze_block(signals.study(eeg, [block]), 1, brief=True, **options)
 
 
 def finished(eeg):
     study = signals.study(eeg, [BLOCK])
-    return locked_curve(study, 1, analyze_block(study, 1))
+    return locked_curve(study, 1, analyze_block(study, 1, brief=True))
 
 
 def running(eeg, now_s=17):
@@ -150,7 +150,7 @@ def test_a_real_response_begins_with_the_lamp(data):
 def test_the_k_drive_interval_allows_for_alpha_that_drifts(data):
     """With no lamp the true ratio is 1."""
     results = [
-        analyze_block(replace(study, blocks=(block,)), 1)
+        analyze_block(replace(study, sites={"O1": study.sites["O1"]}, blocks=(block,)), 1, brief=True)
         for study in resting_studies()
         for block in sham_blocks(study, 10, 9, 20)
     ]

@@ -14,9 +14,12 @@ from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks
 
 
-def p_value(study, block):
-    sites = study.tested_sites
-    return BlockResponse(study, BlockExcerpt(study, block, [study.sites[s] for s in sites]), sites).test.p_value
+def excerpt_of(study, block):
+    return BlockExcerpt(study, block, [study.sites[site] for site in study.tested_sites])
+
+
+def p_value(study, block, excerpt=None):
+    return BlockResponse(study, excerpt or excerpt_of(study, block), study.tested_sites).test.p_value
 
 
 def analysed(samples, frequency_hz, train_s=9, **options):
@@ -45,7 +48,8 @@ def test_noise_gives_uniform_p_values_and_a_response_is_found(frequency_hz, trai
 
 
 def test_sham_trains_over_real_rest_are_rarely_driven(data, monkeypatch):
-    trials = [(study, block) for study in resting_studies() for hz in (6, 10) for block in sham_blocks(study, hz, 9)]
+    shams = [(study, block) for study in resting_studies() for hz in (6, 10) for block in sham_blocks(study, hz, 9)]
+    trials = [(study, block, excerpt_of(study, block)) for study, block in shams]
     p_values = np.array([p_value(*trial) for trial in trials])
     assert len(p_values) > 600 and np.mean(p_values < 0.01) <= 0.02
     monkeypatch.setattr(EarlierEeg, "line", lambda *_: None)  # the allowance for foreign lines is cautious on purpose

@@ -20,7 +20,6 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from photic.app.live import engine, rig
 from photic.app.live.guards import holds
 from photic.drivers.channels import Channel
-from photic.drivers.clocks import VirtualClock
 from photic.drivers.eeg.source import Chunk, StreamInfo
 from photic.drivers.files import appender
 from photic.drivers.lamp.device import LampDevice
@@ -29,18 +28,14 @@ from photic.drivers.lamp.links import SimulatedLink
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
 from tests.support import signals
-from tests.support.sessions import overlapping_screening
+from tests.support.sessions import CoarseClock, overlapping_screening
 
-STEP_S = 1 / 8
+STEP_S = CoarseClock.STEP_S
 PROTOCOLS = {"driving": load("driving"), "screening": load("screening"), "overlapping": overlapping_screening()}
 DARK_S = {"driving": 7, "screening": 7, "overlapping": 3}
 # How long each fault may last before the lamp has to be dark.
 GRACE_S = {"silent": 1.2, "late": 0.3, "flat": 2.3, "disk": 1.4, "mute lamp": 0.8, "button": 0, "keyboard": 0}
 NOISE = signals.noise(4, 128, 1)
-
-
-class CoarseClock(VirtualClock):
-    STEP_S = STEP_S
 
 
 class Amplifier:

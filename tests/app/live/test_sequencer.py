@@ -51,7 +51,7 @@ def test_a_manual_train_starts_at_once_and_the_protocol_then_waits(tmp_path):
 
 
 def test_screening_waits_before_the_downward_series_and_closes_the_eyes_half_way(tmp_path):
-    bench = Bench(load("screening"), tmp_path / "s")
+    bench = Bench(load("screening"), tmp_path / "s", coarse=True)
     bench.until(lambda: bench.engine.progress.hold)
     given = len(bench.flashes)
     bench.run(30)
@@ -62,7 +62,7 @@ def test_screening_waits_before_the_downward_series_and_closes_the_eyes_half_way
 
 
 def test_no_rate_in_the_sensitive_range_is_given_again(tmp_path):
-    bench = Bench(load("screening"), tmp_path / "s")
+    bench = Bench(load("screening"), tmp_path / "s", coarse=True)
     bench.until_lit(2, flashes=6)
     bench.engine.mark_ppr()
     bench.run(1)

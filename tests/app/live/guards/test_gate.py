@@ -32,7 +32,7 @@ def go_on_to_the_end(bench):
 
 
 def test_a_ppr_in_a_manual_train_ends_the_upward_series_before_its_rate(tmp_path):
-    bench = Bench(load("screening"), tmp_path / "s")
+    bench = Bench(load("screening"), tmp_path / "s", coarse=True)
     bench.run(3)
     bench.engine.manual(8, 5)
     ppr_in(bench, 8)

@@ -19,7 +19,7 @@ def until_asked(bench):
 
 
 def test_a_screening_stops_itself_in_both_directions_and_its_reanalysis_agrees(tmp_path):
-    bench = Bench(load("screening"), tmp_path / "s", PATIENT, watch="stop")
+    bench = Bench(load("screening"), tmp_path / "s", PATIENT, coarse=True, watch="stop")
     for _ in range(2):
         truth = until_asked(bench)
         bench.engine.resume()
