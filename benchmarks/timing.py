@@ -151,7 +151,7 @@ def _added_table(name: str, by_rate: list[_Timed]) -> None:
 
     groups = {f"{hz} Hz": timed for hz, timed in zip(RATES_HZ, by_rate, strict=True)}
     groups["All"] = [trial for timed in by_rate for trial in timed]
-    head = ("Blocks", "Onset given", "Late onset within 0.5 s", "Lingering offset within 0.5 s")
+    head = ("Trains", "Onset given", "Late onset within 0.5 s", "Lingering offset within 0.5 s")
     table(
         (f"6 + 4 µV on {name}", *head, "Onset covered", "Offset covered", "Hold covered"),
         (
@@ -203,7 +203,7 @@ def _sham_table(by_folder: dict[str, list[list[_Sham]]]) -> None:
             rise = f"{np.mean(rises_uv):.2f} ± {np.std(rises_uv) / np.sqrt(len(shams)):.2f} µV"
             above = f"{np.mean([sham.above_noise for sham in shams]):.1%}"
             rows.append([f"{name}, {kind}", len(shams), rise, _share([uv > 0 for uv in rises_uv]), above])
-    table(("Sham trains", "Blocks", "Train less outside", "Higher in the train", "Time above the noise level"), rows)
+    table(("Sham trains", "Trains", "Train less outside", "Higher in the train", "Time above the noise level"), rows)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -245,7 +245,7 @@ def _dominance_table(trials: list[_Shaped]) -> None:
         shares = [_share([getattr(trial, field) for trial in group]) for field in fields]
         rows.append([f"{low:g} to {high:g}", len(group), *shares, "yes" if low >= MIN_DOMINANCE else "no"])
     head = ("t_delay within 0.5 s", "t_rise within 1.5 s", "k_hold within 0.2")
-    table(("Dominance", "Blocks", *head, "Meaningful"), rows)
+    table(("Dominance", "Trains", *head, "Meaningful"), rows)
 
 
 def _k_drive(name: str, rate_hz: float) -> list[object]:

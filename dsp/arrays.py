@@ -1,5 +1,6 @@
 """Array types and small helpers that the rest of dsp shares."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.integer[Any]]
+_IN_CACHE = 16_384  # numbers; a temporary array of this size costs next to nothing
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
@@ -28,11 +30,11 @@ def widen(mask: Bools, by: int) -> Bools:
 
 def bridge(samples: Floats) -> Floats:
     """(channels, n) with NaN replaced by straight lines, so that a filter can run across it."""
-    missing = ~np.isfinite(samples)
-    if not missing.any():
+    present = np.isfinite(samples)
+    if present.all():
         return samples
     bridged = samples.copy()
-    for row, holes in zip(bridged, missing, strict=True):
+    for row, holes in zip(bridged, ~present, strict=True):
         known = np.flatnonzero(~holes)
         row[holes] = np.interp(np.flatnonzero(holes), known, row[known]) if known.size else 0.0
     return bridged
@@ -40,6 +42,11 @@ def bridge(samples: Floats) -> Floats:
 
 def detrend(samples: Floats) -> Floats:
     """The samples less their least-squares line, along the last axis."""
-    ramp = np.arange(samples.shape[-1]) - (samples.shape[-1] - 1) / 2
-    centred = samples - samples.mean(axis=-1, keepdims=True)
-    return centred - (centred @ ramp / (ramp @ ramp or 1.0))[..., None] * ramp
+    n = samples.shape[-1]
+    ramp = np.arange(n) - (n - 1) / 2
+    centred = np.asarray(samples - samples.mean(axis=-1, keepdims=True), float, order="C")
+    rows, at_once = centred.reshape(math.prod(samples.shape[:-1]), n), 1 + _IN_CACHE // max(1, n)
+    slopes = rows @ ramp / (ramp @ ramp or 1.0)
+    for first in range(0, len(rows), at_once):
+        rows[first : first + at_once] -= slopes[first : first + at_once, None] * ramp
+    return centred

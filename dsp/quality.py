@@ -14,6 +14,7 @@ MAINS_UV = 25.0
 PLAUSIBLE_RMS_UV = (0.3, 300.0)
 TYPICAL_RMS_UV = 10.0
 _EEG_TOP_HZ = 45
+_MUSCLE_TOP_HZ = 70
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,9 @@ def flat_and_railed(samples_uv: Floats) -> tuple[Bools, Bools]:
     """Whether each stretch along the last axis holds no signal, and whether it lies at the amplifier's limit."""
     low, high = samples_uv.min(axis=-1), samples_uv.max(axis=-1)
     still = high - low < FLAT_UV
-    pinned = np.maximum(*((samples_uv == edge[..., None]).mean(axis=-1) for edge in (low, high)))
-    railed = np.where(still, np.abs(high) > 2000, (pinned > 0.1) & (high - low > 150))
+    railed, wide = still & (np.abs(high) > 2000), high - low > 150
+    pinned = np.maximum(*((samples_uv[wide] == edge[wide, None]).mean(axis=-1) for edge in (low, high)))
+    railed[wide] = pinned > 0.1
     return still & ~railed, railed
 
 
@@ -52,19 +54,18 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     """Judge (channels, n) raw samples. A second that is mostly missing has no fault of its own."""
     starts, length = _seconds(samples_uv.shape[1], rate_hz)
     index = np.array(starts)[:, None] + np.arange(length)
-    present = np.isfinite(samples_uv)[:, index].mean(axis=-1) > 0.5
-    raw = bridge(samples_uv)[:, index]  # (channels, seconds, samples)
+    present = np.count_nonzero(np.isfinite(samples_uv).take(index, axis=1), axis=-1) > length / 2
+    raw = bridge(samples_uv).take(index, axis=1)  # (channels, seconds, samples)
     flat, railed = flat_and_railed(raw)
 
     centred = detrend(raw)
+    excessive = _excessive(centred, rate_hz)
+    centred *= np.hanning(length)
     freqs_hz = fft.rfftfreq(length, 1 / rate_hz)
-    eeg = fft.rfft(centred) * (freqs_hz <= _EEG_TOP_HZ)
-    whole, without_alpha = fft.irfft(eeg, length), fft.irfft(eeg * (np.abs(freqs_hz - 10.5) > 3.6), length)
-    excessive = (np.ptp(without_alpha, axis=-1) > EXCESSIVE_UV) | (np.ptp(whole, axis=-1) > 2 * EXCESSIVE_UV)
-
-    amplitudes = np.abs(fft.rfft(centred * np.hanning(length))) * 4 / length
+    freqs_hz = freqs_hz[freqs_hz < _MUSCLE_TOP_HZ]
+    amplitudes = np.abs(np.asarray(fft.rfft(centred))[..., : len(freqs_hz)]) * 4 / length
     at_mains = (np.abs(freqs_hz - 50) < 2.5) | (np.abs(freqs_hz - 60) < 2.5)
-    fast = (freqs_hz > 30) & (freqs_hz < min(70, 0.45 * rate_hz)) & ~at_mains
+    fast = (freqs_hz > 30) & (freqs_hz < 0.45 * rate_hz) & ~at_mains
     # The lower quartile ignores the lines of a driving response; 1.08 turns it into a density.
     density = 1.08 * np.quantile(amplitudes[..., fast], 0.25, axis=-1) if fast.any() else np.zeros(flat.shape)
     faults = {
@@ -75,6 +76,21 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
         "mains": (amplitudes[..., at_mains].max(axis=-1, initial=0) > MAINS_UV) & ~railed,
     }
     return Quality(starts, length, {name: f & present for name, f in faults.items()})
+
+
+def _excessive(centred_uv: Floats, rate_hz: float) -> Bools:
+    """Whether each stretch along the last axis is too large for EEG."""
+    length = centred_uv.shape[-1]
+    freqs_hz = fft.rfftfreq(length, 1 / rate_hz)
+    freqs_hz = freqs_hz[freqs_hz <= _EEG_TOP_HZ]
+    spectra = np.asarray(fft.rfft(centred_uv))[..., : len(freqs_hz)]
+    # A wave spans at most twice the sum of its amplitudes, so a quiet one need not be put together again.
+    suspect = np.abs(spectra).sum(axis=-1) * 4 / length > EXCESSIVE_UV
+    eeg = spectra[suspect]
+    whole, without_alpha = fft.irfft(eeg, length), fft.irfft(eeg * (np.abs(freqs_hz - 10.5) > 3.6), length)
+    excessive = np.zeros(suspect.shape, bool)
+    excessive[suspect] = (np.ptp(without_alpha, axis=-1) > EXCESSIVE_UV) | (np.ptp(whole, axis=-1) > 2 * EXCESSIVE_UV)
+    return excessive
 
 
 def usual_rms(samples: Floats, rate_hz: float) -> float | None:

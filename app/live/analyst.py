@@ -40,13 +40,13 @@ class Analyst:
             on_error=on_error,
         )
         self._apart: WorkerProcess | None = None
-        self._n_provisional = self._n_final = 0
+        self._n_rehearsed = self._n_provisional = self._n_final = 0
         self._keys: dict[int, object] = {}  # of the blocks as they were analysed
 
     def update(self, recorded_s: float, ended: Sequence[Block], lit: Callable[[], Block | None]) -> None:
         """`ended` are the finished blocks; `lit` gives the one after them if its train is over. It never waits."""
         if self._apart is None:
-            self._worker()  # so that it is warm before the first train ends
+            self._worker()  # so that it has loaded before the first train ends
         if self._n_final < len(ended) and recorded_s >= needed_span(ended[self._n_final])[1]:
             self._n_final += 1
             self._finalize(self._worker(), self._study(), self._n_final)
@@ -54,6 +54,9 @@ class Analyst:
             if recorded_s >= needed_span(provisional_block(block))[1]:
                 self._n_provisional = len(ended) + 1
                 self._worker().submit(Task(study=self._study(), number=self._n_provisional, provisional=True))
+            elif self._in_real_time and self._n_rehearsed <= len(ended):  # in the half second or more until then
+                self._n_rehearsed = number = len(ended) + 1
+                self._worker().submit(Task(study=self._study(), number=number, provisional=True, is_rehearsal=True))
 
     def finish(self) -> list[BlockResult]:
         """Analyse whatever is left or has failed, with the samples that there are, and wait for it all.

@@ -133,7 +133,9 @@ def _switched(on: Bools, off: Bools) -> Floats:
     """(n, 2): from each sample that is on up to the next that is off."""
     decided = np.flatnonzero(on | off)
     edges = decided[np.diff(on[decided], prepend=False)]
-    return np.append(edges, [len(on)] * (len(edges) % 2)).reshape(-1, 2).astype(float)
+    if len(edges) % 2:
+        edges = np.append(edges, len(on))
+    return edges.reshape(-1, 2).astype(float)
 
 
 def _pulses(spans: list[Floats]) -> Pulses:

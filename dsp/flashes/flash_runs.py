@@ -136,7 +136,7 @@ def _steps(chain: Run, resolution_s: float) -> list[Run]:
             waiting += [part for part in (run.part(bend, None), run.part(0, bend)) if len(part.times_s) > 2]
     long = [step for step in steps if step.length_s >= _SHORTEST_STEP_S]
     if not long:  # too short to judge, or a rate that never settles
-        return [chain] * (chain.length_s < 2 * _SHORTEST_STEP_S)
+        return [chain] if chain.length_s < 2 * _SHORTEST_STEP_S else []
     periods_s = np.array([run.period_s for run in (chain, *long)])
     ragged_s = max(long[0].times_s[0] - chain.times_s[0], chain.times_s[-1] - long[-1].times_s[-1])
     steady = np.ptp(periods_s) <= _SAME_RATE * periods_s.min() and ragged_s < _SHORTEST_STEP_S

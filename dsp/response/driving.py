@@ -5,7 +5,7 @@ by Hotelling's T², which finds the best combination of channels. docs/method.md
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -56,9 +56,14 @@ class LineSpectrum:
 
     def fine(self, freqs_hz: Floats) -> Complexes:
         """The coefficients nearest to `freqs_hz` on a grid of an eighth of a bin: (channels, freqs)."""
-        size = fft.next_fast_len(8 * self._weighted.shape[1], real=True)
+        size, spectrum = self._finely
         bins = np.rint(freqs_hz * size / self.rate_hz).astype(int)
-        return fft.rfft(self._weighted.astype(np.float32), size)[:, np.minimum(bins, size // 2)]
+        return spectrum[:, np.minimum(bins, size // 2)]
+
+    @cached_property
+    def _finely(self) -> tuple[int, Complexes]:
+        size = fft.next_fast_len(8 * self._weighted.shape[1], real=True)
+        return size, np.asarray(fft.rfft(self._weighted.astype(np.float32), size))
 
     def neighbours(self, freq_hz: float, flash_hz: float, mains_hz: Sequence[float]) -> Ints:
         """Bins that show the background at a harmonic, in pairs so that a sloping spectrum cancels.

@@ -43,10 +43,14 @@ class EarlierSpectra:
         n = windows.shape[2]
         self._duration_s = n / rate_hz
         ramp = np.minimum(np.minimum(np.arange(n), np.arange(n)[::-1]) / (0.15 * rate_hz), 1)
-        tapered = detrend(windows) * np.sin(np.pi / 2 * ramp) ** 2
+        tapered = detrend(windows)
+        tapered *= np.sin(np.pi / 2 * ramp) ** 2
         # Duplicate or bridged channels add no dimension.
         strengths, directions = np.linalg.eigh((tapered @ tapered.swapaxes(1, 2)).sum(axis=0))
-        self._spectra = fft.rfft((directions[:, strengths >= 1e-10 * strengths[-1]].T @ tapered).astype(np.float32))
+        mixing = directions[:, strengths >= 1e-10 * strengths[-1]].T
+        self._spectra = np.empty((len(windows), len(mixing), n // 2 + 1), np.complex64)
+        for spectrum, window in zip(self._spectra, tapered, strict=True):  # one at a time stays in the cache
+            spectrum[:] = fft.rfft((mixing @ window).astype(np.float32))
 
     def line(self, freq_hz: float, unlit: Bools) -> ForeignLine | None:
         """What the `unlit` windows show at a frequency; None if there are none."""

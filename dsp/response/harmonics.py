@@ -63,7 +63,8 @@ def phase_locking(samples: Floats, rate_hz: float, flashes_s: Floats, orders: Se
     for start, stop in pairwise(edges):
         if stop - start > 2 and np.isfinite(epoch := samples[start:stop]).all():
             cycles = np.interp(np.arange(start, stop) / rate_hz, marks_s, np.arange(len(marks_s)))
-            phasors.append(np.exp(-2j * np.pi * np.outer(orders, cycles)) @ detrend(epoch))
+            turns = np.exp(-2j * np.pi * cycles)
+            phasors.append(np.array([turns**order for order in orders]) @ detrend(epoch))
     return np.abs(np.exp(1j * np.angle(phasors)).mean(axis=0)) if len(phasors) >= 3 else None
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ....drivers.channels import FRONTAL
 from ....dsp.arrays import Floats
 from ...analysis.blocks.earlier import LOOK_BACK_S
 from ...analysis.study import Study
@@ -34,7 +35,7 @@ def _not_here(picks: Sequence[int], start: int, stop: int) -> Floats:
 
 
 class Borrower:
-    """Every block looks back over minutes of the tested channels, so their pages are kept for that long."""
+    """Every block looks back over minutes, so the pages of the channels that a row needs are kept for that long."""
 
     def __init__(self, ask: Callable[[Request], Floats]) -> None:
         self._ask = ask
@@ -64,8 +65,9 @@ class Borrower:
         return page
 
     def _keep(self, study: Study, first: int, page: dict[int, Floats]) -> None:
-        tested = {study.sites[site] for site in study.tested_sites}
+        frontal = [site for site in FRONTAL if site in study.sites][:4]
+        wanted = {study.sync_channel, *(study.sites[site] for site in (*study.tested_sites, *frontal))}
         with self._lock:
-            self._pages[first] = {pick: row.copy() for pick, row in page.items() if pick in tested}
+            self._pages[first] = {pick: row.copy() for pick, row in page.items() if pick in wanted}
             oldest = max(self._pages) - _KEPT_S * study.recording.rate_hz
             self._pages = {at: kept for at, kept in self._pages.items() if at >= oldest}

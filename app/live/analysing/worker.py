@@ -21,6 +21,7 @@ class Task:
     study: Study
     number: int
     provisional: bool = False
+    is_rehearsal: bool = False  # its result is dropped: it only brings the samples and the code to hand
     full: bool = False  # whether the full analysis follows
     folder: Path | None = None  # the session's, where results.json is then brought up to date
 
@@ -63,6 +64,8 @@ class Worker:
 
     def _analyse(self, task: Task) -> None:
         result = analyze_block(task.study, task.number, provisional=task.provisional)
+        if task.is_rehearsal:
+            return
         self._give(result)
         with self._saving:
             if self._is_closed:
