@@ -74,13 +74,12 @@ def electrode_states(recording: Recording, picks: Sequence[int], end_s: float) -
     samples = recording.read_span(picks, (end_s - JUDGED_S, end_s))[1]
     if samples.shape[1] < recording.rate_hz:
         return [ElectrodeState()] * len(picks)
-    faults = assess(samples, recording.rate_hz).faults
+    faults = {"missing": np.isnan(samples).mean(axis=1) > 0.5}
+    faults |= {name: seconds.any(axis=1) for name, seconds in assess(samples, recording.rate_hz).faults.items()}
     states = []
     for row, pick in enumerate(picks):
         channel = recording.channels[pick]
-        found = ["missing"] * bool(np.isnan(samples[row]).mean() > 0.5) + [
-            name for name, at in faults.items() if at[row].any()
-        ]
+        found = [name for name, has_it in faults.items() if has_it[row]]
         if channel.auxiliary:
             states.append(ElectrodeState())
         elif channel.uv_per_unit is None:

@@ -82,10 +82,15 @@ class TraceLayer:
             painter.fillRect(end, Qt.GlobalColor.transparent)
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
             painter.setClipRect(end)
+            pens = {colour: QPen(QColor(colour), 0) for colour in set(sheet.colours)}
+            whole, is_whole = create_qpolygonf(len(xs)), known.all(axis=1).tolist()
+            points = ndarray_from_qpolygonf(whole)
+            points[:, 0] = xs
             for row, colour in enumerate(sheet.colours):
-                painter.setPen(QPen(QColor(colour), 0))
-                for start, stop in runs(known[row]):
-                    polygon = create_qpolygonf(stop - start)
-                    points = ndarray_from_qpolygonf(polygon)
-                    points[:, 0], points[:, 1] = xs[start:stop], ys[row, start:stop]
-                    painter.drawPolyline(polygon)
+                painter.setPen(pens[colour])
+                points[:, 1] = ys[row]
+                if is_whole[row]:
+                    painter.drawPolyline(whole)
+                else:
+                    for start, stop in runs(known[row]):
+                        painter.drawPolyline(whole.mid(start, stop - start))

@@ -70,7 +70,7 @@ class TraceView(QWidget):
 
     def _bottom(self, page: Page) -> int:
         """Where the traces end. The times and any remark stand below."""
-        return self.height() - _BOTTOM - _NOTE_PX * bool(page.remark)
+        return self.height() - _BOTTOM - (_NOTE_PX if page.remark else 0)
 
     def _x(self, page: Page, time_s: float) -> float:
         share = (time_s - page.start_s) / page.span_s
@@ -119,15 +119,16 @@ class TraceView(QWidget):
                 painter.drawText(QPointF(left + 3, bottom - 4), text)
         # Short, dim ticks: nothing on the screen may follow the flashes brightly.
         painter.setPen(QPen(QColor("#a87600"), 0))
-        ticks = [self._x(page, flash_s) for flash_s in page.flashes_s if page.start_s <= flash_s <= end_s]
-        for x in ticks:
-            painter.drawLine(QLineF(x, _TOP - 10, x, _TOP - 2))
+        px_per_s = (self.width() - _LEFT - _RIGHT) / page.span_s
+        ticks = [_LEFT + (at_s - page.start_s) * px_per_s for at_s in page.flashes_s if page.start_s <= at_s <= end_s]
+        _draw_uprights(painter, ticks, _TOP - 10, _TOP - 2)
         step_s = max(1, math.ceil(60 * page.span_s / (self.width() - _LEFT - _RIGHT)))
-        for second in range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s):
-            x = self._x(page, second)
-            painter.setPen(QPen(QColor(theme.RAISED), 0))
-            painter.drawLine(QLineF(x, _TOP, x, bottom))
-            painter.setPen(QColor(theme.MUTED))
+        seconds = range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s)
+        xs = [self._x(page, second) for second in seconds]
+        painter.setPen(QPen(QColor(theme.RAISED), 0))
+        _draw_uprights(painter, xs, _TOP, bottom)
+        painter.setPen(QColor(theme.MUTED))
+        for second, x in zip(seconds, xs, strict=True):
             painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
 
     def _paint_notes(self, painter: QPainter, page: Page) -> None:
@@ -199,3 +200,8 @@ class TraceView(QWidget):
         lines = self._layer.drawn(page.traces, round(page.start_s / page.span_s * n), sheet)
         place = QRectF(round(ratio * _LEFT) / ratio, 0, sheet.width_px / ratio, sheet.height_px / ratio)
         painter.drawPixmap(place, lines, QRectF(lines.rect()))
+
+
+def _draw_uprights(painter: QPainter, xs: Sequence[float], top: float, bottom: float) -> None:
+    if xs:
+        painter.drawLines([QLineF(x, top, x, bottom) for x in xs])
