@@ -28,17 +28,12 @@ class Analyst:
         full: bool,
         folder: Path | None = None,
         in_real_time: bool = False,
-        on_final: Callable[[Study], None] = lambda _: None,
         on_error: Callable[[BaseException], None],
     ) -> None:
         self.results: dict[int, BlockResult] = {}
         self._study, self._full, self._folder, self._on_error = study, full, folder, on_error
         self._in_real_time = in_real_time
-        self._here = Worker(
-            self.results,
-            on_result=lambda r: None if r.provisional or r.is_full else on_final(study()),
-            on_error=on_error,
-        )
+        self._here = Worker(self.results, on_error=on_error)
         self._apart: WorkerProcess | None = None
         self._n_rehearsed = self._n_provisional = self._n_final = 0
         self._keys: dict[int, object] = {}  # of the blocks as they were analysed
@@ -79,9 +74,6 @@ class Analyst:
         self._here.wait(for_full=True)
         self._here.close()
         return final_of(self.results)
-
-    def final_results(self) -> list[BlockResult]:
-        return final_of(self.results.copy())
 
     def catch_up(self) -> None:
         """Wait for the quick analyses that have been asked for. It is not for a session in real time."""
