@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 from ..protocols.errors import InputError
@@ -26,7 +27,7 @@ class Channel:
     full_scale: float | None = None  # the largest magnitude it can take, where known
     stated_kind: ChannelKind | None = None  # the file's or the device's word; `kind_of` also reads the label
 
-    @property
+    @cached_property
     def uv_per_unit(self) -> float | None:
         """Microvolts in one stored unit; None where that is no known voltage."""
         return uv_per_unit(self.unit)

@@ -11,6 +11,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def shared_home(tmp_path_factory):
+    """Fixtures that outlast a test must not read the user's own settings either."""
+    os.environ["PHOTIC_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("PHOTIC_HOME", str(tmp_path / "home"))
@@ -47,6 +53,16 @@ def demo_session(tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("demo") / "session"
     simulate(load("demo"), folder).run()
+    return folder
+
+
+@pytest.fixture(scope="session")
+def short_session(tmp_path_factory):
+    """The same, of one train at 12 Hz."""
+    from tests.support.sessions import short, simulate
+
+    folder = tmp_path_factory.mktemp("short") / "session"
+    simulate(short(), folder).run()
     return folder
 
 

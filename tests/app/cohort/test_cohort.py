@@ -1,4 +1,5 @@
 import csv
+import os
 import shutil
 
 import numpy as np
@@ -22,6 +23,12 @@ def people(tmp_path_factory):
         eeg = signals.noise(45, seed=number) + response
         signals.write_edf(folder / f"{number}.edf", dict(zip(signals.SITES, eeg, strict=True)), TRAINS)
     return folder
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Starting a second worker costs more than these few recordings do."""
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
 
 
 def table(people, path, groups, more=""):
@@ -54,6 +61,7 @@ def test_a_planted_difference_is_shown_where_it_was_planted(cli, people, tmp_pat
     )
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_cohort_without_one_shows_none_and_a_second_run_analyses_only_what_is_new(cli, people, tmp_path):
     listed = table(people, tmp_path / "t.csv", {"a": 0, "b": 6})
     assert "\n0 of " in cli("cohort", listed, "--out", tmp_path / "out")[1]
@@ -75,6 +83,7 @@ def test_the_table_reads_as_spreadsheets_save_it(tmp_path, spelling):
     ]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_one_person_in_two_groups_is_refused(cli, people, tmp_path):
     (tmp_path / "t.csv").write_text(f"path,group,subject\n{people / '0.edf'},a,p\n{people / '1.edf'},b,p\n")
     status, _, err = cli("cohort", tmp_path / "t.csv", "--out", tmp_path / "out")
@@ -87,6 +96,7 @@ def test_spellings_of_one_group_are_one_group_despite_a_stray_byte(tmp_path):
     assert {entry.group for entry in read_cohort_table(tmp_path / "t.csv")} == {"Témoins"}
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_folder_is_surveyed_with_its_subfolders_as_groups(cli, people, demo_session, tmp_path):
     root = tmp_path / "archive"
     for number, place in enumerate(["ill/2024", "ill", "well", "well"]):

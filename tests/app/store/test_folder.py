@@ -11,13 +11,11 @@ from photic.app.store.catalogue import list_sessions
 from photic.app.store.schema import Review
 from photic.drivers.files.formats.edf_header import COUNT_OFFSET, read_header
 from photic.protocols.errors import InputError
-from tests.support.sessions import short, simulate
 
 
 @pytest.fixture
-def folder(home):
-    simulate(short(), home / "sessions" / "s").run()
-    return home / "sessions" / "s"
+def folder(short_session, home):
+    return shutil.copytree(short_session, home / "sessions" / "s")
 
 
 def test_a_note_saved_after_the_end_is_in_results_and_exports_unless_anonymized(cli, folder, tmp_path):

@@ -1,22 +1,30 @@
 """PPRs and the sensitive range follow the review, and the log keeps the original marks."""
 
+import shutil
+
 import pytest
 
 from photic.app import analyze, open_session
 from tests.support.sessions import Bench, overlapping_screening
 
 
-@pytest.fixture
-def session(tmp_path):
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
     """With a PPR marked in the upward train at 12 Hz."""
-    bench = Bench(overlapping_screening(), tmp_path / "s")
+    folder = tmp_path_factory.mktemp("ppr") / "s"
+    bench = Bench(overlapping_screening(), folder, coarse=True)
     bench.until_lit(12, flashes=30)
     bench.engine.mark_ppr()
     bench.run(2)
     bench.engine.go_on_after_ppr()
     bench.engine.resume()
     bench.finish()
-    return open_session(tmp_path / "s")
+    return folder
+
+
+@pytest.fixture
+def session(recorded, tmp_path):
+    return open_session(shutil.copytree(recorded, tmp_path / "s"))
 
 
 def test_a_moved_ppr_belongs_to_its_new_train_and_says_where_it_was(session):

@@ -43,7 +43,7 @@ def test_a_screening_stops_itself_in_both_directions_and_its_reanalysis_agrees(t
 
 
 def test_a_flag_is_no_ppr_and_going_on_after_its_dismissal_takes_a_resume(tmp_path):
-    bench = Bench(short([16, 4], 10, 10, 3), tmp_path / "s", PATIENT, watch="stop")
+    bench = Bench(short([16, 4], 10, 10, 3), tmp_path / "s", PATIENT, watch="stop", coarse=True)
     until_asked(bench)
     given = len(bench.flashes)
     bench.run(8)
@@ -57,7 +57,7 @@ def test_a_flag_is_no_ppr_and_going_on_after_its_dismissal_takes_a_resume(tmp_pa
 
 
 def test_no_train_begins_in_a_discharge_that_goes_on(tmp_path):
-    bench = Bench(short([16, 4], 6, 10, 0), tmp_path / "s", PATIENT, watch="stop")
+    bench = Bench(short([16, 4], 6, 10, 0), tmp_path / "s", PATIENT, watch="stop", coarse=True)
     truth = until_asked(bench)
     truth.end_s += 15
     given = len(bench.flashes)

@@ -26,9 +26,8 @@ def other(monkeypatch):
 
 
 @pytest.fixture
-def folder(tmp_path):
-    simulate(short(), tmp_path / "s").run()
-    return tmp_path / "s"
+def folder(short_session, tmp_path):
+    return shutil.copytree(short_session, tmp_path / "s")
 
 
 def conclude(folder, words):

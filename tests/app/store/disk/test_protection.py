@@ -11,7 +11,6 @@ from photic.app.export.formats import export
 from photic.app.report.pdf import write_report
 from photic.app.store.save_as import save_as
 from photic.protocols.errors import InputError
-from tests.support.sessions import short, simulate
 
 HEADER = """Brain Vision Data Exchange Header File Version 1.0
 [Common Infos]
@@ -29,9 +28,8 @@ Ch1=Oz,,1,uV
 
 
 @pytest.fixture
-def folder(tmp_path):
-    simulate(short(), tmp_path / "s").run()
-    return tmp_path / "s"
+def folder(short_session, tmp_path):
+    return shutil.copytree(short_session, tmp_path / "s")
 
 
 def contents(root):
