@@ -27,5 +27,5 @@ def test_the_wheel_holds_every_source_file_and_runs_the_demo_outside_the_checkou
     demo = ["run", "demo", "--source", "sim", "--lamp", "sim", "--speed", "max", "--out", "s"]
     command = [sys.executable, "-S", "-c", "from photic.app.cli import main; main()", *demo]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert "3 of 3 blocks driven" in done.stdout, done.stderr
+    assert "3 of 3 trains driven" in done.stdout, done.stderr
     assert (tmp_path / "s" / "report.pdf").is_file()

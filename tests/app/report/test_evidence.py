@@ -26,6 +26,12 @@ def cap():
     return made, analyze_study(made)
 
 
+@pytest.fixture(scope="module")
+def drawn(cap, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("evidence")
+    return folder, draw_evidence(folder, *cap)
+
+
 def elements(path, tag):
     return list(ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}" + tag))
 
@@ -41,8 +47,9 @@ def marks(path, shape):
     return [mark for mark in placed if mark[1] > 4]
 
 
-def test_the_profile_reads_true_against_its_own_axis(cap, tmp_path):
-    path = tmp_path / draw_evidence(tmp_path, *cap).profile.name
+def test_the_profile_reads_true_against_its_own_axis(drawn):
+    folder, evidence = drawn
+    path = folder / evidence.profile.name
     ticks = {float(e.text): float(e.get("y")) - 0.79 for e in elements(path, "text") if e.get("text-anchor") == "end"}
     to_uv = np.poly1d(np.polyfit(list(ticks.values()), list(ticks), 1))
     (left, quiet), (right, _) = marks(path, Shape.LEFT), marks(path, Shape.RIGHT)
@@ -52,14 +59,15 @@ def test_the_profile_reads_true_against_its_own_axis(cap, tmp_path):
     assert cross[0] < left[0] < right[0] < quiet[0]
 
 
-def test_a_rate_without_a_verdict_shows_only_its_eeg(cap, tmp_path):
-    strips = draw_evidence(tmp_path, *cap).rates
+def test_a_rate_without_a_verdict_shows_only_its_eeg(drawn):
+    folder, evidence = drawn
+    strips = evidence.rates
     assert [strip.caption.split(" (")[0] for strip in strips] == [
         "7 Hz: not assessable",
         "12 Hz: driven",
         "17 Hz: not driven",
     ]
-    short, driven = (" ".join(words(tmp_path / strip.name)) for strip in strips[:2])
+    short, driven = (" ".join(words(folder / strip.name)) for strip in strips[:2])
     assert short.count("Not drawn: the train lasted 2.0 s") == 3
     assert "Not drawn" not in driven
 
@@ -82,9 +90,9 @@ def test_the_scalp_map_has_the_true_sizes_and_leaves_out_a_flat_site(cap):
     assert np.median(list(sizes.values())) == 0
 
 
-def test_only_driven_rates_are_mapped(cap, tmp_path):
-    scalp = draw_evidence(tmp_path, *cap).scalp
-    assert [text for text in words(tmp_path / scalp.name) if text.endswith("Hz")] == ["12 Hz"]
+def test_only_driven_rates_are_mapped(drawn):
+    folder, evidence = drawn
+    assert [text for text in words(folder / evidence.scalp.name) if text.endswith("Hz")] == ["12 Hz"]
 
 
 def test_three_channels_give_no_map(tmp_path):

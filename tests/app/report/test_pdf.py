@@ -1,3 +1,5 @@
+import shutil
+
 import pypdf
 import pytest
 from PIL import Image
@@ -17,30 +19,47 @@ from tests.support.sessions import short, simulate
 MARKUP = '#panic("x") *b* <i>$x^2$</i> \\ @ref'
 
 
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recorded") / "s"
+    simulate(short([12]), folder).run()
+    return folder
+
+
+@pytest.fixture
+def folder(recorded, tmp_path):
+    return shutil.copytree(recorded, tmp_path / "s")
+
+
+@pytest.fixture(scope="module")
+def named(tmp_path_factory):
+    """Apart from `recorded`, since its script has each report search the computer's fonts."""
+    folder = tmp_path_factory.mktemp("named") / "s"
+    simulate(short([12]), folder, subject=Subject(code="王小明", name="Пётр Иванов"), operator="A_B & *C*").run()
+    open_session(folder).reviewed(Review(conclusion=MARKUP))
+    return folder
+
+
 @pytest.mark.parametrize(("paper", "width_pt"), [("a4", 595), ("letter", 612)])
-def test_names_print_as_typed_and_every_page_says_it_is_simulated(cli, tmp_path, paper, width_pt):
-    subject = Subject(code="王小明", name="Пётр Иванов")
-    simulate(short([12]), tmp_path / "s", subject=subject, operator="A_B & *C*").run()
-    open_session(tmp_path / "s").reviewed(Review(conclusion=MARKUP))
-    assert cli("report", tmp_path / "s", "--out", tmp_path / "r.pdf", "--paper", paper)[0] == 0
+def test_names_print_as_typed_and_every_page_says_it_is_simulated(cli, named, tmp_path, paper, width_pt):
+    assert cli("report", named, "--out", tmp_path / "r.pdf", "--paper", paper)[0] == 0
     pages = pypdf.PdfReader(tmp_path / "r.pdf").pages
     texts = [" ".join(page.extract_text().split()) for page in pages]
     assert round(pages[0].mediabox.width) == width_pt
     assert all(words in texts[0] for words in ("王小明", "Пётр Иванов", "A_B & *C*", MARKUP, "Signature"))
     assert all("SIMULATED SESSION" in text and "not a certified medical device" in text for text in texts)
     assert "12 Hz: driven" in texts[1] and "Analysed with Photic" in texts[-1]
-    assert cli("report", tmp_path / "s", "--out", tmp_path / "r.pdf")[0] == 2
+    assert cli("report", named, "--out", tmp_path / "r.pdf")[0] == 2
 
 
 def words_of(path):
     return " ".join(word for page in pypdf.PdfReader(path).pages for word in page.extract_text().split())
 
 
-def test_the_full_analysis_is_done_and_printed_only_for_the_appendix(cli, tmp_path, monkeypatch):
-    simulate(short([12]), tmp_path / "s").run()
-    assert cli("report", tmp_path / "s", "--out", tmp_path / "full.pdf", "--full")[0] == 0
+def test_the_full_analysis_is_done_and_printed_only_for_the_appendix(cli, folder, tmp_path, monkeypatch):
+    assert cli("report", folder, "--out", tmp_path / "full.pdf", "--full")[0] == 0
     monkeypatch.setattr(pipeline, "with_full_analysis", lambda *_: pytest.fail("the full analysis was run"))
-    assert cli("report", tmp_path / "s", "--out", tmp_path / "plain.pdf")[0] == 0
+    assert cli("report", folder, "--out", tmp_path / "plain.pdf")[0] == 0
     full, plain = words_of(tmp_path / "full.pdf"), words_of(tmp_path / "plain.pdf")
     for words in ("Train 1: 12 Hz", "Coherence", "recurrence", "Published group values", "flashed band"):
         assert words in full and words not in plain
@@ -48,16 +67,12 @@ def test_the_full_analysis_is_done_and_printed_only_for_the_appendix(cli, tmp_pa
     assert "--full" not in full + plain
 
 
-def test_a_report_is_written_again_when_the_appendix_or_the_letterhead_changes(tmp_path):
-    simulate(short([12]), tmp_path / "s").run()
-
+def test_a_report_is_written_again_when_the_appendix_or_the_letterhead_changes(folder, tmp_path):
     def current():
-        return filing.current_report(Reviewer(open_session(tmp_path / "s")), no_progress)
+        return filing.current_report(Reviewer(open_session(folder)), no_progress)
 
     assert "Appendix" not in words_of(current())
-    assert all(
-        block.is_full for block in Results.model_validate_json((tmp_path / "s/results.json").read_bytes()).blocks
-    )
+    assert all(block.is_full for block in Results.model_validate_json((folder / "results.json").read_bytes()).blocks)
     set_letterhead(name=MARKUP)
     assert MARKUP in words_of(current())
     Image.new("RGB", (400, 20), "navy").save(tmp_path / "logo.png")

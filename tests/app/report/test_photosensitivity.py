@@ -61,12 +61,18 @@ def test_confirmed_flags_open_the_report_with_a_range_for_each_condition(cli, tm
     }
 
 
-def test_an_undecided_flag_comes_first_and_is_never_called_a_ppr(cli, tmp_path):
-    results = simulate(short([16], 12, 10, 6), tmp_path / "s", "sim:photosensitive", watch="warn").run()
-    first, eeg, *_ = reported(cli, tmp_path / "s")
+@pytest.fixture(scope="module")
+def flagged(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flagged") / "s"
+    return folder, simulate(short([16], 12, 10, 6), folder, "sim:photosensitive", watch="warn").run()
+
+
+def test_an_undecided_flag_comes_first_and_is_never_called_a_ppr(cli, flagged):
+    folder, results = flagged
+    first, eeg, *_ = reported(cli, folder)
     assert "with 16 Hz: possible discharge, undecided." in first and "set to warn only" in first
     assert "Flag 1 is shaded" in eeg and "PPR" not in first + eeg
-    assert summary(open_session(tmp_path / "s"), results).splitlines()[1].startswith("Flag 1 at")
+    assert summary(open_session(folder), results).splitlines()[1].startswith("Flag 1 at")
 
 
 def test_a_key_press_is_no_onset_and_the_review_keeps_the_first_mark(cli, tmp_path):
@@ -118,12 +124,12 @@ def test_of_an_outside_file_no_absence_is_stated(cli, tmp_path):
     assert not any(absence in words for absence in ("no ppr", "no stop", "no discharge", "no flag"))
 
 
-def test_hundreds_of_flags_get_few_pages_and_are_all_listed(tmp_path):
-    results = simulate(short([16], 12, 10, 6), tmp_path / "s", "sim:photosensitive").run()
+def test_hundreds_of_flags_get_few_pages_and_are_all_listed(flagged, tmp_path):
+    folder, results = flagged
     flag = results.session.discharges[0]
     flags = [flag.updated(decision="dismissed")] * 199 + [flag]
     results = results.updated(session=results.session.updated(discharges=flags))
-    write_report(open_session(tmp_path / "s"), results, tmp_path / "r.pdf")
+    write_report(open_session(folder), results, tmp_path / "r.pdf")
     pages = pages_of(tmp_path / "r.pdf")
     assert sum("is shaded" in page for page in pages) == MOST_FLAG_PAGES
     assert "Flag 200 at" in pages[0] and f"see the other {200 - MOST_FLAG_PAGES}" in pages[0]

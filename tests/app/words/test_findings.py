@@ -11,7 +11,7 @@ from photic.app.analysis.results import ProfilePoint, Why
 from photic.app.words import driving
 from photic.app.words.findings import alerts, findings
 from photic.app.words.tables import rates_table
-from tests.support.sessions import Bench, short, simulate
+from tests.support.sessions import Bench, short
 from tests.support.signals import write_edf
 
 _NOTHING_LEFT_OUT = "There were no stops, and nothing was left out."
@@ -60,12 +60,12 @@ def test_sides_differ_only_where_the_intervals_lie_apart():
     ]
 
 
-def test_each_eye_condition_has_its_row_and_its_own_verdict(tmp_path):
-    results = simulate(short([10]), tmp_path / "s").run()
+def test_each_eye_condition_has_its_row_and_its_own_verdict(demo_session):
+    results = analyze(demo_session)
     closed = point(10, 1.2, eyes="closed", n_driven=0)
     opened = point(10, eyes="open", n_driven=0, driven=False, p_value=0.4, smallest_uv=0.9)
     profile = [point(10, by_eyes=(closed, opened))]
-    blocks = [results.blocks[0].updated(eyes=eyes) for eyes in ("closed", "open")]
+    blocks = [results.blocks[0].updated(frequency_hz=10, eyes=eyes) for eyes in ("closed", "open")]
     table = rates_table(results.updated(blocks=blocks, resonance_profile=profile))
     rows = [dict(zip(table["head"], row, strict=True)) for row in table["rows"]]
     names = ("Eyes", "Verdict", "Response µV", "Could be missed µV", "Trains driven", "p")
