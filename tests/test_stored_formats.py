@@ -25,6 +25,7 @@ def test_a_session_of_format_1_opens_whole(tmp_path):
         (12, 48, "driven"),
         (7.5, 12, "excluded"),
     ]
+    assert [stop.cause for stop in results.session.stops] == ["ppr"]
     assert results.excluded_s == ((0.2, 0.6),)
     assert all(word in results.session.model_dump_json() for word in ("yawns", "posterior"))
     ours = session.to_raw().get_data()[:3]

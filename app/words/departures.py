@@ -1,7 +1,6 @@
 """How a session departed from its protocol: its end, its stops, the trains not given, and gaps in the EEG."""
 
-from ..analysis.results import BlockResult, Course, Moment, Results
-from ..live.guards import holds
+from ..analysis.results import BlockResult, Course, Results, Stop
 from ..quantities import plural
 from ..store.folder import Session
 from .lists import listed, rates
@@ -22,7 +21,7 @@ def stop_lines(results: Results) -> list[str]:
     moments: dict[str, list[str]] = {}
     for stop in results.session.stops:
         cut = next((block for block in results.blocks if _was_cut_by(block, stop)), None)
-        if cut or stop.text != holds.PPR.message or not results.session.pprs:
+        if cut or stop.cause != "ppr" or not results.session.pprs:
             during = f" (in the {rates([cut.frequency_hz])} train)" if cut else ""
             moments.setdefault(_first_sentence(stop.text), []).append(f"{stop.time_s:.1f} s{during}")
     return [f"{plural('Stop', len(when))} at {listed(when)}: {cause}" for cause, when in moments.items()]
@@ -65,7 +64,7 @@ def delivery_remarks(session: Session, results: Results, block: BlockResult) -> 
     return [f"{block.status.capitalize()}. {cause}", *notes]
 
 
-def _was_cut_by(block: BlockResult, stop: Moment) -> bool:
+def _was_cut_by(block: BlockResult, stop: Stop) -> bool:
     end_s = block.onset_s + block.duration_s + _SAME_MOMENT_S
     return block.status == "stopped" and block.onset_s <= stop.time_s <= end_s
 

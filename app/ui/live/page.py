@@ -181,7 +181,8 @@ class LivePage(QWidget):
 
     def _advance_locked(self) -> None:
         recording = self.run.recording()
-        self._locked.advance(recording, self.run.sites, self._blocks_in_view(recording.duration_s))
+        blocks = self._blocks_in_view(recording.duration_s)
+        self._locked.advance(recording, self.run.sites, blocks, wait=not self._frame_timer.isActive())
         self.plots.take_locked(self._locked.curves)
 
     def _show_table(self) -> None:
