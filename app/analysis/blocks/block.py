@@ -9,6 +9,7 @@ from ....dsp.response.verdict import DrivingTest
 from ..results import NEEDS_FULL, BlockResult, ChannelResult, Verdict, Why
 from ..study import PARIETAL, Block, Study
 from .curves import BlockCurves, eye_condition
+from .earlier import EarlierMemory
 from .evoked import with_evoked
 from .excerpt import BlockExcerpt, synchronised
 from .response import BlockResponse
@@ -24,10 +25,13 @@ def provisional_block(block: Block) -> Block:
     return replace(block, relaxation_s=0.0)
 
 
-def analyze_block(study: Study, number: int, *, provisional: bool = False, brief: bool = False) -> BlockResult:
+def analyze_block(
+    study: Study, number: int, *, provisional: bool = False, brief: bool = False, memory: EarlierMemory | None = None
+) -> BlockResult:
     """Analyse `study.blocks[number - 1]`; the result depends only on the samples in its needed span.
 
     A `brief` result is without the channels' spectra and harmonics, so no session can be summarised from it.
+    A `memory` saves time where the block is analysed again, and changes nothing.
     """
     block = study.blocks[number - 1]
     block, latency_s = synchronised(study, provisional_block(block) if provisional else block)
@@ -36,7 +40,7 @@ def analyze_block(study: Study, number: int, *, provisional: bool = False, brief
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
     if block.status == "excluded":
         excerpt.states = [replace(state, obstacle="the train was excluded") for state in excerpt.states]
-    response, curves = BlockResponse(study, excerpt, sites), BlockCurves(study, excerpt)
+    response, curves = BlockResponse(study, excerpt, sites, memory), BlockCurves(study, excerpt)
     channels, no_spectra = {}, Why("the relaxation has not ended" if provisional else "they were not asked for")
     for row, site in enumerate(study.reported_sites):
         channels[site] = ChannelResult(

@@ -87,3 +87,24 @@ class EarlierEeg:
             if lit.lights(freq_hz):
                 unlit &= ~during
         return self._spectra.line(freq_hz, unlit) if self._spectra else None
+
+
+class EarlierMemory:
+    """The last `EarlierEeg` of one recording. A live block is analysed several times, and this is a third of it."""
+
+    def __init__(self) -> None:
+        self._last: tuple[object, EarlierEeg] | None = None
+
+    def before(self, study: Study, block: Block, sites: Sequence[str]) -> EarlierEeg:
+        """Made anew unless all that it depends on is as it was."""
+        until_s, left_out = block.onset_s + 1, (*study.excluded, *study.flagged, *study.recording.gaps)
+        key = (
+            block.onset_s,
+            block.axis_hz,
+            [study.sites[site] for site in sites],
+            lit_before(study, block),
+            [(from_s, min(to_s, until_s)) for from_s, to_s in left_out if from_s < until_s],
+        )
+        if self._last is None or self._last[0] != key:
+            self._last = key, EarlierEeg(study, block, sites)
+        return self._last[1]

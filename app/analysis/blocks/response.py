@@ -13,7 +13,7 @@ from ....dsp.response.verdict import DrivingTest, driving_test
 from ..derivations import why_sides_differ
 from ..results import ALPHA, Energy, Evidence, Harmonic, Why
 from ..study import PARIETAL, Study
-from .earlier import EarlierEeg
+from .earlier import EarlierMemory
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
@@ -46,8 +46,10 @@ def _energy(figures: Floats) -> Energy:
 class BlockResponse:
     """`sites` names the excerpt's rows. The unfiltered EEG is used, so harmonics above the band count."""
 
-    def __init__(self, study: Study, excerpt: BlockExcerpt, sites: Sequence[str]) -> None:
-        self._excerpt, self._sites = excerpt, list(sites)
+    def __init__(
+        self, study: Study, excerpt: BlockExcerpt, sites: Sequence[str], memory: EarlierMemory | None = None
+    ) -> None:
+        self._excerpt, self._sites, self._memory = excerpt, list(sites), memory or EarlierMemory()
         self._unlike_sides = why_sides_differ(study.recording.channels, study.sites)
         self._axis_hz = excerpt.block.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
@@ -66,7 +68,7 @@ class BlockResponse:
 
     def _tested(self, study: Study, train: LineSpectrum) -> DrivingTest:
         sites = [self._sites[row] for row in self._rows]
-        earlier = EarlierEeg(study, self._excerpt.block, sites)
+        earlier = self._memory.before(study, self._excerpt.block, sites)
         usual = np.array([_PARIETAL_SHARE if site in PARIETAL else 1.0 for site in sites])
         pattern = usual if earlier.pattern is None else earlier.pattern
         main = [index for index, site in enumerate(sites) if site in study.main_sites] or [0]

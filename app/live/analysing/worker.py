@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...analysis.blocks.block import analyze_block
+from ...analysis.blocks.earlier import EarlierMemory
 from ...analysis.blocks.full import with_full_analysis
 from ...analysis.results import BlockResult
 from ...analysis.study import Study
@@ -21,7 +22,7 @@ class Task:
     study: Study
     number: int
     provisional: bool = False
-    is_rehearsal: bool = False  # its result is dropped: it only brings the samples and the code to hand
+    is_rehearsal: bool = False  # its result is dropped: it only prepares the next analysis of the block
     full: bool = False  # whether the full analysis follows
     folder: Path | None = None  # the session's, where results.json is then brought up to date
 
@@ -43,6 +44,7 @@ class Worker:
     ) -> None:
         self._results, self._on_result, self._on_error = results, on_result, on_error
         self._quick, self._slow = ThreadPoolExecutor(1, "analysis"), ThreadPoolExecutor(1, "full-analysis")
+        self._memory = EarlierMemory()
         self._is_closed = False
         self._saving = threading.Lock()
 
@@ -63,7 +65,7 @@ class Worker:
                 pool.shutdown(wait=False, cancel_futures=True)
 
     def _analyse(self, task: Task) -> None:
-        result = analyze_block(task.study, task.number, provisional=task.provisional)
+        result = analyze_block(task.study, task.number, provisional=task.provisional, memory=self._memory)
         if task.is_rehearsal:
             return
         self._give(result)
