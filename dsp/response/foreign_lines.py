@@ -59,7 +59,7 @@ class EarlierSpectra:
         if not unlit.any() or count < max(2, n_channels / 2):
             return None
         bins = self._spectra[:, :, centre - count : centre + count + 1][unlit].astype(complex)
-        parts = np.stack([bins.real, bins.imag], axis=-1)
+        parts = np.stack([np.real(bins), np.imag(bins)], axis=-1)
         line, noise = parts[:, :, count], np.delete(parts, count, axis=2).reshape(len(bins), n_channels, -1)
         covariance = noise @ noise.swapaxes(1, 2)
         ridge = 1e-9 * np.trace(covariance, axis1=1, axis2=2)[:, None, None] + 1e-30

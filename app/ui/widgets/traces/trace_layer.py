@@ -83,7 +83,7 @@ class TraceLayer:
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
             painter.setClipRect(end)
             pens = {colour: QPen(QColor(colour), 0) for colour in set(sheet.colours)}
-            whole, is_whole = create_qpolygonf(len(xs)), known.all(axis=1).tolist()
+            whole, is_whole = create_qpolygonf(len(xs)), np.asarray(known.all(axis=1))
             points = ndarray_from_qpolygonf(whole)
             points[:, 0] = xs
             for row, colour in enumerate(sheet.colours):

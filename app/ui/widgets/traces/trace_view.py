@@ -204,4 +204,4 @@ class TraceView(QWidget):
 
 def _draw_uprights(painter: QPainter, xs: Sequence[float], top: float, bottom: float) -> None:
     if xs:
-        painter.drawLines([QLineF(x, top, x, bottom) for x in xs])
+        painter.drawLines(*(QLineF(x, top, x, bottom) for x in xs))
