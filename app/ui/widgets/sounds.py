@@ -3,6 +3,7 @@
 import logging
 import tempfile
 import wave
+from collections import deque
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _RATE_HZ = 22_050
 _BEEP_EVERY_MS = 220
+_CUE_EVERY_MS = 700  # the longest cue, and a gap that tells two beeps from one and one
 
 _log = logging.getLogger(__name__)
 
@@ -52,6 +54,10 @@ class Sounds(QObject):
         self._beeper = QTimer(self)
         self._beeper.setInterval(_BEEP_EVERY_MS)
         self._beeper.timeout.connect(self._beep)
+        self._cues: deque[Sound] = deque()
+        self._cue_timer = QTimer(self)
+        self._cue_timer.setSingleShot(True)
+        self._cue_timer.timeout.connect(self._sound_next_cue)
 
     @property
     def has_tones(self) -> bool:
@@ -76,6 +82,20 @@ class Sounds(QObject):
             _log.info("Tones cannot be played, so the system's beep is used: %s", error)
 
     def play(self, sound: Sound) -> None:
+        """The alarm sounds at once. A cue waits for the one before it, so that the last heard is the one that holds."""
+        if sound is Sound.ALARM:
+            self._sound(sound)
+            return
+        self._cues.append(sound)
+        if not self._cue_timer.isActive():
+            self._sound_next_cue()
+
+    def _sound_next_cue(self) -> None:
+        if self._cues:
+            self._sound(self._cues.popleft())
+            self._cue_timer.start(_CUE_EVERY_MS)
+
+    def _sound(self, sound: Sound) -> None:
         if (effect := self._effects.get(sound)) and effect.isLoaded():
             effect.play()
         else:
