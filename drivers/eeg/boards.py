@@ -28,6 +28,7 @@ _NUMBER_OPTIONS = ("ip_port", "ip_protocol", "timeout")
 _FIRST_SAMPLES_S = 6.0
 _RATE_CHECK_S = 2.0
 _RATE_TOLERANCE = 0.1
+_DEFAULT_NAMES = "Channel names are the board's defaults; check them against the cap."
 
 
 def load_brainflow() -> Any:
@@ -196,14 +197,13 @@ class BrainFlowSource:
         self._counter = recorded.counter and PacketCounter(recorded.counter)
         self._has_own_clock = recorded.has_own_clock
         clock_rows = self._layout.get("other_channels", []) if recorded.others_are_clocks else []
-        named = "eeg_names" in self._layout
         self.info = StreamInfo(
             name=f"BrainFlow {name}",
             rate_hz=settings.rate_hz,
             channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in stated),
             simulated=name in ("synthetic", "playback_file"),
             counter_period=recorded.counter.period if recorded.counter else None,
-            warnings=("Channel names are the board's defaults; check them against the cap.",) * named,
+            warnings=(_DEFAULT_NAMES,) if "eeg_names" in self._layout else (),
             left_out={len(rows) + number: f"Timestamp {number}" for number in range(1, len(clock_rows) + 1)},
         )
         self._clock, self._is_in_mode = clock, False
