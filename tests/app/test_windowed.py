@@ -17,11 +17,9 @@ needs_desktop = pytest.mark.skipif(
 
 
 def window_titled(screen, title):
-    def search():
-        return screen.xdo("search", "--onlyvisible", "--name", title, check=False)
-
-    wait_for(search, 45)
-    return search().split()[0]
+    """A search fails if any window closes during it, so the answer of the one that succeeded is kept."""
+    found = wait_for(lambda: screen.xdo("sleep", 0.1, "search", "--onlyvisible", "--name", title, check=False), 120)
+    return found.split()[0]
 
 
 @needs_desktop
@@ -45,8 +43,9 @@ def test_a_library_that_does_not_load_shows_in_a_dialog(tmp_path, library):
         environment = screen.environment | {"PYTHONPATH": str(tmp_path), "TMPDIR": str(tmp_path)}
         with subprocess.Popen(window_command(), env=environment) as photic:
             try:
-                screen.xdo("windowactivate", "--sync", window_titled(screen, "Photic cannot start"), "key", "alt+F4")
-                assert photic.wait(30) == 1
+                close = ("windowactivate", window_titled(screen, "Photic cannot start"), "key", "alt+F4", "sleep", 0.2)
+                wait_for(lambda: screen.xdo(*close, check=False) or photic.poll() is not None)
+                assert photic.returncode == 1
             finally:
                 photic.kill()
     assert "damaged on purpose" in next(tmp_path.glob("photic-failure-*.txt")).read_text()

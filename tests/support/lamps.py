@@ -96,6 +96,10 @@ class SimulatedBench(LampBench):
         super().__init__()
         self.reset()
 
+    @property
+    def state(self):
+        return self._device._state
+
     def reset(self):
         self._device = LampDevice("Simulated-lamp", lambda due_s: self.rises.append(due_s) or due_s)
 

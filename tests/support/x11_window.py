@@ -1,20 +1,27 @@
-"""The real window, which also answers a test on its standard streams. Keys and clicks come through X alone."""
+"""The real window, which also answers a test on its standard streams. Keys and clicks come through X alone.
+
+The session's time passes only when the test lets it.
+"""
 
 import json
+import math
 import sys
 
+import pytest
 from PyQt5.QtCore import QSocketNotifier
 from PyQt5.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit
 
 from photic.app.live.guards.process_guard import guarding
 from photic.app.ui.launch import application
 from photic.app.ui.main_window import MainWindow
-from photic.app.ui.widgets.builders import select
+from tests.support.forms import choose_serial_lamp
+from tests.support.lamps import SimulatedBench
+from tests.support.pacing import Pacer
 
 
 class Watcher:
-    def __init__(self, window):
-        self.window = window
+    def __init__(self, window, pacer):
+        self.window, self.pacer = window, pacer
 
     def reset(self):
         """Whether it is back on the setup page. Ask until it is."""
@@ -22,25 +29,44 @@ class Watcher:
             widget.close()
         if self.window.engine:
             self.window.engine.finish()
+            self.pacer.run(2)
         self.window.jobs.cancel()
         if self.window.is_busy:
             return False
         self.window.new_session()
         return not self.window.is_busy
 
-    def start(self, protocol, port):
-        page = self.window.setup_page
+    def start(self, protocol):
+        if self.pacer.lamp:
+            self.pacer.lamp.close()
+        self.pacer.lamp, page = SimulatedBench(), self.window.setup_page
         page.protocol.choose(protocol)
-        select(page.lamp.kind, "serial")
-        page.lamp.port.setEditText(port)
-        page.code.setText("S1")
-        page.operator.setText("Op")
-        for box in page.safety.answers.values():
-            select(box, "no")
-        for box in page.findChildren(QAbstractButton):
-            if "consented" in box.text() or "bench test" in box.text():
-                box.setChecked(True)
+        choose_serial_lamp(page, self.pacer.lamp.port)
         page.start_button.click()
+
+    def settle(self):
+        """Take the keys that X has had so far, let the engine obey them, and show the outcome."""
+        QApplication.sync()
+        if self.pacer.run(0) and self.window.live:
+            self.window.live.draw_frame()
+            QApplication.processEvents()
+
+    def let_pass(self, seconds):
+        """Whether a session is running."""
+        return self.pacer.run(seconds)
+
+    def n_flashes(self):
+        return len(self.pacer.lamp.rises)
+
+    def lamp_state(self):
+        return self.pacer.lamp.state
+
+    def focus(self):
+        widget = QApplication.focusWidget()
+        return widget and widget.accessibleName()
+
+    def is_in_dialog(self):
+        return isinstance(QApplication.activeWindow(), QDialog)
 
     def window_id(self):
         return int(self.window.winId())
@@ -74,8 +100,10 @@ class Watcher:
 
 
 def main():
-    app, window = application(), MainWindow()
-    watcher = Watcher(window)
+    app, window = application(), MainWindow(math.inf)
+    pacer = Pacer(patch := pytest.MonkeyPatch())
+    pacer.pace_windows(patch)
+    watcher = Watcher(window, pacer)
 
     def answer():
         if not (line := sys.stdin.readline()):
@@ -83,6 +111,7 @@ def main():
             return
         (method, *arguments), reply = json.loads(line), None
         try:
+            watcher.settle()
             reply = getattr(watcher, method)(*arguments)
         finally:
             print(json.dumps(reply), flush=True)

@@ -1,8 +1,8 @@
-"""The engine's thread waits for no disk. In real time, against a lamp on a pseudo-terminal."""
+"""The engine's thread waits for no disk. It is judged by a lamp on a pseudo-terminal, at the test's pace."""
 
+import contextlib
 import os
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,12 +11,14 @@ import pytest
 from photic.app import open_session
 from photic.app.live.engine import Engine
 from photic.app.live.guards.holds import Cause
-from photic.app.live.rig import Setup, prepare
-from photic.app.store import events
+from photic.app.live.rig import Setup
+from photic.app.store import events, writer
 from photic.app.store.recorder import Recorder
 from photic.app.store.schema import Screening
+from photic.app.store.writer import STALL_S
 from photic.drivers.channels import Channel
 from photic.drivers.files import appender
+from tests.support.pacing import Pacer
 from tests.support.sessions import short, simulate, wait_for
 
 
@@ -41,56 +43,74 @@ class SlowDisk:
 
 
 @pytest.fixture
-def lit(pty_lamp, tmp_path, monkeypatch):
-    """An engine in a train of 20 Hz, its disk, and its results to come."""
-    setup = Setup(short([20], 1, 10), tmp_path / "s", lamp=f"serial:{pty_lamp.port}", screening=Screening(consent=True))
-    engine = Engine(prepare(setup), attended=False)
-    disk = SlowDisk(monkeypatch)
-    with ThreadPoolExecutor(1, "engine") as pool:
-        running = pool.submit(engine.run)
-        wait_for(lambda: pty_lamp.flashes)
-        yield engine, disk, running
+def pacer(monkeypatch):
+    if os.name != "posix":
+        pytest.skip("it needs a pseudo-terminal")
+    from tests.support.lamps import SimulatedBench
+
+    found = Pacer(monkeypatch)
+    with contextlib.closing(SimulatedBench()) as found.lamp:
+        yield found
+
+
+@pytest.fixture
+def lit(pacer, tmp_path, monkeypatch):
+    """An engine in a train of 20 Hz, its disk, and a way to end it."""
+    monkeypatch.setattr(writer, "STALL_S", 60)
+    lamp, screening = f"serial:{pacer.lamp.port}", Screening(consent=True)
+    rig = pacer.prepare(Setup(short([20], 1, 10), tmp_path / "s", lamp=lamp, screening=screening))
+    engine, disk = Engine(rig, attended=False), SlowDisk(monkeypatch)
+
+    def end():
         disk.answering.set()
         engine.finish()
+        pacer.run(10)
+        running.result()
+
+    with ThreadPoolExecutor(1, "engine") as pool:
+        running = pool.submit(engine.run)
+        wait_for(lambda: pacer.run(0.25) and pacer.lamp.rises)
+        yield engine, disk, end
+        end()
 
 
-def end_with_nothing_lost(engine, disk, running):
+def end_with_nothing_lost(engine, disk, end):
     assert not [name for name in disk.users if name.startswith("engine")]
-    disk.answering.set()
-    engine.finish()
-    running.result()
+    end()
     stored = open_session(engine.setup.folder).study.recording
     assert stored.n_samples == engine.recorder.n_samples and not stored.gaps
 
 
 @pytest.mark.parametrize("slow", ["write_fully", "fsync"])
-def test_keep_alives_go_on_and_a_stop_is_obeyed_while_the_disk_takes_two_seconds(lit, pty_lamp, slow):
-    engine, disk, running = lit
-    disk.delays_s[slow] = 2
+def test_keep_alives_go_on_and_a_stop_is_obeyed_while_the_disk_takes_its_time(lit, pacer, slow):
+    engine, disk, end = lit
+    disk.delays_s[slow] = 50
+    pacer.run(1.25)  # there is now a record to write
     wait_for(lambda: not disk.delays_s)
-    began_s = time.perf_counter()
-    time.sleep(1.4)
+    given = len(pacer.lamp.rises)
+    pacer.run(1.4)
     assert not engine.progress.holds
-    assert sum(flash_s > began_s for flash_s in pty_lamp.flashes) >= 27
+    assert len(pacer.lamp.rises) >= given + 27
     engine.stop()
-    stopped_s = time.perf_counter()
-    wait_for(lambda: engine.ledger.stops)
-    assert disk._busy.locked(), "the stop was logged only once the disk had answered"
-    time.sleep(0.3)
-    assert pty_lamp.flashes[-1] < stopped_s + 0.05
-    end_with_nothing_lost(engine, disk, running)
+    stopped_s = pacer.lamp.now()
+    pacer.run(0.3)
+    assert engine.ledger.stops and disk._busy.locked(), "the stop was logged only once the disk had answered"
+    assert pacer.lamp.rises[-1] <= stopped_s
+    end_with_nothing_lost(engine, disk, end)
 
 
-def test_a_write_that_does_not_return_stops_the_lamp(lit, pty_lamp, monkeypatch):
-    engine, disk, running = lit
+def test_a_write_that_does_not_return_stops_the_lamp(lit, pacer, monkeypatch):
+    engine, disk, end = lit
     monkeypatch.setattr(os, "fsync", lambda _: None)
-    disk.delays_s["write_fully"] = 20
-    (hold,) = wait_for(lambda: engine.progress.holds, 8)
-    held_s = time.perf_counter()
+    disk.delays_s["write_fully"] = 50
+    pacer.run(1.25)
+    monkeypatch.setattr(writer, "STALL_S", STALL_S)
+    (hold,) = wait_for(lambda: pacer.run(0) and engine.progress.holds)
+    held_s = pacer.lamp.now()
     assert hold.cause is Cause.DISK and "stopped answering" in hold.message
-    time.sleep(0.3)
-    assert pty_lamp.flashes[-1] < held_s + 0.05
-    end_with_nothing_lost(engine, disk, running)
+    pacer.run(0.3)
+    assert pacer.lamp.rises[-1] <= held_s
+    end_with_nothing_lost(engine, disk, end)
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ def ended_with_a_ppr(open_window, tmp_path):
     user.click("Note")
     user.qtbot.keyClicks(user.field("Note"), "felt dizzy")
     user.click("PPR")
-    user.wait(lambda: engine.pprs)
+    user.see(lambda: engine.pprs)
     engine.finish()
     user.wait(lambda: user.window.engine is None)
     return user, engine.setup.folder
@@ -106,7 +106,7 @@ def test_unsaved_eeg_is_discarded_only_on_the_operators_word(full_disk):
     user, _, _ = full_disk
     user.click("Discard…")
     user.press(Qt.Key_Return, user.dialog())
-    user.qtbot.wait(200)
+    user.wait_idle()
     assert user.window.is_running
     user.click("Discard…")
     user.click("Discard", user.dialog())

@@ -44,7 +44,7 @@ def test_a_photodiode_on_an_analog_input_shows_every_flash(pty_lamp, tmp_path, p
         analog = [channel.label for channel in recording.channels].index("Analog 1")
         lit = recording.read([analog], 0, recording.n_samples)[0] > 400
         assert np.sum(lit[1:] & ~lit[:-1]) == len(pty_lamp.flashes) == 20
-        wait_for(lambda: board.commands[-2:] == ["/2", "/0"], 2)
+        wait_for(lambda: board.commands[-2:] == ["/2", "/0"])
 
 
 def test_firmware_without_an_analog_mode_is_refused():
@@ -88,6 +88,6 @@ def test_a_closed_source_cannot_end_the_connection_that_followed_it():
     try:
         del old
         gc.collect()
-        assert wait_for(new.read, 2).samples.size
+        assert wait_for(new.read).samples.size
     finally:
         new.close()

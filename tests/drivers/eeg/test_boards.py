@@ -10,6 +10,8 @@ import pytest
 from photic.app import open_session
 from photic.app.live.devices import SourceChoice, open_source
 from photic.app.live.engine import Engine
+from photic.app.live.guards import eeg_guard
+from photic.app.live.guards.eeg_guard import SILENCE_S
 from photic.app.live.rig import Setup, prepare
 from photic.app.store.schema import Screening
 from photic.drivers.clocks import RealClock
@@ -18,7 +20,7 @@ from tests.support.sessions import short, wait_for
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
 
 
-def test_a_cyton_that_bursts_drifts_drops_packets_and_is_unplugged(pty_lamp, tmp_path):
+def test_a_cyton_that_bursts_drifts_drops_packets_and_is_unplugged(pty_lamp, tmp_path, monkeypatch):
     from tests.support.ptys import PtyCyton
 
     lost = [(500, 1), (1800, 30), (3000, 3), (3400, 150)]
@@ -33,8 +35,9 @@ def test_a_cyton_that_bursts_drifts_drops_packets_and_is_unplugged(pty_lamp, tmp
         )
         engine = Engine(rig := prepare(setup), attended=False)
         running = pool.submit(engine.run)
-        wait_for(lambda: len(pty_lamp.flashes) > 125 or running.done())
+        wait_for(lambda: len(pty_lamp.flashes) > 125 or running.done(), 120)
         board.unplug()
+        monkeypatch.setattr(eeg_guard, "SILENCE_S", SILENCE_S)
         results = running.result()
     study = open_session(tmp_path / "s").study
     counted = study.recording.read([0], 0, study.recording.n_samples)[0] / PtyCyton.UV_PER_COUNT / 100

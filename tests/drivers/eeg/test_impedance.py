@@ -1,5 +1,4 @@
 import os
-import time
 
 import numpy as np
 import pytest
@@ -8,6 +7,7 @@ from photic.drivers.eeg.boards import board_ids, load_brainflow
 from photic.drivers.eeg.impedance import measure_impedances
 from photic.drivers.errors import DeviceError
 from photic.protocols.errors import InputError
+from tests.support.sessions import wait_for
 
 KOHMS = [0.0, 2.0, 5.0, 12.0, None, 47.0, 330.0, 2000.0]
 
@@ -23,7 +23,7 @@ def cyton(**faults):
 def test_a_cytons_known_impedances_are_found_through_mains_and_lost_packets():
     with cyton(lost=[(first, 3) for first in range(100, 9000, 310)]) as board:
         found = measure_impedances(f"brainflow:cyton,serial_port={board.port}")
-        assert not board.driven
+        wait_for(lambda: not board.driven)
     assert list(found) == ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
     assert list(found.values()) == [kohm if kohm is None else pytest.approx(kohm, abs=1.0) for kohm in KOHMS]
 
@@ -36,8 +36,7 @@ def test_cancelling_switches_the_lead_off_current_off():
     with cyton() as board:
         with pytest.raises(KeyboardInterrupt):
             measure_impedances(f"brainflow:cyton,serial_port={board.port}", cancel)
-        time.sleep(0.1)
-        assert not board.driven
+        wait_for(lambda: not board.driven)
 
 
 def test_a_lead_off_current_that_stays_on_is_reported():

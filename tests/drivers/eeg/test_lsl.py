@@ -128,26 +128,33 @@ def test_streams_are_listed_and_two_of_one_name_are_not_guessed_between():
             open_source(SourceChoice(f"lsl:{one.name}"), RealClock())
 
 
-def test_flashes_and_phases_are_published_if_asked(tmp_path):
+@pytest.fixture
+def own_markers(monkeypatch):
+    """A name that no test beside this one publishes."""
+    monkeypatch.setattr(lsl.MarkerOutlet, "NAME", uuid.uuid4().hex)
+
+
+def test_flashes_and_phases_are_published_if_asked(own_markers, tmp_path):
     pylsl = lsl.load_pylsl()
     engine = Engine(prepare(Setup(short([10], 1, 1, 0), tmp_path / "s", markers=True)), attended=False)
     inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", lsl.MarkerOutlet.NAME, timeout=10)[0])
     inlet.open_stream(10)
     engine.note("Ann Smith moved")
     engine.run()
-    texts, stamps_s = inlet.pull_chunk(1.0)
+    texts, stamps_s = inlet.pull_chunk(30.0, 14)
+    assert inlet.pull_sample(0.2)[0] is None
     assert [text for (text,) in texts] == ["baseline", "train 10 Hz", *["flash"] * 10, "relaxation", "block end"]
     np.testing.assert_allclose(np.diff(stamps_s[2:12]), 0.1, atol=0.001)
 
 
-def test_a_recorder_keeps_the_marker_stream_from_one_session_to_the_next():
+def test_a_recorder_keeps_the_marker_stream_from_one_session_to_the_next(own_markers):
     pylsl, clock = lsl.load_pylsl(), RealClock()
     first = lsl.MarkerOutlet(clock)
     inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", lsl.MarkerOutlet.NAME, timeout=10)[0], recover=False)
     inlet.open_stream(10)
     del first
     lsl.MarkerOutlet(clock).push("baseline", clock.now())
-    assert inlet.pull_sample(5)[0] == ["baseline"]
+    assert inlet.pull_sample(30)[0] == ["baseline"]
 
 
 def test_a_library_that_fails_to_load_disables_only_its_own_source(cli, tmp_path, monkeypatch):

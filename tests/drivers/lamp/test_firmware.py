@@ -3,7 +3,7 @@
 import signal
 import subprocess
 import sys
-import time
+from subprocess import PIPE
 
 import numpy as np
 import pytest
@@ -70,9 +70,15 @@ def test_the_pull_up_makes_a_button_that_is_not_connected_count_as_pressed(firmw
 HOST = """
 import sys
 from photic.app.live.devices import open_lamp
-from photic.drivers.clocks import RealClock
+from photic.drivers.clocks import VirtualClock
 from photic.protocols.model import Light
-clock = RealClock()
+class InStep(VirtualClock):
+    STEP_S = 0.008
+    def tick(self):
+        print(flush=True)
+        input()
+        super().tick()
+clock = InStep()
 lamp = open_lamp("serial:" + sys.argv[1], clock)
 lamp.start(Light(), 60, 6000)
 while True:
@@ -82,10 +88,12 @@ while True:
 
 
 def test_the_output_is_low_within_300_ms_of_kill_9_of_the_host(firmware):
-    with subprocess.Popen([sys.executable, "-c", HOST, firmware.port]) as host:
+    with subprocess.Popen([sys.executable, "-c", HOST, firmware.port], bufsize=0, stdin=PIPE, stdout=PIPE) as host:
         while len(firmware.rises) < 30 and host.poll() is None:
-            time.sleep(0.008)
+            host.stdout.readline()  # it has polled, and the two clocks keep step
             firmware.tick()
+            host.stdin.write(b"\n")
+        host.stdout.readline()
         host.kill()
     killed_s = firmware.now()
     firmware.run(2)

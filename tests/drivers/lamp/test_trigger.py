@@ -28,10 +28,6 @@ def box_for(model):
     return PtyBox(xid=C_POD if model == "cedrus" else None)
 
 
-def soon(condition):
-    wait_for(condition, 3)
-
-
 def until_end(lamp, earlier=()):
     events = list(earlier)
     wait_for(lambda: events.extend(lamp.poll()) or (events and isinstance(events[-1], TrainEnd)))
@@ -55,9 +51,9 @@ def test_each_model_gets_its_own_bytes_once_for_each_flash_reported(model, openi
         lamp.start(Light(), 20, 10)
         flashes_s, reason = until_end(lamp)
         expected = opening + pulse * len(flashes_s) + after_train
-        soon(lambda: box.bytes == expected)
+        wait_for(lambda: box.bytes == expected)
         lamp.close()
-        soon(lambda: box.bytes == expected + closing)
+        wait_for(lambda: box.bytes == expected + closing)
     assert flashes_s and reason is None
 
 
@@ -67,7 +63,7 @@ def test_a_latching_box_gives_one_rising_edge_for_each_flash_reported(model):
         lamp = open_lamp(f"trigger:{model}:{box.port},latch=yes", RealClock())
         lamp.start(Light(), 60, 60)
         flashes_s, reason = until_end(lamp)
-        soon(lambda: len(box.rises) == len(flashes_s) and box.lines == 0)
+        wait_for(lambda: len(box.rises) == len(flashes_s) and box.lines == 0)
         lamp.close()
     assert len(flashes_s) > 1 and reason is None
 
@@ -94,12 +90,12 @@ def test_a_bad_option_is_refused_before_anything_is_sent(option):
 def test_the_lines_are_low_on_opening_and_after_stop(model):
     with box_for(model) as box:
         lamp = open_lamp(f"trigger:{model}:{box.port}", RealClock())
-        soon(lambda: box.lines == 0)
+        wait_for(lambda: box.lines == 0)
         lamp.start(Light(), 20, 2000)
-        soon(lambda: lamp.poll() and box.rises)
+        wait_for(lambda: lamp.poll() and box.rises)
         lamp.stop()
         until_end(lamp)
-        soon(lambda: box.lines == 0)
+        wait_for(lambda: box.lines == 0)
         lamp.close()
 
 
@@ -120,9 +116,9 @@ def test_the_lines_are_low_after_every_exit(cause):
     with PtyBox() as box:  # it latches, and Photic was not told: the line is high for the whole train
         lamp = open_lamp(f"trigger:generic:{box.port}", RealClock())
         lamp.start(Light(), 20, 2000)
-        soon(lambda: lamp.poll() and box.lines == 1)
+        wait_for(lambda: lamp.poll() and box.lines == 1)
         EXITS[cause](lamp)
-        soon(lambda: box.lines == 0)
+        wait_for(lambda: box.lines == 0)
         lamp.close()
 
 
@@ -146,7 +142,7 @@ def test_the_lines_are_low_after_the_host_is_killed():
             wait_for(lambda: box.lines == 1)
         finally:
             host.kill()
-        soon(lambda: box.lines == 0)
+        wait_for(lambda: box.lines == 0)
 
 
 @pytest.mark.parametrize("cause", ["an exception", "SIGTERM"])
@@ -158,14 +154,14 @@ def test_the_trigger_process_lowers_the_lines_with_no_host_to_help(cause):
             process.stdin.write(wire.frame("HELLO", 1))
             _, state = process.stdout.readline(), process.stdout.readline().decode().split()
             process.stdin.write(wire.frame("TRAIN", 2, state[2], 20_000, 2000, 5000, 100, 1))
-            soon(lambda: box.lines == 1)
+            wait_for(lambda: box.lines == 1)
             if cause == "SIGTERM":
                 process.terminate()
             else:
                 process.stdout.close()  # its next report raises
             last_words = process.stderr.read()
         assert cause == "SIGTERM" or b"BrokenPipeError" in last_words
-        soon(lambda: box.lines == 0)
+        wait_for(lambda: box.lines == 0)
 
 
 @pytest.mark.parametrize("product", [b"0", b"1", b"2"], ids=["LP-400", "SV-1", "RB-x30"])
@@ -195,7 +191,7 @@ def test_late_pulses_are_dropped_and_the_rest_keep_their_deadlines():
         os.kill(lamp._link._process.pid, signal.SIGCONT)
         flashes_s, _ = until_end(lamp, events)
         lamp.close()
-        soon(lambda: box.bytes.count(1) == len(flashes_s))
+        wait_for(lambda: box.bytes.count(1) == len(flashes_s))
     assert len(flashes_s) <= 46
     assert np.diff(flashes_s).min() > 0.012
 
@@ -204,10 +200,11 @@ def test_pulses_cease_and_the_line_is_lowered_when_the_host_falls_silent():
     with PtyBox() as box:
         lamp = open_lamp(f"trigger:triggerbox:{box.port}", RealClock())
         lamp.start(Light(), 50, 5000)
-        time.sleep(1)
-        assert 0 < box.bytes.count(1) <= 13
+        wait_for(lambda: box.rises)
+        time.sleep(0.5)
         assert "fell silent" in until_end(lamp)[1]
-        assert box.bytes.endswith(b"\x00")
+        wait_for(lambda: box.bytes.endswith(b"\x00"))
+        assert 0 < box.bytes.count(1) <= 13
         lamp.close()
 
 

@@ -14,7 +14,7 @@ from tests.support.sessions import protocol_file, start_photic, wait_for
 pytestmark = pytest.mark.skipif(
     not all(map(shutil.which, ("Xvfb", "openbox", "xdotool"))), reason="it needs Xvfb, openbox and xdotool"
 )
-_NEXT_TRAIN_S = 1.5  # the protocol's baseline, and a margin
+_NEXT_TRAIN_S = 3  # the protocol's baseline, and a margin
 
 
 @pytest.fixture(scope="module")
@@ -30,55 +30,66 @@ def window(desktop):
 
 
 class Operator:
-    def __init__(self, desktop, window, lamp):
-        self.desktop, self.xdo, self.ask, self.lamp = desktop, desktop.xdo, window.ask, lamp
+    def __init__(self, desktop, window):
+        self.desktop, self.xdo, self.ask = desktop, desktop.xdo, window.ask
 
     def activate(self):
         wait_for(lambda: self.xdo("windowactivate", self.ask("window_id"), check=False) or self.ask("is_active"))
 
     def point_at(self, name):
-        self.xdo("mousemove", *wait_for(lambda: self.ask("place", name), 5))
+        self.xdo("mousemove", *wait_for(lambda: self.ask("place", name)))
 
     def click(self, name, button=1):
         self.point_at(name)
         self.xdo("click", button)
 
+    def type(self, text):
+        """The engine has its turns between the keys, so that none is made void by the next."""
+        for character in text:
+            self.xdo("type", character)
+            self.ask("let_pass", 0.06)
+
     def open_list(self):
-        # A banner that is just going moves the list from under the pointer.
-        wait_for(lambda: self.click("Sensitivity") or time.sleep(0.3) or self.ask("is_popup_open"), 10)
-        assert self.lamp.device._state != "stopped"
+        def is_open():
+            self.click("Sensitivity")
+            self.xdo("sleep", 0.3)
+            return self.ask("is_popup_open")
+
+        wait_for(is_open)  # a release that comes late closes the list again
+        assert self.ask("lamp_state") == "lit"
 
     def light(self):
-        """Resume until the lamp flashes: a loaded machine may hold the protocol of its own accord."""
-        given = len(self.lamp.flashes)
+        """Resume until the lamp flashes: the keyboard may come back after the first try."""
+        given = self.ask("n_flashes")
 
         def is_lit():
             if self.ask("banner"):
-                self.xdo("key", "r", "sleep", 0.2)
-            return len(self.lamp.flashes) > given + 2
+                self.xdo("key", "r")
+            return self.ask("let_pass", 1.5) and self.ask("n_flashes") > given + 2
 
-        wait_for(is_lit, 20)
+        wait_for(is_lit)
 
     def sees_dark(self, words):
-        wait_for(lambda: self.lamp.device._state == "stopped" and words in self.ask("banner"), 4)
+        wait_for(lambda: self.ask("lamp_state") == "stopped" and words in self.ask("banner"))
 
     @contextlib.contextmanager
-    def no_flash(self, then_s=_NEXT_TRAIN_S):
-        given = len(self.lamp.flashes)
+    def no_flash(self):
+        given = self.ask("n_flashes")
         yield
-        time.sleep(then_s)
-        assert len(self.lamp.flashes) == given
+        time.sleep(0.2)  # a button's own shortcut would act 100 ms late
+        assert self.ask("let_pass", _NEXT_TRAIN_S)
+        assert self.ask("n_flashes") == given
 
 
 @pytest.fixture
-def operator(desktop, window, pty_lamp, tmp_path):
+def operator(desktop, window, tmp_path):
     """In a new session, with the lamp flashing. The rates fall, so that a PPR forbids none of those to come."""
-    found = Operator(desktop, window, pty_lamp)
-    found.activate()
-    window.ask("start", str(protocol_file(tmp_path, range(20, 10, -1), 1, 100, 0)), pty_lamp.port)
-    found.light()
-    yield found
     wait_for(lambda: window.ask("reset"))
+    found = Operator(desktop, window)
+    found.activate()
+    window.ask("start", str(protocol_file(tmp_path, range(20, 10, -1), 1, 100, 0)))
+    found.light()
+    return found
 
 
 def test_the_space_key(operator):
@@ -87,9 +98,10 @@ def test_the_space_key(operator):
 
 
 def test_the_p_key_twice_marks_one_ppr_and_describes_nothing(operator):
-    operator.xdo("key", "p", "sleep", 0.4, "key", "p", "sleep", 0.2, "key", "Return")
+    for key in ("p", "p", "Return"):
+        operator.xdo("key", key)
+        operator.ask("let_pass", 0.4)
     operator.sees_dark("PPR")
-    time.sleep(0.3)
     assert (operator.ask("pprs"), operator.ask("n_dialogs")) == ([""], 0)
 
 
@@ -98,16 +110,19 @@ def test_only_a_deliberate_act_goes_on_after_a_ppr(operator):
     operator.sees_dark("PPR")
     with operator.no_flash():
         operator.click("STOP")
-        operator.xdo("type", "--delay", 40, "rhythmic jerks at onset ")
+        operator.type("rhythmic jerks at onset ")
         operator.xdo("key", "Return")
     assert (operator.ask("notes"), operator.ask("n_dialogs")) == (["eyes closed", "PPR"], 0)
     operator.click("Hold for 1 s")
     time.sleep(1.3)
     assert "PPR" in operator.ask("banner")
     operator.click("Clinical signs")
+    wait_for(lambda: operator.ask("focus") == "Clinical signs")
     operator.xdo("type", "upper lip jerks")
     operator.point_at("Hold for 1 s")
-    operator.xdo("mousedown", 1, "sleep", 1.5, "mouseup", 1)
+    operator.xdo("mousedown", 1)
+    wait_for(lambda: "PPR" not in operator.ask("banner"))
+    operator.xdo("mouseup", 1)
     operator.light()
     assert operator.ask("pprs") == ["upper lip jerks"]
     operator.xdo("key", "space")  # the field has given the keys back
@@ -118,7 +133,7 @@ def test_esc_just_after_r_wins(operator):
     operator.xdo("key", "Escape")
     operator.sees_dark("operator")
     with operator.no_flash():
-        operator.xdo("sleep", 0.5, "key", "--delay", 20, "r", "Escape")  # once Resume is enabled
+        operator.xdo("key", "--delay", 20, "r", "Escape")
 
 
 @pytest.mark.parametrize(("name", "words"), [("STOP", "Stopped by the operator"), ("PPR", "PPR")])
@@ -141,7 +156,7 @@ def test_a_note_is_typed_in_the_dark(operator):
     operator.xdo("key", "n")
     operator.sees_dark("typing")
     with operator.no_flash():
-        operator.xdo("type", "patient stares")
+        operator.type("patient stares")
         operator.xdo("key", "Return")
     assert operator.ask("notes") == ["eyes closed", "patient stares"]
 
@@ -149,14 +164,15 @@ def test_a_note_is_typed_in_the_dark(operator):
 def test_p_in_the_question_about_ending(operator):
     operator.xdo("key", "e")
     operator.sees_dark("dialog")
-    operator.xdo("sleep", 0.3, "key", "p")
+    wait_for(lambda: operator.ask("is_in_dialog"))
+    operator.xdo("key", "p")
     operator.sees_dark("PPR")
 
 
 def test_no_train_while_a_dialog_is_open(operator):
     operator.xdo("key", "e")
     operator.sees_dark("operator")
-    with operator.no_flash(2):
+    with operator.no_flash():
         operator.click("Resume")
     assert operator.ask("n_dialogs") == 1
 
@@ -171,11 +187,14 @@ def test_losing_the_keyboard(operator, cover):
 
 
 def test_a_signal_to_the_photic_process(tmp_path):
+    def logged():
+        return "".join(log.read_text() for log in tmp_path.rglob("events.jsonl"))
+
     with x11.desktop(tmp_path) as desktop, start_photic(env=desktop.environment) as process:
         try:
             wait_for(lambda: "Photic" in desktop.xdo("getactivewindow", "getwindowname", check=False))
             wait_for(lambda: desktop.xdo("key", "F5", "sleep", 0.5) or list(tmp_path.rglob("eeg.bdf")))
-            desktop.xdo("sleep", 1, "key", "Escape", "sleep", 0.3)
+            wait_for(lambda: desktop.xdo("key", "Escape", "sleep", 0.2) or '"stop"' in logged())
             process.send_signal(signal.SIGTERM)
             assert process.wait(60) == 1
         finally:

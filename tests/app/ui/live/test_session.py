@@ -18,7 +18,9 @@ def test_a_full_session_to_its_pdf(open_window, tmp_path):
     user.wait_lit(12)
     user.wait(lambda: page.header.now.text().startswith("Flashing at 12 Hz") and page.traces.view.page.flashes_s)
     assert page.header.next.text() == "Next: 6 s at 6 Hz, eyes closed"
-    user.wait(lambda: page.table.rows)
+    user.skip_to(lambda: engine.ledger.train_has_ended)
+    user.let_pass(1.5)
+    user.see(lambda: page.table.rows)
     assert page.table.rows[0][4] == "driven (provisional)"
     user.wait_idle()
     assert page.header.now.text() == "Session complete"
@@ -36,7 +38,7 @@ def test_a_stop_in_mid_train_and_a_resume(open_window, tmp_path):
     user.wait(lambda: user.window.live.header.now.text() == "Lamp dark, waiting for you")
     assert user.window.live.header.banner.text() == "Stopped by the operator."
     stopped_s = engine.recording().duration_s
-    user.wait(lambda: engine.recording().duration_s > stopped_s + 5)
+    user.skip_to(lambda: engine.recording().duration_s > stopped_s + 5)
     assert len(engine.blocks()) == 1
     user.click("Resume")
     user.wait_idle()
@@ -64,24 +66,24 @@ def test_real_eeg_replays_through_the_live_window(open_window, data):
 
 
 def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
-    user = open_window(speed=15)
+    user = open_window()
     engine = user.start("screening")
     header = user.window.live.header
     user.wait_lit(4)
-    user.wait(lambda: engine.ledger.n_open_flashes > 10)
+    user.skip_to(lambda: engine.ledger.n_open_flashes > 10)
     user.press(Qt.Key_P)
     user.qtbot.keyClicks(user.field("Clinical signs"), "eyelid myoclonia\r")
     assert not user.window.live.controls.panel.geometry().intersects(user.window.live.traces.geometry())
     held_s = engine.recording().duration_s
-    user.wait(lambda: engine.recording().duration_s > held_s + 25)
+    user.skip_to(lambda: engine.recording().duration_s > held_s + 25)
     assert (header.now.text(), len(engine.blocks())) == ("Lamp dark, waiting for you", 3)
     assert header.next.text().startswith("Next: 10 s at 60 Hz")
     user.qtbot.keyClick(user.window, Qt.Key_G, Qt.ControlModifier | Qt.ShiftModifier)
     user.click("Resume")
     user.wait_lit(50)
-    user.wait(lambda: engine.progress.remaining_s < 7)  # any sooner, 60 Hz would be a suspect too
+    user.skip_to(lambda: engine.progress.remaining_s < 7)  # any sooner, 60 Hz would be a suspect too
     user.click("PPR")
-    user.wait(lambda: engine.progress.phase == "idle")
+    user.skip_to(lambda: engine.progress.phase == "idle")
     user.click("End session")
     user.click("End session", user.dialog())
     user.wait_idle()
@@ -94,18 +96,18 @@ def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
 
 
 def test_the_operator_says_which_of_two_trains_provoked_a_ppr(open_window, tmp_path):
-    user = open_window(speed=1)
+    user = open_window()
     engine = user.start(protocol_file(tmp_path, [12, 14, 6], 1, 2, 0))
     user.wait_lit(14)
     user.click("PPR")
     select(user.field("Provoking train"), 12)
     user.click("Save details")
-    user.wait(lambda: not engine.pprs[0].candidates_hz, 10)
+    user.see(lambda: not engine.pprs[0].candidates_hz)
     assert engine.pprs[0].frequency_hz == 12
 
 
 def test_a_manual_train_needs_more_than_enter_and_shows_its_wait(open_window, tmp_path):
-    user = open_window(speed=3)
+    user = open_window()
     engine = user.start(protocol_file(tmp_path, [12, 6], 4, 20, 4))
     user.wait_lit(12)
     user.press(Qt.Key_Escape)
@@ -113,7 +115,7 @@ def test_a_manual_train_needs_more_than_enter_and_shows_its_wait(open_window, tm
     user.qtbot.keyClicks(rate := user.field("Rate"), "8\r")
     assert rate.isVisible()
     user.qtbot.keyClick(rate, Qt.Key_Return, Qt.ControlModifier)
-    user.wait(lambda: user.window.live.header.now.text().startswith("Dark between trains"), 10)
+    user.see(lambda: user.window.live.header.now.text().startswith("Dark between trains"))
     user.wait_lit(8)
     first, manual = engine.blocks()
     assert manual.onset_s - first.flashes_s[-1] >= 7

@@ -8,6 +8,7 @@ from photic.app.live.guards.holds import Cause
 from photic.app.ui.widgets.builders import select
 from photic.app.ui.widgets.protocol_timeline import Outcome
 from photic.app.ui.widgets.sounds import Sound, Sounds
+from photic.drivers.eeg.simulated import SimulatedSubject
 from tests.support.sessions import protocol_file
 
 CTRL_SHIFT = Qt.ControlModifier | Qt.ShiftModifier
@@ -21,11 +22,9 @@ def heard(monkeypatch):
 
 
 @pytest.fixture
-def patient(open_window, monkeypatch):
-    monkeypatch.setattr("photic.app.ui.setup.page.secrets.randbelow", lambda _: 3)
-
-    def seat(speed, watch=None):
-        user = open_window(speed=speed)
+def patient(open_window):
+    def seat(watch=None):
+        user = open_window()
         select(user.window.setup_page.source.preset, "photosensitive")
         select(user.window.setup_page.watch.box, watch)
         return user
@@ -33,23 +32,26 @@ def patient(open_window, monkeypatch):
     return seat
 
 
-def test_a_screening_stops_itself_in_both_directions(patient, heard):
-    user = patient(speed=15)
+def test_a_screening_stops_itself_in_both_directions(patient, heard, monkeypatch):
+    flashes_s, see = [], SimulatedSubject.see_flash
+    monkeypatch.setattr(SimulatedSubject, "see_flash", lambda self, at_s: (flashes_s.append(at_s), see(self, at_s)))
+    user = patient()
     engine = user.start("screening")
-    page, truth = user.window.live, engine._acquisition.source.photosensitivity
+    page, truth = user.window.live, user.pacer.rig.source.photosensitivity
     user.wait(lambda: page.traces.view.page)
     assert page.measures.isHidden() and len(page.traces.view.page.labels) == 18
     for number in (1, 2):
-        user.wait(lambda: user.find("Not a PPR"))
-        user.wait(lambda: engine.progress.phase == "idle")
-        delay_s = engine._sequencer.exposure.last_flash_s - truth.paroxysms[number - 1].onset_s
+        user.skip_to(lambda: engine.progress.unanswered_flags)
+        user.see(lambda: user.find("Not a PPR"))
+        user.skip_to(lambda: engine.progress.phase == "idle")
+        delay_s = flashes_s[-1] - truth.paroxysms[number - 1].onset_s
         print(f"last flash {delay_s:.2f} s after the onset")
         assert 0 < delay_s < 1.2
         assert heard.count(Sound.ALARM) == len(page.traces.view.page.flagged) == number
         assert len(engine.pprs) == number - 1
         assert not page.controls.panel.geometry().intersects(page.traces.geometry())
         user.press(Qt.Key_P)
-        user.wait(lambda: user.find("Hold for 1 s") and not user.find("Not a PPR"))
+        user.see(lambda: user.find("Hold for 1 s") and not user.find("Not a PPR"))
         if number == 1:
             user.qtbot.keyClick(user.window, Qt.Key_G, CTRL_SHIFT)
             user.click("Resume")
@@ -69,23 +71,30 @@ def test_a_screening_stops_itself_in_both_directions(patient, heard):
     assert heard[:3] == [Sound.OPEN_EYES, Sound.CLOSE_EYES, Sound.OPEN_EYES]
 
 
+def test_a_window_that_draws_late_sounds_each_eye_cue_in_its_order(open_window, heard, tmp_path):
+    user = open_window()
+    user.start(protocol_file(tmp_path, [12, 6], 1, 2, 1, 'eyes = "closure"'))
+    user.wait(lambda: heard)
+    user.let_pass(5)
+    assert heard[:3] == [Sound.OPEN_EYES, Sound.CLOSE_EYES, Sound.OPEN_EYES]
+
+
 def test_no_typing_dismisses_a_flag(patient, tmp_path):
-    user = patient(speed=6)
+    user = patient()
     engine = user.start(protocol_file(tmp_path, [16, 2], 4, 10, 1))
     user.wait(lambda: user.find("Not a PPR"))
     user.qtbot.keyClicks(user.window.focusWidget(), "abcdefghijklmnoqrstuvwxyz D\r")
-    typed_s = engine.recording().duration_s
-    user.wait(lambda: engine.recording().duration_s > typed_s + 5)
+    user.let_pass(5)
     assert engine.progress.is_held_for(Cause.DISCHARGE) and not engine.ledger.skipped
     user.qtbot.keyClick(user.window, Qt.Key_D, CTRL_SHIFT)
-    user.wait(lambda: "dismissed" in user.window.live.header.banner.text(), 10)
+    user.see(lambda: "dismissed" in user.window.live.header.banner.text())
     user.click("Resume")
     user.wait_lit(2)
     assert not engine.pprs
 
 
 def test_a_watch_that_only_warns_says_so_and_is_remembered(patient, open_window, heard, tmp_path):
-    user = patient(speed=6, watch="warn")
+    user = patient(watch="warn")
     engine = user.start(protocol_file(tmp_path, [16], 4, 100, 1))
     header = user.window.live.header
     user.wait(lambda: user.find("Not a PPR"))
@@ -95,7 +104,7 @@ def test_a_watch_that_only_warns_says_so_and_is_remembered(patient, open_window,
 
 
 def test_three_channels_are_said_to_be_too_few_and_f2_switches_the_layout(patient, tmp_path):
-    user = patient(speed=3)
+    user = patient()
     select(user.window.setup_page.source.n_channels, 3)
     assert "only 3 EEG channels" in user.window.setup_page.watch.remark.text()
     user.start(protocol_file(tmp_path, [2], 100))
@@ -104,6 +113,6 @@ def test_three_channels_are_said_to_be_too_few_and_f2_switches_the_layout(patien
     user.press(Qt.Key_F2)
     assert page.measures.isHidden()
     page.traces.channels.setCurrentText("Longitudinal bipolar")
-    user.wait(lambda: page.traces.view.page and "Too few sites" in page.traces.view.page.remark, 10)
+    user.wait(lambda: page.traces.view.page and "Too few sites" in page.traces.view.page.remark)
     user.press(Qt.Key_F2)
     assert page.measures.isVisible() and page.traces.channels.currentText() == "Occipital"

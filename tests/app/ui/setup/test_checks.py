@@ -41,15 +41,17 @@ def test_the_rig_is_checked_from_the_window(checking):
 @pytest.mark.parametrize("how", ["Esc", "STOP", "keyboard", "closing"])
 def test_a_rig_check_in_the_window_stops_on(checking, pty_lamp, how):
     page = checking.window.rig_check
-    checking.wait(lambda: pty_lamp.flashes, 20)
+    checking.wait(lambda: pty_lamp.flashes)
     {
         "Esc": lambda: checking.press(Qt.Key_Escape),
         "STOP": lambda: checking.click("STOP"),
         "keyboard": checking.window.showMinimized,
         "closing": checking.window.close,
     }[how]()
+    given = len(pty_lamp.flashes)
     checking.wait_idle()
-    assert "NOT pass" in page.headline.text() and len(pty_lamp.flashes) <= 3
+    assert "NOT pass" in page.headline.text() and pty_lamp.device._state == "stopped"
+    assert len(pty_lamp.flashes) <= given + 1  # one may have been due
 
 
 def test_impedances_go_to_the_session_of_their_subject_only(open_window, tmp_path):
@@ -64,7 +66,7 @@ def test_impedances_go_to_the_session_of_their_subject_only(open_window, tmp_pat
         user.click("Connect and check")
         user.wait(lambda: page.check.preview)
         user.click("Measure impedance")
-        user.wait(lambda: board.driven, 20)
+        user.wait(lambda: board.driven)
         assert not page.start_button.isEnabled() and not page.check.connect_button.isEnabled()
         user.wait_idle()
         measured = page.impedance.measured
