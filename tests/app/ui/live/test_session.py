@@ -15,13 +15,22 @@ def test_a_full_session_to_its_pdf(open_window, tmp_path):
     engine = user.start(protocol_file(tmp_path, [12, 6], baseline_s=4, train_s=6, relaxation_s=3))
     page = user.window.live
     assert page.header.badge.isVisible() and page.header.stop_button.isVisible()
-    user.wait_lit(12)
+
+    def watch(condition):
+        """The scalogram's scale follows what it has shown, so it is drawn all along, as at the session's true pace."""
+        while not condition():
+            user.let_pass(0.5)
+            for _ in range(4):
+                page._draw_next_plot()
+
+    watch(lambda: engine.ledger.n_open_flashes > 2)
     user.wait(lambda: page.header.now.text().startswith("Flashing at 12 Hz") and page.traces.view.page.flashes_s)
     assert page.header.next.text() == "Next: 6 s at 6 Hz, eyes closed"
-    user.skip_to(lambda: engine.ledger.train_has_ended)
+    watch(lambda: engine.ledger.train_has_ended)
     user.let_pass(1.5)
     user.see(lambda: page.table.rows)
     assert page.table.rows[0][4] == "driven (provisional)"
+    watch(lambda: engine.ledger.blocks and engine.ledger.train_has_ended and engine.progress.index == 1)
     user.wait_idle()
     assert page.header.now.text() == "Session complete"
     assert [(row[1], row[4]) for row in page.table.rows] == [("12", "driven"), ("6", "driven")]
