@@ -62,7 +62,7 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
             standing = window.engine.progress.holds
             holds.update(hold.message for hold in standing if hold.cause is not Cause.SERIES)
             if [hold.cause for hold in standing] == [Cause.SERIES]:  # the protocol's own pause
-                window.engine.resume()
+                window.engine.conductor.resume()
             if not standing:
                 abandon.start()
         elif frames:
@@ -77,7 +77,9 @@ def main(protocol: str, lamp: str, *, wide: bool) -> None:
     window.pages.currentChanged.connect(page_shown)
     watcher = QTimer(interval=200, timeout=watch)
     watcher.start()
-    abandon = QTimer(interval=10_000, timeout=lambda: window.engine and window.engine.finish())  # a hold nobody lifts
+    abandon = QTimer(
+        interval=10_000, timeout=lambda: window.engine and window.engine.conductor.finish()
+    )  # a hold nobody lifts
     abandon.start()
     page = window.setup_page
     page.code.setText("benchmark")

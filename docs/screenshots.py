@@ -68,7 +68,7 @@ def main() -> None:
     wait(lambda: any(b.isVisible() and "Not a PPR" in b.text() for b in window.findChildren(QPushButton)))
     wait(lambda: window.engine.progress.phase == "idle", 0.2)
     save("discharge")
-    window.engine.finish()
+    window.engine.conductor.finish()
     wait(lambda: window.engine is None and not window.is_busy)
     window.close()
 

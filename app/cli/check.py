@@ -46,7 +46,7 @@ def _measure(check: "RigCheck") -> "RigVerdict":
 
     from ..live.guards.process_guard import guarding
 
-    with guarding(check.end, check.fail), ThreadPoolExecutor(1, "engine") as pool:
+    with guarding(check.conductor.end, check.conductor.fail), ThreadPoolExecutor(1, "engine") as pool:
         running = pool.submit(check.measure)
         common.tell(f"The lamp will flash during the next {check.setup.protocol.total_s:.0f} s. Ctrl-C stops it.")
         while not wait([running], 0.05).done:  # on Windows an endless wait hears no signal

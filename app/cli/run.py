@@ -175,11 +175,11 @@ def _watch(engine: "Engine") -> "Results":
     def on_signal(reason: str) -> None:
         nonlocal signalled
         again, signalled = signalled, True  # the engine may not have caught up with the first
-        engine.end(reason, after_s=0.0 if again or engine.progress.hold else AFTER_STOP_S)
+        engine.conductor.end(reason, after_s=0.0 if again or engine.progress.hold else AFTER_STOP_S)
 
     told: set[int] = set()
     n_stops = n_flags = 0
-    with guarding(on_signal, engine.fail), ThreadPoolExecutor(1, "engine") as pool:
+    with guarding(on_signal, engine.conductor.fail), ThreadPoolExecutor(1, "engine") as pool:
         running = pool.submit(engine.run)
         try:
             common.tell(f"Recording to {engine.setup.folder}. Ctrl-C stops the lamp.")
@@ -196,6 +196,6 @@ def _watch(engine: "Engine") -> "Results":
                     told.add(number)
                     common.tell(single_train.title(engine.results[number]))
         except BaseException as error:
-            engine.fail(error)
+            engine.conductor.fail(error)
             raise
         return running.result()

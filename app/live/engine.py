@@ -6,7 +6,6 @@ import queue
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
@@ -66,7 +65,7 @@ class Engine:
             while self.step():
                 self._clock.tick()
         finally:
-            self._release()
+            self.release()
         if self._watch is None:
             self._scanned = scan(self.recording(), self.sites, self.ledger.blocks)
         try:
@@ -119,9 +118,6 @@ class Engine:
                         "The amplifier's channels or rate have changed. Restore them, or start a new session."
                     )
                 self.conductor.between_turns(lambda: self._acquisition.attach(source))
-
-    def __getattr__(self, command: str) -> Any:
-        return getattr(self.conductor, command)
 
     @property
     def progress(self) -> Progress:
@@ -186,6 +182,8 @@ class Engine:
         self.recorder.flush(wait=self.setup.speed == math.inf)
 
     def _analyse(self) -> None:
+        if self.info.is_rig_check:  # nobody wears the electrodes
+            return
         ledger, recorded_s = self.ledger, self._recorded_s
         self._analyst.update(
             recorded_s, ledger.blocks, lambda: ledger.open_block(recorded_s) if ledger.train_has_ended else None
@@ -201,7 +199,7 @@ class Engine:
             is_open = is_worth_repeating(last, list(results.values()))
             self._sequencer.take_verdict(is_open=is_open and not (self._watch and self._watch.unanswered))
 
-    def _release(self) -> None:
+    def release(self) -> None:
         """The lamp first, the recording second, the amplifier last; each whatever became of the others."""
         source, is_done = self._acquisition.source, self._sequencer.is_done
         try:

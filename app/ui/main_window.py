@@ -160,14 +160,14 @@ class MainWindow(QMainWindow):
         self._closing = self.signalled = True
         self._stop_rig_check(reason)
         if self.engine:
-            self.engine.end(reason, after_s=0.0 if self.engine.progress.hold else AFTER_STOP_S)
+            self.engine.conductor.end(reason, after_s=0.0 if self.engine.progress.hold else AFTER_STOP_S)
         self.close()
 
     def on_error(self, error: BaseException) -> None:
         """For an exception that nothing caught, in any thread."""
         self._stop_rig_check(explain(error))
         if engine := self.engine:
-            engine.fail(error)
+            engine.conductor.fail(error)
         elif (text := explain(error)) not in self._shown_failures:
             _log.error("%s\n%s", text, "".join(traceback.format_tb(error.__traceback__)))
             self._shown_failures.add(text)
@@ -177,7 +177,7 @@ class MainWindow(QMainWindow):
         assert a0 is not None
         self._stop_rig_check("The window was asked to close.")
         if self.engine and not self._closing:
-            self.engine.stop("The window was asked to close.")
+            self.engine.conductor.stop("The window was asked to close.")
             a0.ignore()
             message(
                 self, "The lamp is dark and the EEG is still being recorded. End the session and close Photic?",
@@ -207,7 +207,7 @@ class MainWindow(QMainWindow):
     def _end_and_close(self) -> None:
         self._closing = True
         if self.engine:
-            self.engine.finish()
+            self.engine.conductor.finish()
         self.close()
 
     def _show_failure(self, text: str) -> None:
@@ -220,7 +220,9 @@ class MainWindow(QMainWindow):
         if self._must_wait():
             return
         page = RigCheckPage(
-            self.setup_page.check_choice(), self.jobs, lambda check: reporting_obstructions(self, check.obstruct)
+            self.setup_page.check_choice(),
+            self.jobs,
+            lambda check: reporting_obstructions(self, check.conductor.obstruct),
         )
         page.left.connect(self.new_session)
         page.running_changed.connect(self.menus.refresh)
@@ -267,7 +269,7 @@ class MainWindow(QMainWindow):
         self.engine = engine
         self.setup_page.setEnabled(True)
         self.setup_page.clear_subject()
-        self._while_recording.enter_context(reporting_obstructions(self, engine.obstruct))
+        self._while_recording.enter_context(reporting_obstructions(self, engine.conductor.obstruct))
         self._while_recording.enter_context(keeping_awake(self._may_sleep.emit))
         self._runs.submit("Session", lambda _: engine.run(), self._ended, failed=self._ended, cancellable=False)
         page = LivePage(engine, engine.info, engine.setup.protocol.blocks, self.jobs, self.setup_page.watch.sounds)
@@ -282,7 +284,7 @@ class MainWindow(QMainWindow):
             settled=self.menus.refresh,
         )
         if self._closing:
-            engine.finish()
+            engine.conductor.finish()
 
     def _ended(self, outcome: Results | Exception) -> None:
         self.engine = None

@@ -68,7 +68,7 @@ class Bench:
         while not condition():
             assert self.now < end_s, "it never happened"
             if self.watching:
-                self.engine.heartbeat()
+                self.engine.conductor.heartbeat()
             self.engine.step()
             self.rig.clock.tick()
             self.link.device.advance(self.now)
@@ -84,9 +84,9 @@ class Bench:
     def finish(self):
         """Let the protocol run out, or end it if it is held."""
         self.run(0.1)
-        self.until(lambda: self.engine.progress.hold or self.engine._sequencer.is_done)
+        self.until(lambda: self.engine.progress.hold or self.engine.conductor.sequencer.is_done)
         if self.engine.progress.hold:
-            self.engine.finish()
+            self.engine.conductor.finish()
         return self.engine.run()
 
 

@@ -28,7 +28,7 @@ class Watcher:
         for widget in filter(None, [QApplication.activePopupWidget(), *self.window.findChildren(QDialog)]):
             widget.close()
         if self.window.engine:
-            self.window.engine.finish()
+            self.window.engine.conductor.finish()
             self.pacer.run(2)
         self.window.jobs.cancel()
         if self.window.is_busy:

@@ -49,32 +49,33 @@ class CheckChoice:
         return None
 
 
-class RigCheck(Engine):
-    """The engine of any session, with its gate and guards. It analyses no EEG, and any hold ends it."""
+class RigCheck:
+    """It runs the engine of any session, with its gate and guards. No EEG is analysed, and any hold ends it."""
+
+    def __init__(self, rig: Rig, *, attended: bool) -> None:
+        self._engine, self._clock = Engine(rig, attended=attended), rig.clock
+        self.setup, self.conductor = rig.setup, self._engine.conductor
 
     def measure(self) -> RigVerdict:
-        """In place of `run`. The recording is deleted, and the delay remembered if the check passes."""
+        """The recording is deleted, and the delay remembered if the check passes."""
         try:
             try:
-                while self.step() and not self._holds.standing:
+                while self._engine.step() and not self.conductor.sequencer.holds.standing:
                     self._clock.tick()
             finally:
-                self._release()
+                self._engine.release()
             return self._remembering(self._verdict())
         finally:
             shutil.rmtree(self.setup.folder, ignore_errors=True)
 
-    def _analyse(self) -> None:
-        """Nobody wears the electrodes."""
-
     def _verdict(self) -> RigVerdict:
-        if holds := self._holds.standing:
+        if holds := self.conductor.sequencer.holds.standing:
             # A hold's further sentences tell how to resume, which a check cannot.
             return RigVerdict(faults=(Fault.STOPPED,), stop_reason=holds[0].message.split(". ")[0].rstrip(".") + ".")
-        recording, sync = self.recording(), self.info.settings.sync_channel
+        recording, sync = self._engine.recording(), self._engine.info.settings.sync_channel
         assert sync is not None
         trains, delays_s, lost_samples = [], [], False
-        for plan, block in zip(self.setup.protocol.blocks, self.ledger.blocks, strict=True):
+        for plan, block in zip(self.setup.protocol.blocks, self._engine.ledger.blocks, strict=True):
             start_s, samples = recording.read_span([sync], (block.onset_s - _REACH_S, block.end_s + _REACH_S))
             seen = seen_train(samples[0], recording.rate_hz, [flash_s - start_s for flash_s in block.flashes_s])
             lost_samples |= bool(np.isnan(samples).any())
@@ -91,7 +92,7 @@ class RigCheck(Engine):
         return judge(trains, delays_s, rate_hz=recording.rate_hz, lost_samples=lost_samples)
 
     def _remembering(self, verdict: RigVerdict) -> RigVerdict:
-        source, lamp, rate_hz = self.setup.source.spec, self.setup.lamp, self._acquisition.stream.rate_hz
+        source, lamp, rate_hz = self.setup.source.spec, self.setup.lamp, self._engine.recorder.rate_hz
         if verdict.delay_ms is None or verdict.jitter_ms is None:
             return verdict
         if not verdict.passed:  # the timing was measured and is bad, so an earlier delay is in doubt

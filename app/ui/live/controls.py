@@ -36,16 +36,16 @@ class SessionControls(QWidget):
         self.panel.typing_began.connect(self._hold_for_typing)
         self.panel.left.connect(self.setFocus)
         self.pause = button("Pause (Space)", self._pause)
-        self.resume = self._command("Resume", "R", engine.resume)
-        self.skip = self._command("Skip", "S", engine.skip)
-        self.repeat = self._command("Again", "A", engine.repeat)
+        self.resume = self._command("Resume", "R", engine.conductor.resume)
+        self.skip = self._command("Skip", "S", engine.conductor.skip)
+        self.repeat = self._command("Again", "A", engine.conductor.repeat)
         self.manual = self._command("Manual train", "T", self.train.begin)
         self.reconnect = button("Reconnect", self._reconnect)
         self.end = self._command("End session", "E", self._ask_end)
         notes = [
-            self._command("Eyes open", "O", lambda: engine.note_eyes("open")),
-            self._command("Eyes closed", "C", lambda: engine.note_eyes("closed")),
-            self._command("Movement", "M", lambda: engine.note("Movement")),
+            self._command("Eyes open", "O", lambda: engine.conductor.note_eyes("open")),
+            self._command("Eyes closed", "C", lambda: engine.conductor.note_eyes("closed")),
+            self._command("Movement", "M", lambda: engine.conductor.note("Movement")),
             self._command("Note", "N", self.note.begin),
         ]
         self._bind("Space", self._pause)
@@ -76,7 +76,7 @@ class SessionControls(QWidget):
         self.ppr.save_typed()
 
     def mark_ppr(self) -> None:
-        self._engine.mark_ppr()
+        self._engine.conductor.mark_ppr()
         self.ppr.go_on.cancel()
 
     def _command(self, text: str, key: str, action: Callable[[], object]) -> QPushButton:
@@ -111,20 +111,20 @@ class SessionControls(QWidget):
         """It stops even when all seems held, since a command to go on may be on its way."""
         progress = self._engine.progress
         is_held = progress.holds and progress.phase in ("idle", "relaxation")
-        self._engine.stop(None if is_held else reason)
+        self._engine.conductor.stop(None if is_held else reason)
 
     def _go_on(self) -> None:
         if self._engine.progress.is_held_for(Cause.PPR):
             self.setFocus()
             self.ppr.save_typed()
-            self._engine.go_on_after_ppr()
+            self._engine.conductor.go_on_after_ppr()
 
     def _reconnect(self) -> None:
         self._jobs.submit("Reconnecting", lambda _: self._engine.reconnect(), cancellable=False)
 
     def _ask_end(self) -> None:
-        self._engine.stop()
+        self._engine.conductor.stop()
         message(
             self, "The lamp is dark and the EEG is still being recorded. End the session?",
-            confirm="End session", decline="Keep recording", then=self._engine.finish,
+            confirm="End session", decline="Keep recording", then=self._engine.conductor.finish,
         )  # fmt: skip

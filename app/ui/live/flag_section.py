@@ -48,4 +48,4 @@ class FlagSection(Section):
 
     def dismiss(self) -> None:
         if self._number is not None:
-            self._engine.dismiss_flag(self._number)
+            self._engine.conductor.dismiss_flag(self._number)

@@ -57,7 +57,8 @@ class LivePage(QWidget):
         self._transform = LiveTransform(recording.rate_hz, picks, info.settings.analysis.band_hz, top_hz)
         self._locked = RunningLocked()
         self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
-        self.header = LiveHeader(run.stop, self.controls.mark_ppr if self.controls else lambda: None)
+        commands = run.conductor if isinstance(run, Engine) else run
+        self.header = LiveHeader(commands.stop, self.controls.mark_ppr if self.controls else lambda: None)
         self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
         self.table = BlockTable()
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
@@ -66,7 +67,7 @@ class LivePage(QWidget):
         self.layout_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         QShortcut(QKeySequence(LAYOUT_KEY), self).activated.connect(self._switch_layout)
         self._footer = self.controls or holding(
-            row(button("Resume", run.resume, key="R"), STRETCH, button("End replay", self.left.emit))
+            row(button("Resume", commands.resume, key="R"), STRETCH, button("End replay", self.left.emit))
         )
         self.traces.controls.addWidget(self.layout_button)
         table = column(row("Plots and table from", self.site, STRETCH), (self.table, 1))
@@ -76,7 +77,7 @@ class LivePage(QWidget):
             middle.addWidget(self.controls.panel)
             self.setFocusProxy(self.controls)
         self.setLayout(column(self.header, (middle, 1), self._footer, margin=6))
-        self._stop_keys = StopKeys(self.header, pause=self.controls.pause.click if self.controls else run.stop)
+        self._stop_keys = StopKeys(self.header, pause=self.controls.pause.click if self.controls else commands.stop)
 
         who = " · ".join(
             filter(
@@ -153,7 +154,7 @@ class LivePage(QWidget):
             self.controls.refresh(progress)
             self._cues.follow(progress, len(run.flags))
             if self.isVisible():
-                run.heartbeat()  # last, so that a frame that fails counts as a frozen window
+                run.conductor.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
     def _draw_traces(self) -> None:
         run, recording = self.run, self.run.recording()

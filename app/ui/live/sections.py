@@ -52,11 +52,11 @@ class PprSection(Section):
         number, frequency_hz = self._number, self.train.currentData()
         if frequency_hz is not None:
             self._offer_trains(())
-            if not self._engine.attribute_ppr(number, frequency_hz):
+            if not self._engine.conductor.attribute_ppr(number, frequency_hz):
                 self.came_late.emit(lambda review: review.with_ppr_attributed(number, frequency_hz))
         if (details := self.fields.details()) != self._saved:
             self._saved = details
-            if not self._engine.describe_ppr(number, details):
+            if not self._engine.conductor.describe_ppr(number, details):
                 self.came_late.emit(lambda review: review.with_ppr_details(number, details))
 
     def _offer_trains(self, rates_hz: tuple[float, ...]) -> None:
@@ -94,7 +94,7 @@ class NoteSection(Section):
 
     def save_typed(self) -> None:
         words, at_s = self.text.text().strip(), self._at_s
-        if words and not self._engine.note(words, at_s=at_s):
+        if words and not self._engine.conductor.note(words, at_s=at_s):
             self.came_late.emit(lambda review: review.with_note(at_s, words))
         self.text.clear()
         if not self.isHidden():
@@ -130,7 +130,7 @@ class ManualSection(Section):
     def _give(self) -> None:
         self.left.emit()
         try:
-            self._engine.manual(self.rate.value(), self.length.value())
+            self._engine.conductor.manual(self.rate.value(), self.length.value())
         except InputError as error:
             self.problem.setText(str(error))
         else:

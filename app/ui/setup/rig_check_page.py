@@ -66,7 +66,7 @@ class RigCheckPage(QWidget):
         """Darken the lamp and end the check, even one whose devices are still being opened. Any thread may call it."""
         self._early_stop = reason
         if check := self.check:
-            check.end(reason)
+            check.conductor.end(reason)
 
     def _refresh(self) -> None:
         self.nobody.setEnabled(not self.is_running and self._choice.obstacle is None)
@@ -95,17 +95,17 @@ class RigCheckPage(QWidget):
     def _run(self, check: RigCheck) -> None:
         self.check = check
         if self._early_stop:
-            check.end(self._early_stop)
+            check.conductor.end(self._early_stop)
         self._while_lit.enter_context(self._guarded(check))
         self._timer.start(40)
         self._jobs.submit("Checking", lambda _: check.measure(), self._ended, failed=self._ended, cancellable=False)
 
     def _show_progress(self) -> None:
         if self.check and self.isVisible():
-            progress = self.check.progress
+            progress = self.check.conductor.progress
             plan = progress.plan if progress.phase == "train" else None
             self._tell(f"Flashing at {plan.frequency_hz:g} Hz…" if plan else "Checking: the lamp may flash…")
-            self.check.heartbeat()
+            self.check.conductor.heartbeat()
 
     def _ended(self, outcome: RigVerdict | Exception) -> None:
         self.check = None

@@ -30,7 +30,7 @@ def session(tmp_path_factory):
     engine = simulate(
         short([12, 7, 16], 6, 6, 3), folder, SourceChoice("sim", seed=3), subject=subject, operator="Dr Who"
     )
-    engine.note("Иванов asks for his wife", at_s=4.0)
+    engine.conductor.note("Иванов asks for his wife", at_s=4.0)
     engine.run()
     return open_session(folder).reviewed(Review(excluded_blocks={3: '=HYPERLINK("tremor");=1+1'}))
 

@@ -122,7 +122,7 @@ class Session(RuleBasedStateMachine):
         Session.n_after_ppr += any(self.provoking)
 
     def _step(self):
-        self.engine.heartbeat()
+        self.engine.conductor.heartbeat()
         self.engine.step()
         self.owed, self.offered = self.owed - self.offered, set()
         if any(self.clock.now() - since_s >= GRACE_S[fault] for fault, since_s in self.faults.items()):
@@ -158,14 +158,14 @@ class Session(RuleBasedStateMachine):
     @rule(how=st.sampled_from(["stop", "pause", "error"]))
     def stop(self, how):
         if how == "error":
-            self.engine.fail(OSError(errno.EIO, "Input/output error"))
+            self.engine.conductor.fail(OSError(errno.EIO, "Input/output error"))
         else:
-            self.engine.stop("Paused." if how == "pause" else None)
+            self.engine.conductor.stop("Paused." if how == "pause" else None)
         self._stopped()
 
     @rule()
     def mark_ppr(self):
-        self.engine.mark_ppr()
+        self.engine.conductor.mark_ppr()
         self._stopped("confirmation")
         is_early = self.trains and self.trains[-1].last_s - self.trains[-1].first_s < 0.6
         n_marks = len(self.engine.pprs)
@@ -188,28 +188,28 @@ class Session(RuleBasedStateMachine):
     @rule(which=st.integers(0, 1))
     def say_which_train(self, which):
         index, ppr = next((index, ppr) for index, ppr in enumerate(self.engine.pprs) if ppr.candidates_hz)
-        self.engine.attribute_ppr(index + 1, rate_hz := ppr.candidates_hz[which])
+        self.engine.conductor.attribute_ppr(index + 1, rate_hz := ppr.candidates_hz[which])
         self.provoking[index] = [train for train in self.provoking[index] if train.rate_hz == rate_hz]
         self._step()
 
     @rule()
     def confirm(self):
-        self.engine.go_on_after_ppr()
+        self.engine.conductor.go_on_after_ppr()
         self.offered.add("confirmation")
 
     @rule()
     def resume(self):
-        self.engine.resume()
+        self.engine.conductor.resume()
         self.offered.add("resume")
 
     @rule(command=st.sampled_from(["repeat", "skip"]))
     def press(self, command):
-        getattr(self.engine, command)()
+        getattr(self.engine.conductor, command)()
 
     @rule(rate_hz=st.sampled_from([1, 4, 8, 12, 20, 30, 60]), train_s=st.sampled_from([3, 120]))
     def manual(self, rate_hz, train_s):
         with contextlib.suppress(InputError):
-            self.engine.manual(rate_hz, train_s)
+            self.engine.conductor.manual(rate_hz, train_s)
             self.offered.add("resume")
 
     @rule(fault=st.sampled_from(list(GRACE_S)))
@@ -218,14 +218,14 @@ class Session(RuleBasedStateMachine):
         if fault == "button":
             self.device.set_button(True, self.clock.now())
         elif fault == "keyboard":
-            self.engine.obstruct({holds.NO_KEYBOARD})
+            self.engine.conductor.obstruct({holds.NO_KEYBOARD})
 
     @rule()
     def mend(self):
         self.faults.clear()
         self.owed.discard("return")
         self.device.set_button(False, self.clock.now())
-        self.engine.obstruct(set())
+        self.engine.conductor.obstruct(set())
 
     @rule(seconds=st.sampled_from([1.5, 30]))
     def sleep(self, seconds):
@@ -239,9 +239,9 @@ class Session(RuleBasedStateMachine):
             return
         try:
             self.go_on_calmly(2, 0)  # whatever was left queued or allowed now shows
-            self.engine.finish()
+            self.engine.conductor.finish()
             self.wait(1.25)
-            self.engine._release()
+            self.engine.release()
             self._check_record()
         finally:
             self.patch.undo()

@@ -30,7 +30,7 @@ def test_a_faint_response_is_found_with_repeats(tmp_path):
 def test_no_repeat_follows_a_ppr(tmp_path):
     bench = Bench(short([12, 6], 4, 6, 4, more="repeats = 1"), tmp_path / "s", "sim:none", coarse=True)
     bench.until(lambda: bench.engine.progress.upcoming_index == 0)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(5)
-    bench.engine.go_on_after_ppr()
+    bench.engine.conductor.go_on_after_ppr()
     assert rates(bench.finish()) == [12, 6, 6]

@@ -15,7 +15,7 @@ def rates(results):
 def test_skip_leaves_a_block_out_and_says_so(tmp_path):
     bench = Bench(short([6, 8, 12]), tmp_path / "s", coarse=True)
     bench.run(1)
-    bench.engine.skip()
+    bench.engine.conductor.skip()
     results = bench.finish()
     assert rates(results) == [8, 12]
     assert [(entry.frequency_hz, entry.reason) for entry in results.session.not_tested] == [
@@ -26,16 +26,16 @@ def test_skip_leaves_a_block_out_and_says_so(tmp_path):
 def test_repeat_gives_the_last_block_again(tmp_path):
     bench = Bench(short([6, 8]), tmp_path / "s", coarse=True)
     bench.until_lit(6)
-    bench.engine.repeat()
+    bench.engine.conductor.repeat()
     assert rates(bench.finish()) == [6, 6, 8]
 
 
 def test_a_pause_in_the_baseline_starts_it_anew(tmp_path):
     bench = Bench(short([6], baseline_s=4), tmp_path / "s")
     bench.run(3)
-    bench.engine.stop("Paused.")
+    bench.engine.conductor.stop("Paused.")
     bench.run(10)
-    bench.engine.resume()
+    bench.engine.conductor.resume()
     bench.run(3.9)
     assert not bench.flashes and rates(bench.finish()) == [6]
 
@@ -43,10 +43,10 @@ def test_a_pause_in_the_baseline_starts_it_anew(tmp_path):
 def test_a_manual_train_starts_at_once_and_the_protocol_then_waits(tmp_path):
     bench = Bench(short([6], baseline_s=20), tmp_path / "s", coarse=True)
     bench.run(8)
-    bench.engine.manual(15, 4)
+    bench.engine.conductor.manual(15, 4)
     bench.run(40)
     assert len(bench.flashes) == 60
-    bench.engine.resume()
+    bench.engine.conductor.resume()
     assert rates(bench.finish()) == [15, 6]
 
 
@@ -64,14 +64,14 @@ def test_screening_waits_before_the_downward_series_and_closes_the_eyes_half_way
 def test_no_rate_in_the_sensitive_range_is_given_again(tmp_path):
     bench = Bench(load("screening"), tmp_path / "s", coarse=True)
     bench.until_lit(2, flashes=6)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(1)
-    bench.engine.repeat()
+    bench.engine.conductor.repeat()
     with pytest.raises(InputError, match="sensitive range"):
-        bench.engine.manual(10, 5)
+        bench.engine.conductor.manual(10, 5)
     bench.run(4)
-    bench.engine.go_on_after_ppr()
-    bench.engine.resume()
+    bench.engine.conductor.go_on_after_ppr()
+    bench.engine.conductor.resume()
     assert rates(bench.finish()) == [1, 2, 60, 50, 40, 30, 25]
 
 

@@ -63,7 +63,7 @@ def lit(pacer, tmp_path, monkeypatch):
 
     def end():
         disk.answering.set()
-        engine.finish()
+        engine.conductor.finish()
         pacer.run(10)
         running.result()
 
@@ -91,7 +91,7 @@ def test_keep_alives_go_on_and_a_stop_is_obeyed_while_the_disk_takes_its_time(li
     pacer.run(1.4)
     assert not engine.progress.holds
     assert len(pacer.lamp.rises) >= given + 27
-    engine.stop()
+    engine.conductor.stop()
     stopped_s = pacer.lamp.now()
     pacer.run(0.3)
     assert engine.ledger.stops and disk._busy.locked(), "the stop was logged only once the disk had answered"
@@ -116,7 +116,7 @@ def test_a_write_that_does_not_return_stops_the_lamp(lit, pacer, monkeypatch):
 @pytest.fixture
 def recorder(tmp_path):
     engine = simulate(short(), tmp_path / "other")
-    engine._release()
+    engine.release()
     info = engine.info
     return Recorder(tmp_path / "s", info, [Channel(label, "uV") for label in info.settings.labels], 256)
 

@@ -39,11 +39,11 @@ def test_confirmed_flags_open_the_report_with_a_range_for_each_condition(cli, tm
     for number in (1, 2):
         bench.until(lambda: bench.engine.progress.hold)
         bench.run(5)
-        bench.engine.mark_ppr()
+        bench.engine.conductor.mark_ppr()
         bench.run(0.1)
-        bench.engine.describe_ppr(number, MARKUP if number == 1 else "eyelid myoclonia")
-        bench.engine.go_on_after_ppr()
-        bench.engine.resume()
+        bench.engine.conductor.describe_ppr(number, MARKUP if number == 1 else "eyelid myoclonia")
+        bench.engine.conductor.go_on_after_ppr()
+        bench.engine.conductor.resume()
         bench.run(0.2)
     course = bench.finish().session
     first, *others = reported(cli, tmp_path / "s")
@@ -78,7 +78,7 @@ def test_an_undecided_flag_comes_first_and_is_never_called_a_ppr(cli, flagged):
 def test_a_key_press_is_no_onset_and_the_review_keeps_the_first_mark(cli, tmp_path):
     bench = Bench(short([12], 4, 6, 3), tmp_path / "s", watch="off")
     bench.until_lit(flashes=24)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(4)
     (ppr,) = bench.finish().session.pprs
     first = reported(cli, tmp_path / "s")[0]

@@ -14,10 +14,10 @@ def recorded(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ppr") / "s"
     bench = Bench(overlapping_screening(), folder, coarse=True)
     bench.until_lit(12, flashes=30)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(2)
-    bench.engine.go_on_after_ppr()
-    bench.engine.resume()
+    bench.engine.conductor.go_on_after_ppr()
+    bench.engine.conductor.resume()
     bench.finish()
     return folder
 

@@ -7,9 +7,9 @@ from tests.support.sessions import Bench, short
 def test_a_stop_is_stored_with_its_cause(tmp_path):
     bench = Bench(short(), tmp_path / "session")
     bench.until_lit()
-    bench.engine.stop()
+    bench.engine.conductor.stop()
     bench.run(0.1)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.finish()
     assert [stop.cause for stop in Ledger.read(tmp_path / "session" / "events.jsonl").stops] == ["operator", "ppr"]
 

@@ -172,7 +172,7 @@ def open_window(qtbot, qapp, monkeypatch, pacer):
         yield open_
         for user in users:
             if user.window.engine:
-                user.window.engine.finish()
+                user.window.engine.conductor.finish()
             user.wait(lambda user=user: user.window.engine is None)
             user.window.jobs.cancel()
             user.window.close()

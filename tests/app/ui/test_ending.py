@@ -20,7 +20,7 @@ def ended_with_a_ppr(open_window, tmp_path):
     user.qtbot.keyClicks(user.field("Note"), "felt dizzy")
     user.click("PPR")
     user.see(lambda: engine.pprs)
-    engine.finish()
+    engine.conductor.finish()
     user.wait(lambda: user.window.engine is None)
     return user, engine.setup.folder
 
@@ -64,7 +64,7 @@ def full_disk(open_window, tmp_path):
     try:
         full_s = engine.recording().duration_s
         user.wait(lambda: engine.recording().duration_s > full_s + 6)
-        engine.finish()
+        engine.conductor.finish()
         user.wait_idle()
         yield user, engine, free
     finally:

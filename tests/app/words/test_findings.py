@@ -98,7 +98,7 @@ def test_a_ppr_comes_first_and_its_stop_is_told_once(tmp_path):
     bench = Bench(short([16, 20], 12, 10, 3), tmp_path / "s", "sim:photosensitive", watch="stop")
     bench.until(lambda: bench.engine.progress.hold)
     bench.run(5)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(1)
     results = bench.finish()
     lines = findings(open_session(tmp_path / "s"), results)
@@ -121,7 +121,7 @@ def test_that_nothing_was_left_out_is_said_only_while_it_is_so(demo_session):
 def test_a_session_with_nothing_to_assess_states_no_absence_of_driving(cli, tmp_path):
     bench = Bench(short([12, 16]), tmp_path / "s")
     bench.until_lit(flashes=10)
-    bench.engine.end("Ended.", after_s=0.0)
+    bench.engine.conductor.end("Ended.", after_s=0.0)
     bench.finish()
     words = " ".join(findings(open_session(tmp_path / "s"), analyze(tmp_path / "s")))
     assert "Not assessable at 12 Hz" in words and "Not tested: 16 Hz" in words and "driving" not in words.lower()

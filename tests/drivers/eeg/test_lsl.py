@@ -73,7 +73,7 @@ def test_after_a_dropout_the_operator_reconnects_and_goes_on_with_time_kept_true
         running = pool.submit(engine.run)
 
         def watch(condition):
-            wait_for(lambda: engine.heartbeat() or condition())
+            wait_for(lambda: engine.conductor.heartbeat() or condition())
 
         try:
             watch(lambda: engine.ledger.n_open_flashes > 5)
@@ -83,12 +83,12 @@ def test_after_a_dropout_the_operator_reconnects_and_goes_on_with_time_kept_true
                 engine.reconnect()
                 watch(lambda: engine.ledger.gaps and not engine.progress.device_fault)
                 assert engine.progress.hold
-                engine.resume()
+                engine.conductor.resume()
                 watch(lambda: len(engine.ledger.blocks) == 2)
                 elapsed_s, recorded_s = rig.clock.now() - began_s, engine.recording().duration_s
                 watch(running.done)
         finally:
-            engine.finish()
+            engine.conductor.finish()
     results = running.result()
     assert [(block.status, block.driven) for block in results.blocks] == [("stopped", None), ("complete", False)]
     assert len(results.gaps_s) == 1
@@ -139,7 +139,7 @@ def test_flashes_and_phases_are_published_if_asked(own_markers, tmp_path):
     engine = Engine(prepare(Setup(short([10], 1, 1, 0), tmp_path / "s", markers=True)), attended=False)
     inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", lsl.MarkerOutlet.NAME, timeout=10)[0])
     inlet.open_stream(10)
-    engine.note("Ann Smith moved")
+    engine.conductor.note("Ann Smith moved")
     engine.run()
     texts, stamps_s = inlet.pull_chunk(30.0, 14)
     assert inlet.pull_sample(0.2)[0] is None

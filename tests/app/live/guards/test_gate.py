@@ -19,14 +19,14 @@ def true_rates(bench):
 
 def ppr_in(bench, frequency_hz):
     bench.until_lit(frequency_hz, flashes=round(2.5 * frequency_hz))
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(0.2)
 
 
 def go_on_to_the_end(bench):
     while bench.engine.progress.upcoming or bench.engine.progress.plan:
-        bench.engine.go_on_after_ppr()
-        bench.engine.resume()
+        bench.engine.conductor.go_on_after_ppr()
+        bench.engine.conductor.resume()
         bench.run(1)
     return bench.finish()
 
@@ -34,7 +34,7 @@ def go_on_to_the_end(bench):
 def test_a_ppr_in_a_manual_train_ends_the_upward_series_before_its_rate(tmp_path):
     bench = Bench(load("screening"), tmp_path / "s", coarse=True)
     bench.run(3)
-    bench.engine.manual(8, 5)
+    bench.engine.conductor.manual(8, 5)
     ppr_in(bench, 8)
     course = go_on_to_the_end(bench).session
     assert true_rates(bench) == [8, 1, 2, 4, 6, 60, 50, 40, 30, 25]
@@ -46,14 +46,14 @@ def test_a_ppr_in_a_manual_train_ends_the_upward_series_before_its_rate(tmp_path
 def test_a_ppr_outside_any_series_voids_a_repeat_and_forbids_that_rate_and_all_above(tmp_path):
     bench = Bench(short([6, 12, 16, 4]), tmp_path / "s", coarse=True)
     bench.until_lit(12)
-    bench.engine.repeat()
+    bench.engine.conductor.repeat()
     ppr_in(bench, 12)
-    bench.engine.go_on_after_ppr()
+    bench.engine.conductor.go_on_after_ppr()
     bench.run(0.1)
     for frequency_hz in (12, 30):
         with pytest.raises(InputError, match="PPR at 12 Hz"):
-            bench.engine.manual(frequency_hz, 120)
-    bench.engine.repeat()
+            bench.engine.conductor.manual(frequency_hz, 120)
+    bench.engine.conductor.repeat()
     go_on_to_the_end(bench)
     assert true_rates(bench) == [6, 12, 4]
 
@@ -69,11 +69,11 @@ def test_the_downward_series_ends_before_the_rate_of_the_upward_ppr(tmp_path):
 def test_a_ppr_one_flash_into_a_train_counts_for_both_until_the_operator_says_which(tmp_path, answer_hz, then_given):
     bench = Bench(short([8, 16, 12, 4]), tmp_path / "s", coarse=True)
     bench.until_lit(16, flashes=2)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(1)
     assert (bench.engine.pprs[0].frequency_hz, bench.engine.pprs[0].candidates_hz) == (None, (8, 16))
     if answer_hz:
-        bench.engine.attribute_ppr(1, answer_hz)
+        bench.engine.conductor.attribute_ppr(1, answer_hz)
     results = go_on_to_the_end(bench)
     assert true_rates(bench) == [8, 16, *then_given]
     assert results.session.pprs[0].frequency_hz == answer_hz
@@ -83,13 +83,13 @@ def test_a_ppr_one_flash_into_a_train_counts_for_both_until_the_operator_says_wh
 def test_only_the_confirmation_lifts_a_ppr_and_it_lifts_nothing_else(tmp_path):
     bench = Bench(short([12, 6]), tmp_path / "s", coarse=True)
     ppr_in(bench, 12)
-    bench.engine.mark_ppr()
-    bench.engine.resume()
+    bench.engine.conductor.mark_ppr()
+    bench.engine.conductor.resume()
     with pytest.raises(InputError, match="PPR"):
-        bench.engine.manual(4, 5)
+        bench.engine.conductor.manual(4, 5)
     bench.run(20)
-    bench.engine.stop()
-    bench.engine.go_on_after_ppr()
+    bench.engine.conductor.stop()
+    bench.engine.conductor.go_on_after_ppr()
     bench.run(20)
     assert true_rates(bench) == [12] and len(bench.engine.pprs) == 1
     assert [hold.cause for hold in bench.engine.progress.holds] == [Cause.OPERATOR]
@@ -98,10 +98,10 @@ def test_only_the_confirmation_lifts_a_ppr_and_it_lifts_nothing_else(tmp_path):
 @pytest.mark.parametrize("command", ["resume", "go_on_after_ppr"])
 def test_a_stop_voids_the_commands_given_before_it(tmp_path, command):
     bench = Bench(short([6]), tmp_path / "s", coarse=True)
-    halt = bench.engine.stop if command == "resume" else bench.engine.mark_ppr
+    halt = bench.engine.conductor.stop if command == "resume" else bench.engine.conductor.mark_ppr
     halt()
     bench.run(1)
-    getattr(bench.engine, command)()
+    getattr(bench.engine.conductor, command)()
     halt()
     bench.run(20)
     assert not bench.flashes
@@ -109,12 +109,12 @@ def test_a_stop_voids_the_commands_given_before_it(tmp_path, command):
 
 def test_a_stop_from_another_thread_at_the_last_moment_is_seen_by_the_gate(tmp_path, monkeypatch):
     bench = Bench(short([6]), tmp_path / "s")
-    sequencer = bench.engine._sequencer
+    sequencer = bench.engine.conductor.sequencer
     step = sequencer.step
 
     def overtaken(now_s):
         if sequencer.phase == "baseline" and sequencer.is_lighting(now_s):
-            bench.engine.stop()
+            bench.engine.conductor.stop()
             sequencer.lamp.arm()  # so that the driver's own latch cannot stand in for the gate
         step(now_s)
 
@@ -127,10 +127,10 @@ def test_a_stop_from_another_thread_at_the_last_moment_is_seen_by_the_gate(tmp_p
 def test_a_manual_train_waits_for_7_s_of_dark_or_the_protocols_shorter_spacing(tmp_path, baseline_s, dark_s):
     bench = Bench(short([10, 12], baseline_s), tmp_path / "s")
     bench.until_lit(10)
-    bench.engine.stop()
+    bench.engine.conductor.stop()
     bench.run(0.2)
     given = len(bench.flashes)
-    bench.engine.manual(15, 3)
+    bench.engine.conductor.manual(15, 3)
     bench.run(0.2)
     assert bench.engine.progress.waits_for_dark
     assert bench.engine.progress.remaining_s == pytest.approx(dark_s - 0.4, abs=0.15)
@@ -141,7 +141,7 @@ def test_a_manual_train_waits_for_7_s_of_dark_or_the_protocols_shorter_spacing(t
 def test_a_skipped_relaxation_does_not_shorten_the_dark(tmp_path):
     bench = Bench(short([10, 12], baseline_s=1, relaxation_s=10), tmp_path / "s")
     bench.until(lambda: bench.engine.progress.phase == "relaxation")
-    bench.engine.skip()
+    bench.engine.conductor.skip()
     bench.until_lit(12)
     assert np.diff(bench.flashes).max() == pytest.approx(7.05, abs=0.05)
 
@@ -150,15 +150,15 @@ def test_a_skipped_relaxation_does_not_shorten_the_dark(tmp_path):
 def test_nothing_lights_while_the_stop_keys_are_out_of_reach(tmp_path, hold):
     bench = Bench(short([10, 12]), tmp_path / "s", coarse=True)
     bench.until_lit(10)
-    bench.engine.obstruct({hold})
+    bench.engine.conductor.obstruct({hold})
     given = len(bench.flashes)
     bench.run(2)
-    bench.engine.resume()
+    bench.engine.conductor.resume()
     bench.run(10)
-    bench.engine.obstruct(set())
+    bench.engine.conductor.obstruct(set())
     bench.run(10)
     assert len(bench.flashes) == given and bench.engine.progress.holds == (hold,)
-    bench.engine.resume()
+    bench.engine.conductor.resume()
     bench.until_lit(12)
 
 
@@ -167,6 +167,6 @@ def test_one_hold_does_not_hide_another(tmp_path, monkeypatch):
     bench.until_lit(10)
     monkeypatch.setattr(bench.rig.source, "read", lambda: None)
     bench.run(2)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(0.1)
     assert "No EEG" in bench.engine.progress.hold and "PPR" in bench.engine.progress.hold

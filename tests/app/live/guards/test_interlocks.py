@@ -59,7 +59,7 @@ def assert_stopped(bench, monkeypatch, within_s, words):
 
 
 def test_the_operators_stop(bench, monkeypatch):
-    bench.engine.stop()
+    bench.engine.conductor.stop()
     assert_stopped(bench, monkeypatch, 0, "operator")
 
 
@@ -124,7 +124,7 @@ def test_a_train_whose_reports_are_all_lost_counts_as_possibly_given(tmp_path, m
     bench.until(lambda: bench.engine.progress.phase == "train")
     monkeypatch.setattr(bench.link, "read", lambda: b"")
     bench.run(3)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.finish()
     results = analyze(tmp_path / "s")
     (train,) = results.session.possibly_given
@@ -135,11 +135,11 @@ def test_a_train_whose_reports_are_all_lost_counts_as_possibly_given(tmp_path, m
 
 
 def test_a_note_in_the_last_moment_is_kept_and_a_later_one_is_handed_back(bench):
-    bench.engine.finish()
+    bench.engine.conductor.finish()
     bench.run(2)
-    assert bench.engine.note("just in time")
-    bench.engine._release()
-    assert not bench.engine.note("too late")
+    assert bench.engine.conductor.note("just in time")
+    bench.engine.release()
+    assert not bench.engine.conductor.note("too late")
     assert [note.text for note in open_session(bench.rig.setup.folder).study.course.notes] == ["just in time"]
 
 
@@ -170,7 +170,7 @@ def test_a_lamp_that_stops_answering(bench, monkeypatch):
 def test_an_exception_in_the_engines_thread(bench, monkeypatch, where):
     parts = {
         "source": (bench.rig.source, "read"),
-        "sequencer": (bench.engine._sequencer, "step"),
+        "sequencer": (bench.engine.conductor.sequencer, "step"),
         "analyst": (bench.engine._analyst, "update"),
     }
     monkeypatch.setattr(*parts[where], raising(ZeroDivisionError("Ann Smith")))
@@ -181,7 +181,7 @@ def test_an_exception_in_the_engines_thread(bench, monkeypatch, where):
 
 
 def test_an_exception_in_any_other_thread(bench, monkeypatch):
-    with guarding(bench.engine.end, bench.engine.fail):
+    with guarding(bench.engine.conductor.end, bench.engine.conductor.fail):
         thread = threading.Thread(target=raising(KeyError()))
         thread.start()
         thread.join()
@@ -204,19 +204,19 @@ def test_resuming_while_a_fault_stands_lights_nothing(bench, monkeypatch):
     bench.run(3)
     given = len(bench.flashes)
     with pytest.raises(InputError, match="No EEG"):
-        bench.engine.manual(10, 5)
-    bench.engine.resume()
+        bench.engine.conductor.manual(10, 5)
+    bench.engine.conductor.resume()
     bench.run(18)
     assert len(bench.flashes) == given
     assert "No EEG" in bench.engine.progress.hold
 
 
 def test_a_stop_that_races_a_manual_train_wins(bench):
-    bench.engine.stop()
+    bench.engine.conductor.stop()
     bench.run(8)
     given = len(bench.flashes)
-    bench.engine.manual(10, 5)
-    bench.engine.stop()
+    bench.engine.conductor.manual(10, 5)
+    bench.engine.conductor.stop()
     bench.run(6)
     assert len(bench.flashes) == given
 

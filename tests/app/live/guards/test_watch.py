@@ -22,13 +22,13 @@ def test_a_screening_stops_itself_in_both_directions_and_its_reanalysis_agrees(t
     bench = Bench(load("screening"), tmp_path / "s", PATIENT, coarse=True, watch="stop")
     for _ in range(2):
         truth = until_asked(bench)
-        bench.engine.resume()
+        bench.engine.conductor.resume()
         bench.run(12)
         assert 0 < bench.flashes[-1] - truth.onset_s < 1.2 and not bench.engine.pprs[1:]
-        bench.engine.mark_ppr()
+        bench.engine.conductor.mark_ppr()
         bench.run(0.5)
-        bench.engine.go_on_after_ppr()
-        bench.engine.resume()
+        bench.engine.conductor.go_on_after_ppr()
+        bench.engine.conductor.resume()
         bench.run(0.5)
     results, (low_hz, high_hz) = bench.finish(), bench.rig.source.photosensitivity.range_hz
     given_hz = [plan.frequency_hz for plan in load("screening").blocks if low_hz <= plan.frequency_hz <= high_hz]
@@ -47,10 +47,10 @@ def test_a_flag_is_no_ppr_and_going_on_after_its_dismissal_takes_a_resume(tmp_pa
     until_asked(bench)
     given = len(bench.flashes)
     bench.run(8)
-    bench.engine.dismiss_flag(1)
+    bench.engine.conductor.dismiss_flag(1)
     bench.run(20)
     assert len(bench.flashes) == given
-    bench.engine.resume()
+    bench.engine.conductor.resume()
     results = bench.finish()
     assert [flag.decision for flag in results.session.discharges] == ["dismissed"] and not results.session.pprs
     assert [(block.frequency_hz, block.discharge_share) for block in results.blocks] == [(16, 0), (4, 0)]
@@ -61,9 +61,9 @@ def test_no_train_begins_in_a_discharge_that_goes_on(tmp_path):
     truth = until_asked(bench)
     truth.end_s += 15
     given = len(bench.flashes)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(1)
-    bench.engine.go_on_after_ppr()
+    bench.engine.conductor.go_on_after_ppr()
     bench.run(12)
     assert len(bench.flashes) == given and "still going on" in bench.engine.progress.hold
 
@@ -102,9 +102,9 @@ def test_each_eye_condition_gets_its_own_range_and_closure_comes_with_the_first_
     bench = Bench(short([4, 8, 12], more=f'series = "up"\neyes = "closure"\n{closed}'), tmp_path / "s")
     for frequency_hz in (12, 8):
         bench.until_lit(frequency_hz, flashes=3 * frequency_hz)
-        bench.engine.mark_ppr()
+        bench.engine.conductor.mark_ppr()
         bench.run(0.5)
-        bench.engine.go_on_after_ppr()
+        bench.engine.conductor.go_on_after_ppr()
     results = bench.finish()
     assert [(block.frequency_hz, block.eyes) for block in results.blocks][2:] == [
         (12, "closure"),

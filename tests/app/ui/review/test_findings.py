@@ -135,7 +135,7 @@ def test_a_ppr_is_dragged_moved_withdrawn_and_restored(reader):
 def test_a_ppr_is_addressed_by_its_number_and_attributed_to_either_train(open_window, tmp_path):
     bench = Bench(short([8, 16, 12]), tmp_path / "s")
     bench.until_lit(16, flashes=2)
-    bench.engine.mark_ppr()
+    bench.engine.conductor.mark_ppr()
     bench.run(3)
     bench.finish()
     reader = Reader(open_window(), tmp_path / "s")

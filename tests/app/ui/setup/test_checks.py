@@ -73,7 +73,7 @@ def test_impedances_go_to_the_session_of_their_subject_only(open_window, tmp_pat
         assert measured.kohm["O1"] == pytest.approx(20, abs=1) and "P8 no reading" in page.impedance.readout.text()
         engine = user.start(protocol_file(tmp_path))
         assert not board.driven and page.impedance.measured is None  # the next subject gets none
-        engine.finish()
+        engine.conductor.finish()
         user.wait_idle()
     session = open_session(engine.setup.folder)
     assert session.info.impedances == measured
