@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from photic.app import analyze, open_session
-from photic.app.live import analyst
+from photic.app.live.analysing import worker
 from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
 from photic.app.live.guards import interlocks
@@ -191,7 +191,7 @@ def test_an_exception_in_any_other_thread(bench, monkeypatch):
 def test_an_exception_in_the_analysis(tmp_path, monkeypatch):
     bench = Bench(short([20, 1], baseline_s=1, train_s=3, relaxation_s=0), tmp_path / "s")
     release = threading.Event()
-    monkeypatch.setattr(analyst, "analyze_block", lambda *_, **__: release.wait() and 1 / 0)
+    monkeypatch.setattr(worker, "analyze_block", lambda *_, **__: release.wait() and 1 / 0)
     bench.until_lit(1, flashes=1)
     release.set()
     wait_for(lambda: bench.link.device._state == "stopped")

@@ -90,7 +90,7 @@ def test_an_exception_in_a_slot(lit, lamp):
 
 def test_each_frame_is_a_heartbeat(lit, monkeypatch):
     beats = []
-    monkeypatch.setattr(lit.window.engine, "heartbeat", lambda: beats.append(1))
+    monkeypatch.setattr(lit.window.engine.conductor, "heartbeat", lambda: beats.append(1))
     lit.qtbot.waitUntil(lambda: len(beats) > 3, timeout=60_000)
 
 
