@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...drivers.clocks import Clock
-from ...drivers.eeg.source import Chunk, EegSource
+from ...drivers.eeg.source import Chunk, EegSource, StreamInfo
 from ...drivers.errors import DeviceError
 from ...dsp.arrays import Floats, runs
+from ..store import events
 from ..store.recorder import Recorder
 from .guards.eeg_guard import EegGuard
 from .guards.holds import Cause, Hold
@@ -48,8 +49,23 @@ class Acquisition:
         self._record(self.sample_clock.restart())
         return source
 
+    def difference_from(self, other: StreamInfo) -> str | None:
+        """Why the recording cannot go on from this stream, if so."""
+        if (other.device_id, other.host) != (self.stream.device_id, self.stream.host):
+            return (
+                f"{other.name} now comes from another device ({other.device_id or 'unnamed'} on {other.host}), which "
+                "may be on another person. Start the session's own amplifier, or end and start a new session."
+            )
+        if other != self.stream:
+            return "The amplifier's channels or rate have changed. Restore them, or start a new session."
+        return None
+
     def attach(self, source: EegSource) -> None:
         self.source, self._failure = source, None
+        if not source.info.device_id:
+            time_s = self._recorder.n_samples / self._recorder.rate_hz
+            text = f"The amplifier was reconnected after {time_s:.0f} s, with no identity to show it was the same."
+            self._recorder.log(events.Warned(t=time_s, text=text))
 
     def _record(self, pieces: list[tuple[int, Floats]]) -> None:
         for first, samples in pieces:

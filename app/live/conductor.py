@@ -12,6 +12,7 @@ from ...drivers.eeg.simulated import SimulatedSubject
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
 from ...protocols.model import PlannedBlock
+from ..analysis.results import Flag
 from ..analysis.study import EyeState
 from ..store import events
 from .acquisition import Acquisition
@@ -49,7 +50,7 @@ class Conductor:
         self.progress = Progress()
         self._setup, self._recorder, self._ledger = rig.setup, rig.recorder, rig.recorder.ledger
         self._clock, self._acquisition, self._watch, self._attended = rig.clock, acquisition, watch, attended
-        self.sequencer = Sequencer(rig.setup.protocol, rig.lamp, self.log, attended=attended)
+        self.sequencer = Sequencer(rig.setup.protocol, rig.lamp, self.log, rig.earlier_limits, attended=attended)
         self._markers = rig.markers
         self._holds = self.sequencer.holds
         self._interlocks = Interlocks(rig.recorder, attended=attended)
@@ -168,6 +169,7 @@ class Conductor:
         self._obey(self._clock.now())
         self._hear_lamp()
         now_s = self._clock.now()
+        self._weigh_flags()
         self._troubles = self._find_troubles(now_s)
         for hold in self._troubles:
             if hold not in self._holds.standing:
@@ -245,10 +247,9 @@ class Conductor:
     def _manual_refusal(self, frequency_hz: float, train_s: float) -> str | None:
         plan = PlannedBlock(frequency_hz=frequency_hz, baseline_s=0, train_s=train_s, relaxation_s=0)
         if limit := gate.forbidding(plan, self.sequencer.exposure.limits):
-            return (
-                f"{frequency_hz:g} Hz may lie in the sensitive range after the PPR at {limit.frequency_hz:g} Hz, "
-                "so it is not given."
-            )
+            return f"{frequency_hz:g} Hz may lie in the sensitive range after {limit.ppr}, so it is not given."
+        if limit := gate.forbidding(plan, self.sequencer.exposure.undecided):
+            return f"A possible discharge was flagged at {limit.frequency_hz:g} Hz. Say first whether it was a PPR."
         if lasting := self._unliftable():
             return f"No train is given while this stands: {lasting[0].message}"
         return self.sequencer.lamp.info.refusal(self._setup.protocol.light, frequency_hz, train_s)
@@ -257,13 +258,13 @@ class Conductor:
         while not self._commands.empty():
             self._commands.get()(now_s)
 
-    def _unanswered_flags(self) -> tuple[int, ...]:
-        return tuple(index + 1 for index in self._watch.unanswered) if self._watch else ()
+    def _unanswered_flags(self) -> dict[int, Flag]:
+        """By number, from 1."""
+        return {index + 1: self._watch.flags[index] for index in self._watch.unanswered} if self._watch else {}
 
     def _mark_ppr(self, now_s: float) -> None:
         """A flag that only warned, and is long over, is not what the operator is reacting to."""
-        flags = [self._watch.flags[index] for index in self._watch.unanswered] if self._watch else []
-        time_s = self._time_s(now_s)
+        flags, time_s = list(self._unanswered_flags().values()), self._time_s(now_s)
         if flags and (Cause.DISCHARGE in self._holds or time_s - flags[-1].end_s < FLAG_RECENT_S):
             flag = flags[0 if Cause.DISCHARGE in self._holds else -1]
             self.sequencer.mark_ppr(now_s, onset_s=now_s - (time_s - flag.onset_s))
@@ -271,14 +272,17 @@ class Conductor:
             self.sequencer.mark_ppr(now_s)
 
     def _discharge_holds(self, now_s: float) -> list[Hold]:
-        """The question stands until each flag is answered, and no train begins in a discharge that counts."""
+        """The question stands until each flag is answered, and no train begins in a discharge, whatever the answer."""
         if self._watch is None or self._setup.watch != "stop":
             return []
         if self._watch.unanswered:
             return [holds.DISCHARGE]
         self._holds.lift({Cause.DISCHARGE})
-        counts = self._watch.going_on and len(self._ledger.flags) - 1 not in self._ledger.dismissed
-        return [holds.DISCHARGE_GOES_ON] if counts and self.sequencer.is_lighting(now_s) else []
+        return [holds.DISCHARGE_GOES_ON] if self._watch.going_on and self.sequencer.is_lighting(now_s) else []
+
+    def _weigh_flags(self) -> None:
+        host_s = self._acquisition.sample_clock.host_s
+        self.sequencer.exposure.weigh_flags([host_s(flag.onset_s) for flag in self._unanswered_flags().values()])
 
     def _find_troubles(self, now_s: float) -> list[Hold]:
         sequencer = self.sequencer
@@ -311,7 +315,7 @@ class Conductor:
             waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
             device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
             can_repeat=sequencer.can_repeat,
-            unanswered_flags=self._unanswered_flags(),
+            unanswered_flags=tuple(self._unanswered_flags()),
         )
         if current := sequencer.current:
             remaining_s = max(0.0, sequencer.until_s - now_s)

@@ -112,11 +112,9 @@ class Engine:
                 if old := detached.get(timeout=10):
                     old.close()
                 source = open_source(self.setup.source, self._clock, sites_wanted=self.info.settings.analysis.channels)
-                if source.info != self._acquisition.stream:
+                if difference := self._acquisition.difference_from(source.info):
                     source.close()
-                    raise DeviceError(
-                        "The amplifier's channels or rate have changed. Restore them, or start a new session."
-                    )
+                    raise DeviceError(difference)
                 self.conductor.between_turns(lambda: self._acquisition.attach(source))
 
     @property

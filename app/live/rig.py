@@ -27,6 +27,7 @@ from ..store.recorder import Recorder, require_space
 from ..store.schema import Devices, Impedances, Screening, SessionInfo, Settings, Subject
 from ..version import software_version
 from .devices import SourceChoice, as_recorded, follow_choice, is_simulated, left_out_warnings, open_lamp, open_source
+from .guards.gate import Limit
 from .lsl_markers import Markers
 
 _FIRST_SAMPLES_S = 6.0
@@ -67,6 +68,7 @@ class Rig:
     recorder: Recorder
     first_chunks: Sequence[Chunk]
     markers: Markers | None
+    earlier_limits: tuple[Limit, ...] = ()  # from this person's PPRs of the last 24 hours
 
 
 def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None = None) -> Rig:

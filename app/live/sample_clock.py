@@ -41,6 +41,10 @@ class SampleClock:
         """A host time on the EEG's axis."""
         return self._fit.device_s(host_s)
 
+    def host_s(self, time_s: float) -> float:
+        """The inverse of `time_s`."""
+        return self._fit.host_s(time_s)
+
     def restart(self) -> list[tuple[int, Floats]]:
         """Release what is held: the stream ends, or goes on from a new connection with a new counter."""
         pieces = self._release(self._numbers(self._held), len(self._held.times_s)) if self._held else []

@@ -1,7 +1,7 @@
 """The order of a session's blocks, and what the operator may change in it."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -12,7 +12,7 @@ from ..analysis.study import EyeState, baseline_within
 from ..store import events
 from .guards import gate, holds
 from .guards.exposure import Exposure
-from .guards.gate import Answer, Route, Train
+from .guards.gate import Answer, Limit, Route, Train
 from .guards.holds import Cause, Holds
 
 Phase = Literal["idle", "baseline", "train", "relaxation"]
@@ -23,8 +23,10 @@ _MANUAL_RELAXATION_S = 5.0
 class Sequencer:
     """It belongs to the engine's thread, and its times are the host's. Only `_light` orders a train."""
 
-    def __init__(self, protocol: Protocol, lamp: Lamp, log: Log, *, attended: bool) -> None:
-        self.lamp, self.holds, self.exposure = lamp, Holds(), Exposure()
+    def __init__(
+        self, protocol: Protocol, lamp: Lamp, log: Log, earlier_limits: Sequence[Limit], *, attended: bool
+    ) -> None:
+        self.lamp, self.holds, self.exposure = lamp, Holds(), Exposure(protocol, earlier_limits)
         self.queue = deque(Train(plan, index) for index, plan in enumerate(protocol.blocks))
         self.current: Train | None = None
         self.phase: Phase = "idle"
@@ -54,8 +56,8 @@ class Sequencer:
 
     @property
     def can_repeat(self) -> bool:
-        given = self.exposure.given
-        return bool(given) and not gate.forbidding(given[-1].train.plan, self.exposure.limits)
+        given, limits = self.exposure.given, (*self.exposure.limits, *self.exposure.undecided)
+        return bool(given) and not gate.forbidding(given[-1].train.plan, limits)
 
     def is_lighting(self, now_s: float) -> bool:
         """Whether the lamp is lit, or would be by a step at this time."""
@@ -64,6 +66,7 @@ class Sequencer:
     def step(self, now_s: float) -> None:
         if self._dark_since_s is None:
             self._dark_since_s = now_s
+            self._withhold_forbidden(now_s)  # after the PPRs of earlier sessions
         if self.phase == "relaxation" and now_s >= self.until_s:
             self._end_block(now_s)
         if self.phase == "idle" and self.queue and not self.awaiting_verdict:
@@ -81,6 +84,7 @@ class Sequencer:
             situation = gate.Situation(
                 holds=self.holds.standing,
                 limits=self.exposure.limits,
+                undecided=self.exposure.undecided,
                 dark_s=now_s - self.exposure.last_flash_s,
                 needed_dark_s=self._needed_dark_s,
             )
@@ -202,8 +206,7 @@ class Sequencer:
                 self.queue.remove(train)
                 if train.route is Route.PROTOCOL:
                     self._withheld.append(train)
-                    reason = f"Not given after the PPR at {limit.frequency_hz:g} Hz."
-                    self._log(events.Skipped(t=now_s, index=train.index, text=reason))
+                    self._log(events.Skipped(t=now_s, index=train.index, text=f"Not given after {limit.ppr}."))
 
     def _pause_before_downward_series(self) -> None:
         series = [given.train.plan.series for given in self.exposure.given if given.train.route is Route.PROTOCOL]

@@ -82,6 +82,8 @@ class LslSource:
             rate_hz=rate_hz or described.nominal_srate(),
             channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in channels),
             left_out=left_out,
+            device_id=_device_id(described),
+            host=described.hostname(),
         )
         native = {self._lsl.cf_float32: "f4", self._lsl.cf_double64: "f8", self._lsl.cf_int8: "i1"}
         native |= {self._lsl.cf_int16: "i2", self._lsl.cf_int32: "i4", self._lsl.cf_int64: "i8"}
@@ -126,6 +128,11 @@ class LslSource:
 def _host_lead_s(lsl: Any, clock: Clock) -> float:
     """Our clock less liblsl's. Both are monotonic; a pause between the two readings only lowers it."""
     return max(clock.now() - lsl.local_clock() for _ in range(20))
+
+
+def _device_id(described: Any) -> str:
+    serial_number = described.desc().child("acquisition").child_value("serial_number")
+    return " ".join(filter(None, [described.source_id(), serial_number]))
 
 
 def _is_clock_or_counter(label: str) -> bool:

@@ -20,6 +20,8 @@ class StreamInfo:
     rate_hz: float
     channels: tuple[Channel, ...]  # voltages are in µV
     simulated: bool = False
+    device_id: str = ""  # what tells it from another amplifier of its kind, where it has that
+    host: str = ""  # the computer that streams it
     counter_period: int | None = None  # samples until the packet counter repeats
     warnings: tuple[str, ...] = ()
     left_out: Mapping[int, str] = field(default_factory=dict)  # clocks and counters, by position from 1 at the source

@@ -3,7 +3,6 @@
 import os
 import pickle
 import sys
-import uuid
 
 from tests.support import environment  # noqa: F401 - confines liblsl
 
@@ -16,8 +15,8 @@ def answer(value):
 def serve():
     import pylsl
 
-    name, n_channels, rate_hz, form, labels, unit = pickle.load(sys.stdin.buffer)
-    info = pylsl.StreamInfo(name, "EEG", n_channels, rate_hz, form, uuid.uuid4().hex)
+    name, n_channels, rate_hz, form, labels, unit, source_id = pickle.load(sys.stdin.buffer)
+    info = pylsl.StreamInfo(name, "EEG", n_channels, rate_hz, form, source_id)
     channels = info.desc().append_child("channels")
     for label in labels:
         channels.append_child("channel").append_child_value("label", label).append_child_value("unit", unit)

@@ -40,12 +40,23 @@ class _OutletProcess:
 class Outlet:
     """Streams (channels, n) samples in real time, round and round, once an inlet connects."""
 
-    def __init__(self, samples, rate_hz, labels, unit="microvolts", name=None, stamp_offset_s=0.0, dtype="float32"):
+    def __init__(
+        self,
+        samples,
+        rate_hz,
+        labels,
+        unit="microvolts",
+        name=None,
+        stamp_offset_s=0.0,
+        dtype="float32",
+        source_id=None,
+    ):
         import pylsl
 
         self.name = name or f"test-{uuid.uuid4().hex[:8]}"
+        self.source_id = uuid.uuid4().hex if source_id is None else source_id
         form = {"float32": "float32", "float64": "double64"}[dtype]
-        self._outlet = _OutletProcess(self.name, len(samples), rate_hz, form, list(labels), unit)
+        self._outlet = _OutletProcess(self.name, len(samples), rate_hz, form, list(labels), unit, self.source_id)
         self._clock = pylsl.local_clock
         self._samples, self._rate_hz, self._offset_s = samples.astype(dtype), rate_hz, stamp_offset_s
         self._running = True

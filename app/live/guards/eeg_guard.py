@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....drivers.eeg.source import Chunk
+from ....dsp.arrays import Bools, Floats, detrend
 from ....dsp.quality import flat_and_railed
 from .holds import Cause, Hold
 
 SILENCE_S = 1.0
 LATE_S = 1.0
 UNUSABLE_S = 2.0
+SWAMPED_RMS_UV = 700.0  # as 1 mV of mains has; the largest discharges stay well under it
 _CATCH_UP_S = 0.1  # a backlog takes a few reads to clear
 _WINDOW_S, _LOOK_EVERY_S = 1.0, 0.125
 
@@ -65,10 +67,18 @@ class EegGuard:
         second = np.concatenate(self._recent, axis=1)[:, -length:]
         self._recent, n_new, self._n_unseen = [second], self._n_unseen, 0
         flat, railed = flat_and_railed(np.nan_to_num(second))  # a channel that is missing counts as flat
-        if not (flat | railed).all():
+        states = {"flat": flat, "railed": railed, "swamped by interference": _swamped(second) & ~railed}
+        if not np.any(list(states.values()), axis=0).all():
             self._n_unusable = 0
         elif self._n_unusable:
             self._n_unusable += n_new
         else:
             self._n_unusable = second.shape[1]
-            self._how_unusable = "flat" if flat.all() else "railed" if railed.all() else "flat or railed"
+            self._how_unusable = " or ".join(name for name, rows in states.items() if rows.any())
+
+
+def _swamped(second_uv: Floats) -> Bools:
+    """Whether each channel is too large to be read in every quarter of the second, as it is not in a jolt."""
+    length = second_uv.shape[1] // 4
+    quarters = np.nan_to_num(second_uv[:, -4 * length :]).reshape(len(second_uv), 4, length)
+    return (detrend(quarters).std(axis=-1) > SWAMPED_RMS_UV).all(axis=1)

@@ -1,9 +1,11 @@
 """Which trains the patient has seen, and which of them provoked a PPR."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from .gate import Limit, Train
+from ....protocols.model import Protocol
+from .gate import Limit, Train, limits_after
 
 REACTION_S = 2.0  # a PPR marked before a train has run this long may be the answer to the one before
 _SAME_PPR_S = 3.0  # a key pressed twice
@@ -15,33 +17,35 @@ class Given:
 
     train: Train
     ordered_s: float
-    amid_downward_series: bool
+    limits: list[Limit]  # that a PPR in it sets
     cut_short_s: float | None = None
     is_whole: bool = False
 
-    @property
-    def limits(self) -> list[Limit]:
-        """A train outside any series counts as tested upwards, and amid a downward series as both."""
-        plan = self.train.plan
-        limits = [Limit(plan.frequency_hz, plan.series or "up")]
-        if plan.series is None and self.amid_downward_series:
-            limits.append(Limit(plan.frequency_hz, "down"))
-        return limits
-
 
 class Exposure:
-    """The engine's thread changes it; `limits` may be read from any."""
+    """The engine's thread changes it; `limits` and `undecided` may be read from any."""
 
-    def __init__(self) -> None:
+    def __init__(self, protocol: Protocol, earlier_limits: Sequence[Limit]) -> None:
+        self._protocol = protocol
+        self._earlier = tuple(replace(limit, is_from_earlier_session=True) for limit in earlier_limits)
         self.given: list[Given] = []
         self.last_flash_s = -math.inf
-        self.limits: tuple[Limit, ...] = ()
+        self.limits = self._earlier
+        self.undecided: tuple[Limit, ...] = ()  # would follow if the unanswered flags were PPRs
         self._suspects: list[list[Given]] = []  # for each PPR
         self._marked_s = -math.inf
 
     def add(self, train: Train, now_s: float) -> None:
-        series = [given.train.plan.series for given in self.given if given.train.plan.series]
-        self.given.append(Given(train, now_s, amid_downward_series=series[-1:] == ["down"]))
+        plans = [given.train.plan for given in self.given]
+        self.given.append(Given(train, now_s, limits_after(self._protocol, [*plans, train.plan])))
+
+    def weigh_flags(self, onsets_s: Sequence[float]) -> None:
+        """Take in when the flags began that nobody has answered. Each casts doubt on the train before it."""
+        undecided: list[Limit] = []
+        for onset_s in onsets_s:
+            if before := [given for given in self.given if given.ordered_s <= onset_s]:
+                undecided += before[-1].limits
+        self.undecided = tuple(undecided)
 
     def is_repeated_mark(self, time_s: float) -> bool:
         no_train_since = not self.given or self.given[-1].ordered_s <= self._marked_s
@@ -79,4 +83,5 @@ class Exposure:
         return lit_s < REACTION_S and not later.is_whole and not has_its_ppr and earlier.limits != later.limits
 
     def _draw_limits(self) -> None:
-        self.limits = tuple(limit for suspects in self._suspects for given in suspects for limit in given.limits)
+        own = [limit for suspects in self._suspects for given in suspects for limit in given.limits]
+        self.limits = (*own, *self._earlier)

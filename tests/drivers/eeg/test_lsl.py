@@ -15,6 +15,7 @@ from photic.app.live.engine import Engine
 from photic.app.live.rig import Setup, prepare
 from photic.drivers.clocks import RealClock
 from photic.drivers.eeg import lsl
+from photic.drivers.errors import DeviceError
 from photic.protocols.errors import InputError
 from tests.support import signals
 from tests.support.outlets import Outlet
@@ -79,7 +80,9 @@ def test_after_a_dropout_the_operator_reconnects_and_goes_on_with_time_kept_true
             watch(lambda: engine.ledger.n_open_flashes > 5)
             first.kill()
             watch(lambda: engine.progress.device_fault)
-            with Outlet(EEG, 256, signals.SITES, name=first.name):
+            with Outlet(EEG, 256, signals.SITES, name=first.name), pytest.raises(DeviceError, match="another device"):
+                engine.reconnect()
+            with Outlet(EEG, 256, signals.SITES, name=first.name, source_id=first.source_id):
                 engine.reconnect()
                 watch(lambda: engine.ledger.gaps and not engine.progress.device_fault)
                 assert engine.progress.hold

@@ -3,18 +3,22 @@
 import numpy as np
 import pytest
 
-from photic.app.live.guards import holds
+from photic.app.live.guards import gate, holds
 from photic.app.live.guards.holds import Cause
 from photic.app.words.photosensitivity import finding_lines
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
-from tests.support.sessions import Bench, overlapping_screening, short
+from tests.support.sessions import Bench, overlapping_screening, protocol_text, short
 
 
 def true_rates(bench):
     flashes_s = np.array(bench.flashes)
     trains = np.split(flashes_s, np.flatnonzero(np.diff(flashes_s) > 1.5) + 1)
     return [round(1 / np.diff(train).mean()) for train in trains]
+
+
+def in_steps(first, *others):
+    return short(first, more="".join(protocol_text(rates).partition('"short"\n')[2] for rates in others))
 
 
 def ppr_in(bench, frequency_hz):
@@ -44,7 +48,7 @@ def test_a_ppr_in_a_manual_train_ends_the_upward_series_before_its_rate(tmp_path
 
 
 def test_a_ppr_outside_any_series_voids_a_repeat_and_forbids_that_rate_and_all_above(tmp_path):
-    bench = Bench(short([6, 12, 16, 4]), tmp_path / "s", coarse=True)
+    bench = Bench(in_steps([6, 12, 16], [4]), tmp_path / "s", coarse=True)
     bench.until_lit(12)
     bench.engine.conductor.repeat()
     ppr_in(bench, 12)
@@ -67,7 +71,7 @@ def test_the_downward_series_ends_before_the_rate_of_the_upward_ppr(tmp_path):
 
 @pytest.mark.parametrize(("answer_hz", "then_given"), [(None, [4]), (8, [4]), (16, [12, 4])])
 def test_a_ppr_one_flash_into_a_train_counts_for_both_until_the_operator_says_which(tmp_path, answer_hz, then_given):
-    bench = Bench(short([8, 16, 12, 4]), tmp_path / "s", coarse=True)
+    bench = Bench(in_steps([8, 16], [12], [4]), tmp_path / "s", coarse=True)
     bench.until_lit(16, flashes=2)
     bench.engine.conductor.mark_ppr()
     bench.run(1)
@@ -170,3 +174,36 @@ def test_one_hold_does_not_hide_another(tmp_path, monkeypatch):
     bench.engine.conductor.mark_ppr()
     bench.run(0.1)
     assert "No EEG" in bench.engine.progress.hold and "PPR" in bench.engine.progress.hold
+
+
+@pytest.mark.parametrize(
+    ("steps", "given"),
+    [
+        ([[20, 16, 12, 8]], [20, 16]),
+        ([[20], [16], [12]], [20, 16]),
+        ([[8, 16, 4, 20, 12]], [8, 16]),
+        ([[8, 16], [20, 4]], [8, 16]),
+        ([[8, 16, 20], [8, 16, 20]], [8, 16, 8]),
+    ],
+)
+def test_without_a_series_the_rates_give_the_direction_and_both_count_where_they_do_not(tmp_path, steps, given):
+    bench = Bench(in_steps(*steps), tmp_path / "s", coarse=True)
+    ppr_in(bench, 16)
+    go_on_to_the_end(bench)
+    assert true_rates(bench) == given
+
+
+@pytest.mark.parametrize(
+    ("change", "answer"),
+    [
+        ({}, gate.Answer.LIGHT),
+        ({"limits": [gate.Limit(12, "up")]}, gate.Answer.FORBIDDEN),
+        ({"undecided": [gate.Limit(12, "up")]}, gate.Answer.FORBIDDEN),
+        ({"holds": [holds.OPERATOR_STOP]}, gate.Answer.HELD),
+        ({"dark_s": 6.9}, gate.Answer.TOO_SOON),
+    ],
+)
+def test_each_rule_alone_keeps_the_gate_shut(change, answer):
+    train = gate.Train(short([12]).blocks[0], None, gate.Route.MANUAL)
+    clear = {"holds": [holds.MANUAL_TRAIN], "limits": [gate.Limit(14, "up")], "dark_s": 7, "needed_dark_s": 7}
+    assert gate.ask(train, gate.Situation(**clear | change)) is answer

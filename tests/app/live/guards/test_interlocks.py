@@ -15,9 +15,11 @@ from photic.app.live.analysing import worker
 from photic.app.live.devices import SourceChoice
 from photic.app.live.engine import Engine
 from photic.app.live.guards import interlocks
+from photic.app.live.guards.lapses import LapseWatch
 from photic.app.live.guards.process_guard import guarding
 from photic.app.live.rig import Setup, prepare
 from photic.app.words.departures import not_given_lines
+from photic.drivers.clocks import VirtualClock
 from photic.drivers.files import appender
 from photic.protocols.errors import InputError
 from tests.support import signals
@@ -84,6 +86,50 @@ def test_no_usable_channel_for_2_s(bench, monkeypatch, level_uv, word):
     read = bench.rig.source.read
     monkeypatch.setattr(bench.rig.source, "read", lambda: (chunk := read(), chunk.samples.fill(level_uv))[0])
     assert_stopped(bench, monkeypatch, 2.2, f"Every EEG channel has been {word}")
+
+
+def add_to_eeg(bench, monkeypatch, wave_uv):
+    read = bench.rig.source.read
+
+    def with_wave():
+        chunk = read()
+        return replace(chunk, samples=chunk.samples + wave_uv(chunk.times_s))
+
+    monkeypatch.setattr(bench.rig.source, "read", with_wave)
+
+
+@pytest.mark.parametrize("mains_hz", [50, 60])
+def test_eeg_that_is_swamped_as_with_the_reference_off(bench, monkeypatch, mains_hz):
+    add_to_eeg(bench, monkeypatch, lambda t: 5000 * np.sin(2 * np.pi * mains_hz * t))
+    assert_stopped(bench, monkeypatch, 2.2, "swamped by interference")
+
+
+@pytest.mark.parametrize(
+    "wave_uv",
+    [
+        lambda t: 425 * np.sin(2 * np.pi * 50 * t),
+        lambda t: 800 * np.exp(-((t % 0.5 - 0.25) ** 2) / 0.005),
+        lambda t: 600 * np.sin(2 * np.pi * 3 * t) + 900 * (t % (1 / 3) < 0.04),
+        lambda t: 20_000 * (t % 2 < 0.5) * np.sin(2 * np.pi * 7 * t),
+    ],
+    ids=["mains", "blinks", "discharge", "jolts"],
+)
+def test_large_eeg_that_can_be_read_holds_nothing(bench, monkeypatch, wave_uv):
+    add_to_eeg(bench, monkeypatch, wave_uv)
+    bench.run(5)
+    assert bench.engine.progress.phase == "train"
+
+
+def test_a_sleep_that_the_monotonic_clock_misses_is_a_lapse(monkeypatch):
+    """The usual clock stands still with the computer; only the boot clock, or the calendar's, goes on."""
+    watch = LapseWatch(VirtualClock(), in_real_time=True)
+    for slept_s, has_lapsed in ((0, False), (0.5, False), (600, True), (600, False)):
+        with monkeypatch.context() as patch:
+            patch.setattr(time, "time", lambda slept_s=slept_s: slept_s)
+            patch.setattr(
+                time, "clock_gettime", lambda clock, s=slept_s: s if clock == time.CLOCK_BOOTTIME else 0, False
+            )
+            assert watch.has_lapsed() == has_lapsed
 
 
 def test_one_usable_channel_is_enough(bench, monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 from photic.app import analyze, open_session
 from photic.app.analysis import watching
 from photic.app.live.guards.holds import Cause
+from photic.protocols.errors import InputError
 from photic.protocols.loader import load
 from tests.support.sessions import Bench, protocol_file, protocol_text, short
 
@@ -56,16 +57,36 @@ def test_a_flag_is_no_ppr_and_going_on_after_its_dismissal_takes_a_resume(tmp_pa
     assert [(block.frequency_hz, block.discharge_share) for block in results.blocks] == [(16, 0), (4, 0)]
 
 
-def test_no_train_begins_in_a_discharge_that_goes_on(tmp_path):
-    bench = Bench(short([16, 4], 6, 10, 0), tmp_path / "s", PATIENT, watch="stop", coarse=True)
+@pytest.mark.parametrize("is_ppr", [True, False])
+def test_no_train_begins_in_a_discharge_that_goes_on(tmp_path, is_ppr):
+    then_4_hz = protocol_text([4], 6, 10, 0).partition('"short"\n')[2]
+    bench = Bench(short([16, 30], 6, 10, 0, more=then_4_hz), tmp_path / "s", PATIENT, watch="stop", coarse=True)
     truth = until_asked(bench)
     truth.end_s += 15
     given = len(bench.flashes)
-    bench.engine.conductor.mark_ppr()
+    conductor = bench.engine.conductor
+    if is_ppr:
+        conductor.mark_ppr()
+    else:
+        conductor.dismiss_flag(1)
     bench.run(1)
-    bench.engine.conductor.go_on_after_ppr()
+    conductor.go_on_after_ppr()
+    conductor.resume()
     bench.run(12)
-    assert len(bench.flashes) == given and "still going on" in bench.engine.progress.hold
+    assert len(bench.flashes) == given and bench.engine.progress.is_held_for(Cause.DISCHARGE_GOES_ON)
+
+
+def test_a_rate_whose_flag_only_warned_is_not_given_by_hand_until_the_flag_is_answered(tmp_path):
+    bench = Bench(short([16], 10, 10, 30), tmp_path / "s", PATIENT, watch="warn", coarse=True)
+    bench.until(lambda: bench.engine.progress.phase == "relaxation")
+    assert bench.engine.progress.unanswered_flags and not bench.engine.progress.can_repeat
+    with pytest.raises(InputError, match="flagged at 16 Hz"):
+        bench.engine.conductor.manual(16, 3)
+    for number in bench.engine.progress.unanswered_flags:
+        bench.engine.conductor.dismiss_flag(number)
+    bench.run(0.5)
+    bench.engine.conductor.manual(16, 3)
+    bench.until_lit(16)
 
 
 def test_a_failure_in_the_watch_stops_the_lamp(tmp_path, monkeypatch):
