@@ -3,7 +3,9 @@
 import os
 import re
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from urllib.parse import unquote_to_bytes
 
 import platformdirs
 
@@ -32,3 +34,37 @@ def new_session_folder(label: str) -> Path:
         copies += 1
         folder = sessions_folder() / f"{stem}_{copies}"
     return folder
+
+
+def elsewhere_list(*, simulated: bool) -> Path:
+    """The paths of the sessions that were saved outside `sessions_folder`, one to a line."""
+    return data_folder() / ("simulated-elsewhere.txt" if simulated else "sessions-elsewhere.txt")
+
+
+def remember_session(folder: Path, *, simulated: bool) -> str | None:
+    """Make a session part of its subject's history wherever it is. Returns a warning if that fails."""
+    folder = Path(os.path.realpath(folder))
+    if folder.parent == Path(os.path.realpath(sessions_folder())) and not folder.name.startswith("."):
+        return None
+    line = os.fsencode(folder).replace(b"%", b"%25").replace(b"\n", b"%0A").replace(b"\r", b"%0D")
+    try:
+        data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        with open(elsewhere_list(simulated=simulated), "ab", opener=partial(os.open, mode=0o600)) as file:
+            file.write(b"\n" + line)  # an editor or a crash may have left the last line open
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        return (
+            f"Where this session is saved could not be noted in Photic's data folder ({error.strerror}), so later "
+            "sessions will not know of it or its PPRs. Copy it among your sessions."
+        )
+    return None
+
+
+def sessions_elsewhere(*, simulated: bool) -> list[Path]:
+    """They may be gone by now. Raises OSError if the list cannot be read."""
+    try:
+        lines = elsewhere_list(simulated=simulated).read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines()
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return [Path(os.fsdecode(unquote_to_bytes(line))) for line in dict.fromkeys(lines) if line.strip()]
