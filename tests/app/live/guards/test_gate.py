@@ -85,7 +85,7 @@ def test_a_ppr_one_flash_into_a_train_counts_for_both_until_the_operator_says_wh
 
 
 def test_only_the_confirmation_lifts_a_ppr_and_it_lifts_nothing_else(tmp_path):
-    bench = Bench(short([12, 6]), tmp_path / "s", coarse=True)
+    bench = Bench(in_steps([12, 14], [6]), tmp_path / "s", coarse=True)
     ppr_in(bench, 12)
     bench.engine.conductor.mark_ppr()
     bench.engine.conductor.resume()
