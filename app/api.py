@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,9 +11,9 @@ from .analysis.blocks.coupling import ThresholdRule
 from .analysis.pipeline import analyze_study
 from .analysis.results import Results
 from .importing.recordings import Reading, import_file, import_recording
+from .importing.rereading import reread
 from .store import folder
 from .store.folder import Session
-from .store.schema import EEG_FILE
 
 if TYPE_CHECKING:
     import mne
@@ -51,19 +50,7 @@ def open_session(
     path = Path(source)
     if folder.is_session(path) or (path.is_dir() and not path.suffix):
         session = folder.open_session(path)
-        if reading == Reading():
-            return session
-        # Options overrule what the session stored; the folder itself stays as it is.
-        recording = replace(session.unreviewed.recording, name=str(path / EEG_FILE), files=session.info.imported_files)
-        stored = {site: str(recording.channels[n].label) for site, n in session.info.settings.sites.items()}
-        again = import_recording(recording, replace(reading, channels=reading.channels or stored))
-        info = again.info.model_copy(update={"subject": session.subject, "operator": session.info.operator})
-        if reading.events is None:
-            again = replace(again, review=session.review, review_warnings=session.review_warnings)
-        else:  # the exclusions are about trains that the table has replaced
-            again = replace(again, review=session.review.without_exclusions())
-        evidence = replace(session.evidence, flags=again.evidence.flags)  # the marks hold however it is read
-        return replace(again, info=info, evidence=evidence, read_from=path)
+        return session if reading == Reading() else reread(session, reading)
     return import_file(path, reading, stream)
 
 

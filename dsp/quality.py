@@ -59,6 +59,7 @@ def assess(samples_uv: Floats, rate_hz: float) -> Quality:
     flat, railed = flat_and_railed(raw)
 
     centred = detrend(raw)
+    flat |= (np.ptp(centred, axis=-1) < FLAT_UV) & ~railed  # a bare drift or a counter holds no signal either
     excessive = _excessive(centred, rate_hz)
     centred *= np.hanning(length)
     freqs_hz = fft.rfftfreq(length, 1 / rate_hz)

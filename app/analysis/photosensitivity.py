@@ -35,6 +35,7 @@ class Mark:
     marked_by: Literal["operator", "reviewer"] = "operator"
     stretch: Span | None = None  # as a reviewer placed it; only its start counts if it has no length
     withdrawn: str | None = None  # the reason
+    number: int | None = None  # as its review knows it; else it goes by its place
 
     def attributed(self, frequency_hz: float) -> "Mark":
         """With only the suspect of this rate, if it has one."""
@@ -48,19 +49,24 @@ class Evidence:
     flags: tuple[Flag, ...] = ()
     dismissed_s: tuple[float, ...] = ()  # a time within each flag that was dismissed
     plans: tuple[tuple[PlannedBlock, bool], ...] = ()  # the protocol's blocks, and whether each was given
+    cut_short: tuple[int, ...] = ()  # the places in `plans` of those that were given, but never whole
+
+    @property
+    def numbered_marks(self) -> list[tuple[int, Mark]]:
+        return [(mark.number or place, mark) for place, mark in enumerate(self.marks, 1)]
 
 
 def with_evidence(course: Course, evidence: Evidence, blocks: Sequence[Block]) -> Course:
-    pprs = [_ppr(number, mark, evidence.flags, blocks) for number, mark in enumerate(evidence.marks, 1)]
+    pprs = [_ppr(number, mark, evidence.flags, blocks) for number, mark in evidence.numbered_marks]
     discharges = [_discharge(flag, evidence, blocks) for flag in evidence.flags]
     conditions: dict[Eyes, None] = {plan.eyes: None for plan, _ in evidence.plans if plan.series}
-    has_open_flags = any(discharge.decision == "open" for discharge in discharges)
-    by_eyes = [_sensitive_range(evidence, eyes, has_open_flags) for eyes in conditions]
+    open_flags = [suspects_at(flag.onset_s, blocks) for flag in discharges if flag.decision == "open"]
+    by_eyes = [_sensitive_range(evidence, eyes, open_flags) for eyes in conditions]
     return course.updated(
         pprs=sorted((ppr for ppr in pprs if ppr.withdrawn is None), key=lambda ppr: ppr.time_s),
         withdrawn_pprs=[ppr for ppr in pprs if ppr.withdrawn is not None],
         discharges=discharges,
-        sensitive_range=_sensitive_range(evidence, None, has_open_flags) if conditions else None,
+        sensitive_range=_sensitive_range(evidence, None, open_flags) if conditions else None,
         sensitive_ranges=by_eyes if len(conditions) > 1 else (),
     )
 
@@ -80,7 +86,7 @@ def is_same_event(mark: Mark, flag: Flag) -> bool:
 
 
 def _discharge(flag: Flag, evidence: Evidence, blocks: Sequence[Block]) -> Discharge:
-    numbers = [n for n, mark in enumerate(evidence.marks, 1) if mark.withdrawn is None and is_same_event(mark, flag)]
+    numbers = [n for n, mark in evidence.numbered_marks if mark.withdrawn is None and is_same_event(mark, flag)]
     is_dismissed = any(flag.onset_s <= time_s <= flag.end_s for time_s in evidence.dismissed_s)
     lit = [block for block in blocks if block.onset_s <= flag.onset_s <= block.end_s + _DARK_AFTER_S]
     return Discharge(
@@ -108,6 +114,8 @@ def _ppr(number: int, mark: Mark, flags: Sequence[Flag], blocks: Sequence[Block]
     block = next((b for b in reversed(earlier) if cause and b.frequency_hz == cause.frequency_hz), None)
     no_block = no_rate if cause is None else Why("the train's flashes are not known")
     end_s, end_by = _end(mark, flag)
+    began_after = onset_s > block.end_s + _DARK_AFTER_S if block and block.end_known and timed_by != "key" else None
+    outlasted = _outlasted(end_s, block, _END_UNSURE_S[end_by]) if block else no_block
     return Ppr(
         number=number,
         time_s=mark.stretch[0] if mark.stretch else mark.time_s,
@@ -122,7 +130,8 @@ def _ppr(number: int, mark: Mark, flags: Sequence[Flag], blocks: Sequence[Block]
         onset_s=onset_s,
         latency_s=onset_s - block.onset_s if block else no_block,
         duration_s=end_s if isinstance(end_s, Why) else end_s - onset_s,
-        outlasted=_outlasted(end_s, block, _END_UNSURE_S[end_by]) if block else no_block,
+        outlasted=Why("it began in the dark") if began_after else outlasted,
+        began_after_train=began_after,
         withdrawn=mark.withdrawn,
     )
 
@@ -145,18 +154,39 @@ def _outlasted(end_s: float | Why, block: Block, unsure_s: float) -> bool | Why:
     return after_s > 0
 
 
-def _sensitive_range(evidence: Evidence, eyes: Eyes | None, has_open_flags: bool) -> SensitiveRange:
-    """For one eye condition, or with None for all together. A train outside any series counts as tested upwards."""
+def _sensitive_range(evidence: Evidence, eyes: Eyes | None, open_flags: Sequence[Sequence[Suspect]]) -> SensitiveRange:
+    """For one eye condition, or with None for all together. A train outside any series counts as tested upwards.
+
+    `open_flags` holds the suspects of each undecided flag. A train that was cut short shows no absence.
+    """
     suspects = [suspect for mark in evidence.marks if mark.withdrawn is None for suspect in mark.suspects]
     provoking = [suspect for suspect in suspects if eyes in (None, suspect.eyes)]
+    undecided_hz = {suspect.frequency_hz for flag in open_flags for suspect in flag if eyes in (None, suspect.eyes)}
 
-    def bound(series: Series) -> float | Why:
+    def bound(series: Series) -> tuple[float | Why, list[float]]:
+        """With the rates beyond it that were not given whole."""
+        given, lacking_hz = [], []
+        for index, (plan, was_given) in enumerate(evidence.plans):
+            if plan.series == series and eyes in (None, plan.eyes):
+                given.append(was_given)
+                if not was_given or index in evidence.cut_short:
+                    lacking_hz.append(plan.frequency_hz)
         if any((suspect.series or "up") == series for suspect in provoking):
-            return (min if series == "up" else max)(suspect.frequency_hz for suspect in provoking)
-        given = [was_given for plan, was_given in evidence.plans if plan.series == series and eyes in (None, plan.eyes)]
+            edge_hz = (min if series == "up" else max)(suspect.frequency_hz for suspect in provoking)
+            return edge_hz, [hz for hz in lacking_hz if (hz < edge_hz if series == "up" else hz > edge_hz)]
         if not all(given) or not given:
-            return Why(f"the {series}ward series was not {'completed' if any(given) else 'given'}")
-        undecided = ", and a flagged discharge is undecided" if has_open_flags else ""
-        return Why(f"no PPR was marked in the {series}ward series{undecided}")
+            return Why(f"the {series}ward series was not {'completed' if any(given) else 'given'}"), []
+        if lacking_hz:
+            rates = ", ".join(f"{hz:g}" for hz in dict.fromkeys(lacking_hz))
+            return Why(f"the {series}ward series was cut short at {rates} Hz"), []
+        undecided = ", and a flagged discharge is undecided" if open_flags else ""
+        return Why(f"no PPR was marked in the {series}ward series{undecided}"), []
 
-    return SensitiveRange(low_hz=bound("up"), high_hz=bound("down"), eyes=eyes)
+    (low_hz, below_hz), (high_hz, above_hz) = bound("up"), bound("down")
+    return SensitiveRange(
+        low_hz=low_hz,
+        high_hz=high_hz,
+        eyes=eyes,
+        undecided_hz=tuple(sorted(undecided_hz)) or None,
+        untested_hz=tuple(sorted({*below_hz, *above_hz})) or None,
+    )

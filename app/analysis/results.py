@@ -301,6 +301,7 @@ class Ppr(Measured):
     latency_s: OrWhy[float]  # from the first flash
     duration_s: OrWhy[float]
     outlasted: OrWhy[bool]  # the last flash
+    began_after_train: bool | None = None  # where its onset was timed and its train's end is known
     withdrawn: str | None = None  # the reviewer's reason
 
 
@@ -348,6 +349,8 @@ class SensitiveRange(Measured):
     low_hz: OrWhy[float]
     high_hz: OrWhy[float]
     eyes: str | None = None
+    undecided_hz: tuple[float, ...] | None = None  # rates that would count if their flags were confirmed
+    untested_hz: tuple[float, ...] | None = None  # rates beyond a bound, in its series, that were not given whole
 
 
 class Course(Measured):

@@ -77,7 +77,9 @@ def _write_events(session: Session, recording: Recording, path: Path) -> None:
     events += [
         (note.onset_s, note.duration_s, note.text, _NONE)
         for note in recording.annotations
-        if not note.text.startswith((own_annotations.ON, own_annotations.OFF, own_annotations.ANALYSIS))
+        if not note.text.startswith(
+            (own_annotations.ON, own_annotations.OFF, own_annotations.ANALYSIS, own_annotations.RECORD)
+        )
     ]
     rows = [(f"{onset_s:.6f}", f"{duration_s:.6f}", *rest) for onset_s, duration_s, *rest in sorted(events)]
     _write_tsv(path, ["onset", "duration", "trial_type", "frequency_hz"], rows)

@@ -96,6 +96,23 @@ def write_rates(results: Results, subject: str, path: Path) -> None:
     write_csv(path, ["subject", "simulated", *_RATE, *_bounded_names(_RATE_SIZES), "remarks"], rows)
 
 
+def write_events(results: Results, subject: str, path: Path, *, anonymize: bool) -> None:
+    """A row for each PPR, flag, stop and note, in order of time. `anonymize` leaves out all that was typed."""
+    course = results.session
+    events: list[tuple[float, str, float | None, str, str | None, str, str]] = []
+    for ppr in (*course.pprs, *course.withdrawn_pprs):
+        candidates = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or ())
+        state = "marked" if ppr.withdrawn is None else "withdrawn"
+        events.append((ppr.time_s, "ppr", ppr.frequency_hz, candidates, ppr.series, state, ppr.details))
+    events += [(flag.onset_s, "flag", flag.frequency_hz, "", None, flag.decision, "") for flag in course.discharges]
+    events += [(stop.time_s, "stop", None, "", None, stop.cause, stop.text) for stop in course.stops]
+    if not anonymize:
+        events += [(note.time_s, "note", None, "", None, "", note.text) for note in course.notes]
+    events.sort(key=lambda event: event[0])
+    head = ["subject", "simulated", "time_s", "kind", "frequency_hz", "candidates_hz", "series", "state", "text"]
+    write_csv(path, head, ([subject, course.simulated, *facts, "" if anonymize else text] for *facts, text in events))
+
+
 def _bounded_names(intervals: dict[str, str]) -> list[str]:
     return [name + ending for name in intervals for ending in ("", "_low", "_high")]
 

@@ -7,18 +7,22 @@ from ..analysis.results import Results
 from ..store.disk.safe_writing import filling
 from ..store.folder import Session
 from ..store.schema import Subject
-from .csv_tables import write_blocks, write_curves, write_rates
+from .csv_tables import write_blocks, write_curves, write_events, write_rates
 
 
-def curves_beside(path: Path) -> Path:
-    return path.with_name(f"{path.stem}_curves{path.suffix}")
+def _beside(path: Path, table: str) -> Path:
+    return path.with_name(f"{path.stem}_{table}{path.suffix}")
 
 
 def files_of(kind: str, path: Path) -> list[Path]:
     """The files that an export to `path` writes; none if it fills a folder."""
     if kind in ("edf", "bdf"):
         return [path]
-    return [path, curves_beside(path)] if kind == "csv" and path.suffix.lower() == ".csv" else []
+    return (
+        [path, _beside(path, "curves"), _beside(path, "events")]
+        if kind == "csv" and path.suffix.lower() == ".csv"
+        else []
+    )
 
 
 def export(
@@ -40,12 +44,14 @@ def export(
     if kind == "csv":
         results = results or analyze_study(session.study, progress=progress)
         if files_of(kind, path):
-            write_curves(session.study, results, curves_beside(path), progress)
+            write_curves(session.study, results, _beside(path, "curves"), progress)
+            write_events(results, subject.code, _beside(path, "events"), anonymize=anonymize)
             write_blocks(results, subject.code, path, anonymize=anonymize)
             return []
         with filling(path) as folder:
             write_blocks(results, subject.code, folder / "blocks.csv", anonymize=anonymize)
             write_rates(results, subject.code, folder / "rates.csv")
+            write_events(results, subject.code, folder / "events.csv", anonymize=anonymize)
             write_curves(session.study, results, folder / "curves.csv", progress)
         return []
     from .bids import write_bids

@@ -21,18 +21,20 @@ from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence, with_evidence
 from ..analysis.plausibility import implausible
 from ..analysis.results import Course
-from ..analysis.study import Block, EyeState, Study, parietal_sites
+from ..analysis.study import Block, EyeState, Study, parietal_sites, regular_flashes
 from ..analysis.watching import scan
 from ..store import own_annotations
+from ..store.carried_record import CarriedRecord, read_record
 from ..store.file_annotations import remarks_near
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
 from .channel_choice import with_chosen_channels
+from .flash_trains import starting_with
 from .label_trains import label_warnings
 from .labels import interpret
 from .technicians_notes import kept_annotations, notes_to_export
-from .trains import NoTrainsError, find_trains
+from .trains import Found, NoTrainsError, find_trains
 
 MAX_RATE_HZ, MAX_CHANNELS, MAX_DAYS = 32768.0, 1024, 14
 _GAP_TEXTS = (own_annotations.GAP, PADDING, "BAD_ACQ_SKIP")
@@ -68,9 +70,12 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     recording, sites = prepared(recording, reading)
     annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
     recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
-    found = find_trains(recording, annotations, reading.events, flashes=reading.flashes)
+    recording, record = _with_record(recording)
+    found = _trains(recording, reading, record)
     blocks = tuple(_as_marked(block, annotations) for block in found.blocks)
-    recording, unit_warnings = _with_checked_unit(recording, sites, blocks)
+    if record:
+        blocks = _as_recorded(blocks, record.trains, are_the_users=bool(reading.events or reading.flashes))
+    recording, unit_warnings = with_checked_unit(recording, sites, blocks)
     sync = find_channel(recording.channels, reading.sync) if reading.sync else None
     info = SessionInfo(
         software_version=software_version(),
@@ -110,10 +115,11 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         simulated=info.simulated,
         evidence=found.evidence,
         warnings=info.warnings,
+        watch=record.watch if record else None,
         watched_sites=tuple(watched_channels(recording.channels, sites)),
         derivations=derivations(recording.channels, sites),
     )
-    evidence = Evidence(flags=scan(recording, sites, blocks))
+    evidence = record.evidence if record else Evidence(flags=scan(recording, sites, blocks))
     study = Study(
         recording=recording,
         sites=sites,
@@ -134,6 +140,44 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         file_annotations=kept,
         evidence=evidence,
     )
+
+
+def _with_record(recording: Recording) -> tuple[Recording, CarriedRecord | None]:
+    """The record that one of Photic's exports carries, or a warning where that cannot be used."""
+    try:
+        record = read_record(recording.annotations)
+    except ValueError:
+        warning = (
+            "This export was cut, joined or damaged, so its PPRs are only annotations here and no sensitive range is "
+            "given. Open the session itself, or a whole export."
+        )
+        return replace(recording, warnings=(*recording.warnings, warning)), None
+    return recording, record.at_rate(recording.rate_hz) if record else None
+
+
+def _trains(recording: Recording, reading: Reading, record: CarriedRecord | None) -> Found:
+    """A session that ended before its first whole train may still have a PPR to show."""
+    try:
+        return find_trains(recording, recording.annotations, reading.events, flashes=reading.flashes)
+    except NoTrainsError:
+        if record is None or reading.events or reading.flashes:
+            raise
+        return Found((), "the exported session's record", ())
+
+
+def _as_recorded(blocks: Sequence[Block], trains: Sequence[Block], *, are_the_users: bool) -> tuple[Block, ...]:
+    """With their series and eyes. Unless the user gave the trains, one too short to be found is put back."""
+    known = [as_planned(block, trains) for block in blocks]
+    for train in () if are_the_users else trains:
+        if starting_with(train, blocks) is None:
+            known.append(replace(train, flashes_s=regular_flashes(train.onset_s, train.duration_s, train.frequency_hz)))
+    return tuple(sorted(known, key=lambda block: block.onset_s))
+
+
+def as_planned(block: Block, logged: Sequence[Block]) -> Block:
+    """With the series and the eyes of the logged train that starts with it."""
+    same = starting_with(block, logged)
+    return replace(block, series=same.series, planned_eyes=same.planned_eyes) if same else block
 
 
 def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:
@@ -188,7 +232,7 @@ def _with_marked_gaps(recording: Recording) -> Recording:
     return replace(recording, n_samples=n_samples, fetch=fetch, gaps=tuple(sorted(spans | set(recording.gaps))))
 
 
-def _with_checked_unit(
+def with_checked_unit(
     recording: Recording, sites: Mapping[str, int], blocks: Sequence[Block]
 ) -> tuple[Recording, list[str]]:
     """A unit that is missing or cannot be right is treated as unknown, and said to be."""

@@ -22,7 +22,12 @@ if TYPE_CHECKING:
 
 
 def annotated(
-    study: Study, file_notes: Sequence[Annotation], started: datetime | None, *, anonymize: bool
+    study: Study,
+    file_notes: Sequence[Annotation],
+    started: datetime | None,
+    record: Sequence[Annotation],
+    *,
+    anonymize: bool,
 ) -> Recording:
     """Sites are labelled as such, so that the export reads without a channel map."""
     recording, labelled = study.recording, _labelled(study)
@@ -42,7 +47,7 @@ def annotated(
             out[list(wanted).index(len(picks)), lit[(lit >= start) & (lit < stop)] - start] = 1
         return out
 
-    notes = _annotations(study, file_notes, anonymize)
+    notes = [*_annotations(study, file_notes, anonymize), *record]
     return Recording(
         name=recording.name,
         rate_hz=recording.rate_hz,
@@ -96,13 +101,25 @@ def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool
     found += [own_annotations.eyes(time_s, state) for time_s, state in study.eyes]
     found += [Annotation(from_s, to_s - from_s, own_annotations.GAP) for from_s, to_s in study.recording.gaps]
     found += [Annotation(from_s, to_s - from_s, own_annotations.EXCLUDED) for from_s, to_s in study.excluded]
-    found += [Annotation(ppr.time_s, 0.0, own_annotations.PPR) for ppr in course.pprs]
+    last_s = max(0, study.recording.n_samples - 1) / study.recording.rate_hz
+    for ppr in course.pprs:
+        found.append(Annotation(min(max(0.0, ppr.time_s), last_s), 0.0, own_annotations.PPR))
+        if ppr.time_s > last_s:
+            found.append(_note(ppr.time_s, f"PPR {ppr.number}", last_s))
+    found += [_note(stop.time_s, f"Stop: {stop.cause if anonymize else stop.text}", last_s) for stop in course.stops]
     if anonymize:
         return found
-    found += [Annotation(note.time_s, 0.0, own_annotations.NOTE + note.text) for note in course.notes]
-    found += [Annotation(ppr.time_s, 0.0, own_annotations.NOTE + ppr.details) for ppr in course.pprs if ppr.details]
+    found += [_note(note.time_s, note.text, last_s) for note in course.notes]
+    found += [_note(ppr.time_s, ppr.details, last_s) for ppr in course.pprs if ppr.details]
     texts = {note.text for note in found}
     return found + [note for note in file_notes if note.text not in texts]
+
+
+def _note(time_s: float, text: str, last_s: float) -> Annotation:
+    """No format holds an annotation beyond its samples, so a later one stands on the last and says its time."""
+    if time_s > last_s:
+        text = f"(at {time_s:.1f} s, after the last sample) {text}"
+    return Annotation(min(max(0.0, time_s), last_s), 0.0, own_annotations.NOTE + text)
 
 
 def _mne_type(channel: Channel) -> str:

@@ -1,6 +1,7 @@
 """The event log, and the blocks that it adds up to. A live session and a reopened one both read it here."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -59,6 +60,8 @@ class Ledger:
         self.cut_short: set[int] = set()  # of those delivered, the ones never given whole
         self.skipped: dict[int, str] = {}
         self.end: SessionEnded | None = None
+        self.imported: events.EvidenceImported | None = None
+        self.log: list[Event] = []  # all that was applied
         self._open: _OpenBlock | None = None
         self._ordered: set[int] = set()  # blocks that were possibly given
 
@@ -71,10 +74,20 @@ class Ledger:
                 ledger.apply(parse_event(line))
             except ValidationError:
                 if line.strip() and number < len(lines):  # a crash may cut the last line short
-                    ledger.warnings.append(f"Line {number} of the event log is damaged and was passed over.")
+                    ledger.apply(
+                        events.Warned(t=0, text=f"Line {number} of the event log is damaged and was passed over.")
+                    )
+        return ledger
+
+    @classmethod
+    def of(cls, log: Iterable[Event]) -> "Ledger":
+        ledger = cls()
+        for event in log:
+            ledger.apply(event)
         return ledger
 
     def apply(self, event: Event) -> None:
+        self.log.append(event)
         current = self._open
         match event:
             case events.BlockBegan():
@@ -120,7 +133,12 @@ class Ledger:
             case events.Warned():
                 self.warnings.append(event.text)
             case events.BlockImported():
+                if event.replaces_earlier:
+                    self.close_block(event.t)
+                    self.blocks.clear()
                 self.blocks.append(event.block)
+            case events.EvidenceImported():
+                self.imported = event
             case events.SessionEnded():
                 self.close_block(event.t)
                 self.end = event
@@ -190,13 +208,14 @@ class Ledger:
 
     def course(self, info: SessionInfo) -> Course:
         """Without what follows from the `evidence`."""
+        imported_watch = self.imported.watch if self.imported else None
         return Course(
             status=status_of(info, self.end),
             simulated=info.simulated,
             evidence=info.evidence or Course().evidence,
             stops=tuple(self.stops),
             notes=tuple(self.notes),
-            watch=info.settings.watch if info.protocol else None,
+            watch=info.settings.watch if info.protocol else imported_watch,
             watched_sites=tuple(info.settings.sites),
             not_tested=tuple(
                 NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
@@ -208,10 +227,13 @@ class Ledger:
         )
 
     def evidence(self, protocol: Protocol | None) -> Evidence:
+        if self.imported:
+            return self.imported.evidence
         plans = protocol.blocks if protocol else ()
         return Evidence(
             marks=tuple(self.marks),
             flags=tuple(self.flags),
             dismissed_s=tuple(flag.middle_s for index, flag in enumerate(self.flags) if index in self.dismissed),
             plans=tuple((plan, index in self.delivered) for index, plan in enumerate(plans)),
+            cut_short=tuple(sorted(self.cut_short)),
         )

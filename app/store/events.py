@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, TypeAdapter
 
 from ...protocols.model import PlannedBlock
-from ..analysis.results import Flag
+from ..analysis.photosensitivity import Evidence
+from ..analysis.results import Flag, WatchMode
 from ..analysis.study import Block, EyeState
 
 Outcome = Literal["complete", "aborted"]
@@ -121,6 +122,15 @@ class Warned(_Event, frozen=True):
 class BlockImported(_Event, frozen=True):
     kind: Literal["imported_block"] = "imported_block"
     block: Block
+    replaces_earlier: bool | None = None  # the user's trains begin here, in place of all that were logged
+
+
+class EvidenceImported(_Event, frozen=True):
+    """The marks, flags and protocol that one of Photic's own exports carried."""
+
+    kind: Literal["imported_evidence"] = "imported_evidence"
+    evidence: Evidence
+    watch: WatchMode | None = None
 
 
 class FileAnnotated(_Event, frozen=True):
@@ -140,7 +150,7 @@ class SessionEnded(_Event, frozen=True):
 Event = (
     BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
     | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded | TrainOrdered | Reinstated | PprAttributed
-    | DischargeFlagged | DischargeDismissed | FileAnnotated
+    | DischargeFlagged | DischargeDismissed | FileAnnotated | EvidenceImported
 )  # fmt: skip
 _READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 

@@ -1,6 +1,6 @@
 """Opening a session folder."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -19,18 +19,21 @@ from ..analysis.results import Moment
 from ..analysis.study import Study
 from ..analysis.watching import scan
 from . import annotated, own_annotations
+from .carried_record import record_annotations
+from .disk.folder_lock import FolderLock, is_in_use
 from .disk.protection import require_no_session_file, require_no_source
 from .event_log import Ledger
-from .events import FileAnnotated
+from .events import Event, FileAnnotated
 from .file_annotations import remarks_near
-from .review_file import read_review, review_warnings, save_review
-from .reviewed_evidence import reviewed_evidence
+from .review_file import read_review, review_to_edit, review_warnings, save_review
+from .reviewed_evidence import reviewed_evidence, with_marks_numbered
 from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, REPORT_FILE, SESSION_FILES, Review, SessionInfo, Settings, Subject
 
 if TYPE_CHECKING:
     import mne
 
 _LOG_AHEAD_S = 2.0  # after a crash the log may go on for a record beyond the EEG
+_STILL_RUNNING = "This session was still being recorded when it was opened. It cannot be changed until it has ended."
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -47,6 +50,8 @@ class Session:
     evidence: Evidence = field(default_factory=Evidence)  # before the review
     review_warnings: tuple[str, ...] = ()
     read_from: Path | None = None  # the session that was read with other options, if `folder` is None for that
+    log: tuple[Event, ...] = ()  # empty for an outside recording that is only being read
+    was_running: bool = False  # when it was opened
 
     @property
     def subject(self) -> Subject:
@@ -63,7 +68,6 @@ class Session:
             for number, block in enumerate(study.blocks, 1)
         )
         stretches = tuple((stretch.from_s, stretch.to_s) for stretch in review.excluded_stretches)
-        # An export holds no annotation beyond its last sample.
         late = [Moment(time_s=min(max(0.0, n.time_s), study.recording.duration_s), text=n.text) for n in review.notes]
         course = study.course.updated(
             notes=sorted([*study.course.notes, *late], key=lambda note: note.time_s),
@@ -74,9 +78,17 @@ class Session:
 
     def reviewed(self, review: Review) -> "Session":
         """The session with this review, saved. The recording and its log never change."""
-        if self.folder is None:
-            return replace(self, review=review)
-        save_review(self.folder, review)
+        return self._saved(lambda _: review) if self.folder else replace(self, review=review)
+
+    def edited(self, edit: Callable[[Review], Review]) -> "Session":
+        """The same, for an edit of the review that is on disk, to which another window may have added."""
+        return self._saved(lambda folder: edit(review_to_edit(folder)))
+
+    def _saved(self, review_in: Callable[[Path], Review]) -> "Session":
+        assert self.folder is not None
+        with FolderLock(self.folder):
+            review = with_marks_numbered(review_in(self.folder), self.evidence)
+            save_review(self.folder, review)
         return replace(self, review=review, review_warnings=review_warnings(self.folder))
 
     @property
@@ -94,7 +106,11 @@ class Session:
 
     def annotated(self, *, anonymize: bool = False) -> Recording:
         """The recording as every export holds it."""
-        return annotated.annotated(self.study, self.file_notes, self.info.started, anonymize=anonymize)
+        study = self.study
+        record = record_annotations(
+            study, reviewed_evidence(self.evidence, self.review, study.blocks), anonymize=anonymize
+        )
+        return annotated.annotated(study, self.file_notes, self.info.started, record, anonymize=anonymize)
 
     def to_raw(self) -> "mne.io.BaseRaw":
         """The recording, in memory, with its annotations and flash channel."""
@@ -129,8 +145,17 @@ def open_session(folder: str | Path) -> Session:
     ledger.close_block(recording.duration_s)
     recording = replace(recording, warnings=_cut_warnings(folder / EEG_FILE, recording.duration_s, ledger))
     ledger.warnings += recording.warnings
+    was_running = ledger.end is None and is_in_use(folder)
+    if was_running:
+        ledger.warnings.insert(0, _STILL_RUNNING)
+    session = session_of(info, recording, ledger, read_review(folder))
+    return replace(session, folder=folder, review_warnings=review_warnings(folder), was_running=was_running)
+
+
+def session_of(info: SessionInfo, recording: Recording, ledger: Ledger, review: Review) -> Session:
+    """What a log and its samples add up to. It has no folder."""
     evidence = ledger.evidence(info.protocol)
-    if info.settings.watch == "off":
+    if info.settings.watch == "off" and not ledger.imported:
         evidence = replace(evidence, flags=scan(recording, info.settings.sites, ledger.blocks))
     file_notes = () if info.protocol else _file_notes(recording)
     # Earlier releases kept an outside file's annotations in the EEG file alone.
@@ -138,12 +163,12 @@ def open_session(folder: str | Path) -> Session:
         FileAnnotated(t=note.onset_s, text=note.text, duration_s=note.duration_s) for note in file_notes
     ]
     return Session(
-        folder=folder,
+        folder=None,
         info=info,
         unreviewed=study_of(info, recording, ledger, evidence),
         evidence=evidence,
-        review=read_review(folder),
-        review_warnings=review_warnings(folder),
+        review=review,
+        log=tuple(ledger.log),
         file_notes=file_notes,
         file_annotations=tuple(ledger.annotations),
     )

@@ -11,13 +11,14 @@ BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photi
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
 ON, NOTE, PPR = "Photic On ", "Note: ", "PPR"
 STATUS_PREFIXES: dict[Status, str] = {"stopped": STOP, "incomplete": "Photic incomplete: ", "excluded": EXCLUDED_BLOCK}
+RECORD = "Photic record "  # see carried_record
 CHANNEL_GAP = "BAD_missing@@"  # before a label: MNE's way to tie an annotation to one channel
 FLASH_MARK_S = 0.004
 
 
 def is_structure(text: str) -> bool:
     """Whether the annotation is one that is written anew from the blocks and settings."""
-    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith((ANALYSIS, CHANNEL_GAP))
+    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith((ANALYSIS, CHANNEL_GAP, RECORD))
 
 
 def is_of_trains_or_eyes(text: str) -> bool:

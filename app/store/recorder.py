@@ -18,6 +18,8 @@ from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
 from . import events, own_annotations
 from .disk import stand_ins
+from .disk.folder_lock import FolderLock
+from .disk.locations import remember_session
 from .disk.safe_writing import filling, rename, replace_text, replacing, require_unused, sync_folder
 from .event_log import Ledger
 from .event_marks import annotations_of, flashes_of
@@ -64,6 +66,7 @@ class Recorder:
             raise InputError(f"Another run is writing {folder}. Choose another folder.") from None
         except OSError as error:
             raise InputError(f"{folder} cannot be written ({error.strerror}). Choose another folder.") from error
+        self._lock = FolderLock(folder)
         self._log = open_private(folder / EVENTS_FILE, os.O_WRONLY | os.O_APPEND)
         self.rate_hz = self._eeg.rate_hz
         self._lines = bytearray()  # the whole log
@@ -111,7 +114,7 @@ class Recorder:
         if error := self._writer.write_error or self._writer.sync_error:
             return f"Writing to disk failed ({error.strerror}). Free some space; until then the EEG is only in memory."
         if self._writer.is_stalled:
-            return "The disk has stopped answering. Wait for it, then resume."
+            return "The disk has stopped answering."
         return None
 
     @property
@@ -186,9 +189,10 @@ class Recorder:
             text = f"{clipped} values in {where} lay beyond the file's range and were clipped."
             self.log(events.Warned(t=end_s, text=text))
         self._outcome = outcome
-        self._writer.stop()
-        self.flush()
-        self._finish()
+        with self._lock:
+            self._writer.stop()
+            self.flush()
+            self._finish()
 
     def retry(self) -> None:
         """Write what waits into the session's folder. Raises UnsavedError if the disk still refuses."""
@@ -205,6 +209,8 @@ class Recorder:
         The first folder is left as it is. After an InputError or UnsavedError nothing has changed; try again.
         """
         ending = self._ending()
+        if warning := remember_session(folder, simulated=self.info.simulated):
+            ending.insert(0, events.Warned(t=self.n_samples / self.rate_hz, text=warning))
         lines = bytes(self._lines) + b"".join(event.line() for event in ending)
         try:
             with filling(folder) as staging:

@@ -6,10 +6,10 @@ from pathlib import Path
 from ..analysis.pipeline import OnProgress, analyze_study, block_key
 from ..analysis.results import Results
 from .disk import stand_ins
+from .disk.folder_lock import FolderLock
 from .disk.locations import new_session_folder
-from .folder import Session
+from .folder import Session, open_session
 from .results_file import save_results
-from .review_file import review_to_edit
 from .save_as import save_as
 from .schema import REPORT_FILE, RESULTS_FILE, REVIEW_FILE, Review
 
@@ -40,14 +40,16 @@ class Reviewer:
             self.session = save_as(
                 self.session, new_session_folder(Path(self.session.info.devices.source_name).stem), progress
             )
+        elif self.session.was_running:
+            FolderLock(self.session.folder).release()  # it refuses until the session has ended
+            self.session, self._known = open_session(self.session.folder), {}
         assert self.session.folder is not None
         return self.session.folder
 
     def change(self, progress: OnProgress, edit: Edit) -> Results:
         """The decision is saved first. An old report that cannot be deleted is known by its stamp."""
         folder = self.keep(progress)
-        review = edit(review_to_edit(folder))
-        self.session = self.session.reviewed(review)
+        self.session = self.session.edited(edit)
         stand_ins.discard(folder / REPORT_FILE)
         results = self.analyse(progress, full=False)
         self.notice = save_results(folder, results)

@@ -16,8 +16,9 @@ from ..analysis.derivations import set_aside
 from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.study import Study
 from .disk import stand_ins
+from .disk.locations import remember_session
 from .disk.safe_writing import kept_aside, replacing, require_unused
-from .events import BlockImported, EyesChanged, SamplesLost
+from .events import BlockImported, Event, EvidenceImported, EyesChanged, Noted, PprMarked, SamplesLost, Stopped
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
 from .review_file import save_review
@@ -32,6 +33,8 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
     """Write the session into a new or empty folder, and return it as opened from there."""
     require_unused(folder)
     session.require_harmless(folder)
+    if session.read_from:
+        session = _without_flash_channel(session)
     recording = session.unreviewed.recording
     require_space(folder, len(recording.channels), recording.rate_hz, recording.duration_s)
     review, existed = session.review, folder.exists()
@@ -49,6 +52,9 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
         recorder = Recorder(folder, _stored_info(session.info, channels, peaks), channels, recording.rate_hz)
         try:
             _write(session, recorder, channels, progress)
+            if session.log:  # whole, and with its own end or none
+                with replacing(folder / EVENTS_FILE) as temporary:
+                    temporary.write_bytes(b"".join(event.line() for event in session.log))
         except BaseException:  # half a copy is of no use, and the original is untouched
             recorder.close("aborted")
             shutil.rmtree(folder, ignore_errors=True)
@@ -61,7 +67,24 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
         review = review.model_copy(update={"excluded_stretches": (*marked, *review.excluded_stretches)})
     if review != Review():
         save_review(folder, review)
-    return open_session(folder)
+    saved = open_session(folder)
+    if warning := remember_session(folder, simulated=saved.info.simulated):
+        return replace(saved, review_warnings=(*saved.review_warnings, warning))
+    return saved
+
+
+def _without_flash_channel(session: Session) -> Session:
+    """A session's last channel shows its flashes, and the recorder writes that anew."""
+    study = session.unreviewed
+    *channels, last = study.recording.channels
+    if last.label != FLASH_CHANNEL or len(channels) in (study.sync_channel, *study.sites.values()):
+        return session
+    settings = session.info.settings.model_copy(update={"kinds": session.info.settings.kinds[:-1]})
+    return replace(
+        session,
+        info=session.info.model_copy(update={"settings": settings}),
+        unreviewed=replace(study, recording=replace(study.recording, channels=tuple(channels))),
+    )
 
 
 def stretches(recording: Recording) -> Iterator[Floats]:
@@ -106,18 +129,23 @@ def _stored_info(info: SessionInfo, channels: Sequence[Channel], peaks: Sequence
     return info.model_copy(update={"settings": settings, "warnings": (*info.warnings, *clipped)})
 
 
+def _events(session: Session) -> Iterator[Event]:
+    """Those that give the EEG file its annotations and flashes. Of an outside recording they are the whole log."""
+    study, evidence = session.unreviewed, session.evidence
+    yield from (BlockImported(t=block.onset_s, block=block) for block in study.blocks)
+    yield from (EyesChanged(t=time_s, text=state) for time_s, state in study.eyes)
+    yield from (SamplesLost(t=from_s, duration_s=to_s - from_s) for from_s, to_s in study.recording.gaps)
+    yield from session.file_annotations
+    yield from (event for event in session.log if isinstance(event, Noted | Stopped | PprMarked))
+    if evidence.marks or evidence.plans or evidence.dismissed_s or study.course.watch:
+        yield EvidenceImported(t=0, evidence=evidence, watch=study.course.watch)
+
+
 def _write(session: Session, recorder: Recorder, channels: Sequence[Channel], progress: OnProgress) -> None:
     uv_per_unit = np.array([channel.uv_per_unit or 1.0 for channel in channels])[:, None]
-    study = session.unreviewed
-    recording = study.recording
-    for block in study.blocks:
-        recorder.log(BlockImported(t=block.onset_s, block=block))
-    for time_s, state in study.eyes:
-        recorder.log(EyesChanged(t=time_s, text=state))
-    for from_s, to_s in recording.gaps:
-        recorder.log(SamplesLost(t=from_s, duration_s=to_s - from_s))
-    for annotation in session.file_annotations:
-        recorder.log(annotation)
+    recording = session.unreviewed.recording
+    for event in _events(session):
+        recorder.log(event)
     for note in session.file_notes:
         if 0 <= note.onset_s < recording.duration_s:
             recorder.annotate(note)

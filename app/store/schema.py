@@ -109,6 +109,14 @@ class Settings(_Stored):
     watch: WatchMode = "off"
 
 
+class Continued(_Stored):
+    """The interrupted session whose protocol this one goes on with."""
+
+    folder: str  # its name
+    started: datetime
+    given: tuple[int, ...]  # the protocol's blocks, from 0, that were given whole before this session
+
+
 class SessionInfo(_Stored):
     format: Literal[1] = 1
     software_version: str
@@ -121,6 +129,7 @@ class SessionInfo(_Stored):
     settings: Settings
     simulated: bool = False
     impedances: Impedances | None = None
+    continues: Continued | None = None
     is_rig_check: bool = Field(default=False, exclude=True)  # at nobody, and never kept
     evidence: str | None = None  # how an imported recording's trains were found
     warnings: tuple[str, ...] = ()
@@ -160,12 +169,19 @@ class PprChange(_Stored):
 
 
 class AddedPpr(_Stored):
-    """Numbered on from the session's own marks."""
+    """A reviewer's mark."""
 
     time_s: float
     end_s: float | None = None
     details: str = ""
     confirms_flag: bool = False  # so its times are the watch's
+
+
+class MarkIdentity(_Stored):
+    """Who first marked a PPR, and where. No decision changes either."""
+
+    marked_by: Literal["operator", "reviewer"]
+    time_s: float
 
 
 class Review(_Stored):
@@ -177,6 +193,7 @@ class Review(_Stored):
     added_pprs: tuple[AddedPpr, ...] = ()
     ppr_changes: dict[int, PprChange] = {}  # by the PPR's number
     dismissed_flags_s: tuple[float, ...] = ()  # a time within each
+    numbered_marks: dict[int, MarkIdentity] = {}  # what each number means; with none, the log's and then the added
     conclusion: str = ""
     subject: Subject | None = None  # corrected, or given to an imported recording
 
@@ -193,9 +210,6 @@ class Review(_Stored):
     def with_stretch_restored(self, stretch: Exclusion) -> Self:
         kept = tuple(other for other in self.excluded_stretches if other != stretch)
         return self.model_copy(update={"excluded_stretches": kept})
-
-    def without_exclusions(self) -> Self:
-        return self.model_copy(update={"excluded_blocks": {}, "excluded_stretches": ()})
 
     def with_ppr_details(self, number: int, details: str) -> Self:
         return self.model_copy(update={"ppr_details": self.ppr_details | {number: details}})

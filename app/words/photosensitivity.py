@@ -7,6 +7,7 @@ from ..analysis.results import BlockResult, Course, Discharge, Ppr, Results, Sen
 from ..analysis.study import EyeState
 from ..analysis.watching import few_channels_caution
 from ..quantities import counted
+from .lists import rates
 
 EyeChanges = Sequence[tuple[float, EyeState]]
 
@@ -39,13 +40,25 @@ def eye_condition(eyes: str) -> str:
 
 def sensitive_range(bounds: SensitiveRange) -> str:
     name = "Sensitive range" + (f" with {eye_condition(bounds.eyes)}" if bounds.eyes else "")
+    sentences = [f"{name}: {_bounds(bounds)}."]
+    if bounds.untested_hz:
+        sentences.append(f"It may be wider: no whole train was given at {rates(bounds.untested_hz)}.")
+    if bounds.undecided_hz:
+        sentences.append(
+            f"It does not count what is flagged and undecided, during or after {rates(bounds.undecided_hz)}."
+        )
+    return " ".join(sentences)
+
+
+def _bounds(bounds: SensitiveRange) -> str:
     if bounds.low_hz and bounds.high_hz:
-        return f"{name}: {bounds.low_hz:g} to {bounds.high_hz:g} Hz."
-    sides = [
-        f"{side} bound {value:g} Hz" if value else f"no {side} bound ({bounds.reasons[field]})"
+        return f"{bounds.low_hz:g} to {bounds.high_hz:g} Hz"
+    if not bounds.low_hz and not bounds.high_hz:
+        return f"not established ({bounds.reasons['low_hz']}; {bounds.reasons['high_hz']})"
+    return "; ".join(
+        f"{side} bound {value:g} Hz" if value else f"{side} bound not established ({bounds.reasons[field]})"
         for side, field, value in (("lower", "low_hz", bounds.low_hz), ("upper", "high_hz", bounds.high_hz))
-    ]
-    return f"{name}: {'; '.join(sides)}."
+    )
 
 
 def range_lines(course: Course) -> list[str]:
@@ -158,8 +171,8 @@ def _sites(sites: Sequence[str]) -> str:
 
 
 def _ppr_rate(ppr: Ppr) -> str:
-    rates = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or filter(None, [ppr.frequency_hz]))
-    return f"with {rates} Hz" if rates else "with no train just before it"
+    either = " or ".join(f"{hz:g}" for hz in ppr.candidates_hz or filter(None, [ppr.frequency_hz]))
+    return f"with {either} Hz" if either else "with no train just before it"
 
 
 def _from_first_flash(latency_s: float) -> str:
@@ -176,6 +189,13 @@ def _ppr_onset(ppr: Ppr) -> str:
 
 
 def _ppr_length(ppr: Ppr) -> list[str]:
+    if ppr.began_after_train:
+        length = (
+            f"Lasted {ppr.duration_s:.1f} s."
+            if ppr.duration_s
+            else f"Its length is not known: {ppr.reasons['duration_s']}."
+        )
+        return ["It began in the dark, after the train had ended.", length]
     if ppr.duration_s is None:
         return [f"Its length, and whether it outlasted the light, are not known: {ppr.reasons['duration_s']}."]
     if ppr.outlasted is None:

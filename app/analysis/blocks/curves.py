@@ -142,6 +142,9 @@ class BlockCurves:
             return absent, absent
         during = coefficients.global_spectrum(band_power, train)
         before = coefficients.global_spectrum(band_power, baseline)
+        if not (before.max() > 0 and during.max() > 0):
+            absent = Why("the EEG has no power at this rate")
+            return absent, absent
         k_drive = float(during.max() / before.max())
         if min(baseline_s, train.sum() / excerpt.rate_hz) < _INTERVAL_NEEDS_S:
             return k_drive, Why("it needs 2.5 s each of baseline and train")

@@ -47,6 +47,8 @@ def in_words(finding: Finding) -> str:
         facts.append(f"{abs(latency_s):.1f} s {'before' if latency_s < 0 else 'after'} the first flash")
     if finding.duration_s is not None:
         facts.append(f"{finding.duration_s:.1f} s long")
+    if finding.began_after_train:
+        facts.append("began after the train")
     if finding.outlasted is not None:
         facts.append("outlasted the light" if finding.outlasted else "ended before the light")
     timing = f"Timed by {_TIMED_BY[finding.timed_by]}"
