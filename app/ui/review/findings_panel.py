@@ -24,13 +24,13 @@ _NOTHING_LISTED = "The list is empty. That does not show that there was no disch
 
 
 class FindingsPanel(QWidget):
-    """Each decision is handed to `change`; `show_results` is called once it is saved."""
+    """Each decision is handed to `change`, and each text to `save_typed`; `show_results` follows."""
 
     chosen = pyqtSignal(float)  # the onset of what was chosen in the list
 
-    def __init__(self, change: Callable[[Edit], None], duration_s: float) -> None:
+    def __init__(self, change: Callable[[Edit], None], save_typed: Callable[[Edit], None], duration_s: float) -> None:
         super().__init__()
-        self._change, self._duration_s = change, duration_s
+        self._change, self._save_typed, self._duration_s = change, save_typed, duration_s
         self.listed: list[Finding] = []
         self.current: Finding | None = None
         self._candidates_hz: dict[int, tuple[float, ...]] = {}  # by the PPR's number, before any attribution
@@ -121,7 +121,7 @@ class FindingsPanel(QWidget):
     def save_description(self) -> None:
         if isinstance(ppr := self.current, Ppr) and (details := self.description.details()) != self._saved_details:
             self._saved_details = details
-            self._change(lambda review: review.with_ppr_details(ppr.number, details))
+            self._save_typed(lambda review: review.with_ppr_details(ppr.number, details))
 
     def _row_chosen(self) -> None:
         if self.table.selectedItems():

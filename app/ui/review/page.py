@@ -1,9 +1,10 @@
 """A finished session or an outside recording, under review."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import partial, reduce
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QPlainTextEdit, QSizePolicy, QSplitter, QWidget
+from PyQt5.QtWidgets import QMessageBox, QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
 from ...analysis.results import BlockResult, Results
 from ...report import filing
@@ -14,8 +15,8 @@ from ...words.session_title import session_title
 from ...words.tables import train_notes
 from ..widgets import theme
 from ..widgets.block_table import BlockTable
-from ..widgets.builders import STRETCH, button, choice, column, holding, label, reading_pane, row
-from ..widgets.jobs import Jobs
+from ..widgets.builders import STRETCH, button, choice, column, holding, label, message, reading_pane, row
+from ..widgets.jobs import Jobs, explain
 from ..widgets.profile_plot import ProfilePlot
 from .block_plots import BlockPlots, block_contents
 from .decisions import Decisions
@@ -36,7 +37,9 @@ class ReviewPage(QWidget):
         self.reviewer, self.results, self._jobs = reviewer, results, jobs
         self._drawing, self.outputs = drawing, Outputs(reviewer, jobs, self.save_conclusion)
         self.title, self.banner, self._badge = label(role="title"), label(role="banner"), label("SIMULATED", "badge")
-        self.findings = FindingsPanel(self.change, results.duration_s)
+        self._typed: list[Edit] = []  # in order, each until it is on disk
+        self._question: QMessageBox | None = None  # about typed text that could not be saved
+        self.findings = FindingsPanel(self.change, self._save_typed, results.duration_s)
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
         self.table, self.summary = BlockTable(), SummaryPane()
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
@@ -46,7 +49,7 @@ class ReviewPage(QWidget):
         self.conclusion.setPlaceholderText("The clinician's conclusion, printed on the report's first page")
         self.conclusion.setAccessibleName("Conclusion")
         self.conclusion.setTabChangesFocus(True)
-        self._saved_conclusion, self._left = self.conclusion.toPlainText(), False
+        self._last_conclusion, self._left = self.conclusion.toPlainText(), False
         self._decisions = Decisions(self, self.change)
         self.block_button = button("Exclude train…", self._exclude_block)
         self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
@@ -81,11 +84,11 @@ class ReviewPage(QWidget):
 
     def leave(self) -> None:
         """Save what was typed, and draw nothing more."""
-        self.save_conclusion()
+        self._save_again()
         self._left = True
 
     def _lay_out(self, *report_buttons: QWidget) -> None:
-        writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self.save_conclusion)))
+        writing = column((self.conclusion, 1), row(STRETCH, button("Save conclusion", self._save_again)))
         self.plots.addTab(self.details, "Train in &words")
         self.plots.addTab(holding(row((self.notes, 1), (writing, 1), margin=4)), "Notes and conc&lusion")
         self.plots.setCornerWidget(holding(row("Plots and table from", self.site)))
@@ -106,19 +109,65 @@ class ReviewPage(QWidget):
         """The block chosen in the table."""
         return self.results.blocks[self.table.currentRow()] if self.table.currentRow() >= 0 else None
 
+    @property
+    def is_asking_about_unsaved_text(self) -> bool:
+        """While it is, the window must stay open."""
+        return self._question is not None
+
     def change(self, edit: Edit) -> None:
         """Save a decision, and let the results and the report follow."""
+        self._submit(edit, self._show, None)
+
+    def _submit(self, edit: Edit, saved: Callable[[Results], None], failed: Callable[[Exception], None] | None) -> None:
         reviewer = self.reviewer
+
+        def done(results: Results) -> None:
+            self._jobs.make_way()
+            submit_report(self._jobs, partial(filing.save_report, reviewer), self.outputs.tell_of_held_files)
+            saved(results)
+
         self._jobs.make_way()
-        self._jobs.submit("Saving", lambda progress: reviewer.change(progress, edit), self._show, cancellable=False)
-        submit_report(self._jobs, partial(filing.save_report, reviewer), self.outputs.tell_of_held_files)
+        self._jobs.submit("Saving", partial(reviewer.change, edit=edit), done, failed=failed, cancellable=False)
 
     def save_conclusion(self) -> None:
-        """And any description of a PPR that is typed and not yet saved."""
+        """And any description of a PPR that is typed and not yet saved, and any text whose saving failed."""
+        if self._typed and not self._question:
+            self._save_typed()
         self.findings.save_description()
-        if (words := self.conclusion.toPlainText()) != self._saved_conclusion:
-            self._saved_conclusion = words
-            self.change(lambda review: review.with_conclusion(words.strip()))
+        if (words := self.conclusion.toPlainText()) != self._last_conclusion:
+            self._last_conclusion = words
+            self._save_typed(lambda review: review.with_conclusion(words.strip()))
+
+    def _save_again(self) -> None:
+        if self._question:
+            self._question.reject()
+        self.save_conclusion()
+
+    def _save_typed(self, *edits: Edit) -> None:
+        """Earlier texts go along, so that one that failed never lands on a later one."""
+        self._typed += edits
+        typed = tuple(self._typed)
+
+        def saved(results: Results) -> None:
+            self._typed = [edit for edit in self._typed if edit not in typed]
+            self._show(results)
+
+        self._submit(lambda review: reduce(lambda done, edit: edit(done), typed, review), saved, self._ask_about_text)
+
+    def _ask_about_text(self, error: Exception) -> None:
+        if self._question:
+            return
+        window, words = self._jobs.window() or self._jobs, f"What you typed is not saved. {explain(error)}"
+        if self._left:  # the text is only in `_typed` by now
+            self._question = message(window, words, confirm="Try again", decline="Discard", then=self._save_typed)
+        else:
+            self._question = message(window, words, confirm="Discard", decline="Keep it", then=self._discard_typed)
+        self._question.finished.connect(lambda: setattr(self, "_question", None))
+
+    def _discard_typed(self) -> None:
+        self._typed = []
+        self._last_conclusion = self.reviewer.session.review.conclusion
+        self.conclusion.setPlainText(self._last_conclusion)
 
     def copy_findings(self) -> None:
         self.summary.copy()
