@@ -37,7 +37,7 @@ _log = logging.getLogger(__name__)
 def describe_failure(error: BaseException) -> str:
     """Exceptions' own texts may quote what the user typed, so only their kind is shown and logged."""
     if isinstance(error, OSError) and error.strerror:
-        return f"Writing to disk failed ({error.strerror}). Free some space, then resume."
+        return f"Writing to disk failed ({error.strerror}). Free some space."
     if isinstance(error, AnalysisEndedError):
         return "The analysis stopped unexpectedly. The EEG is still recorded, and its results follow at the end."
     return f"An internal error occurred ({type(error).__name__})."
@@ -60,6 +60,9 @@ class Conductor:
         self._n_stops = 0
         self._is_over = False
         self.end_at_s = math.inf  # the host's time at which recording is to end
+        if first := rig.recorder.info.continues:
+            reason = "Given in the session that this one continues."
+            self._commands.put(lambda now_s: self.sequencer.leave_out(first.given, reason, now_s))
 
     def stop(self, reason: str | None = None) -> None:
         """Darken the lamp at once, from the calling thread, and hold the protocol."""
@@ -122,7 +125,7 @@ class Conductor:
 
     def skip(self) -> None:
         if self.progress.phase == "train":
-            self.stop("Train cut short by the operator. Resume to go on with the next.")
+            self.stop("Train cut short by the operator.")
         else:
             self._unless_stopped(self.sequencer.skip)
 

@@ -1,7 +1,7 @@
 """The order of a session's blocks, and what the operator may change in it."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -62,6 +62,12 @@ class Sequencer:
     def is_lighting(self, now_s: float) -> bool:
         """Whether the lamp is lit, or would be by a step at this time."""
         return self.phase == "train" or (self.phase == "baseline" and now_s >= self.until_s)
+
+    def leave_out(self, indices: Collection[int], reason: str, now_s: float) -> None:
+        """Of the protocol's blocks, before the session begins."""
+        self.queue = deque(train for train in self.queue if train.index not in indices)
+        for index in indices:
+            self._log(events.Skipped(t=now_s, index=index, text=reason))
 
     def step(self, now_s: float) -> None:
         if self._dark_since_s is None:

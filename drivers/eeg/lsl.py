@@ -108,7 +108,7 @@ class LslSource:
             if not len(stamps):
                 return None
         except RuntimeError as error:
-            raise DeviceError("The LSL stream has gone. Restart its program, then reconnect.") from error
+            raise DeviceError("The LSL stream has gone. Restart its program.") from error
         with contextlib.suppress(RuntimeError):  # the last correction serves until the next arrives
             self._correction_s = self._inlet.time_correction(0.0)
         now_s = self._clock.now()

@@ -16,11 +16,10 @@ SWAMPED_RMS_UV = 700.0  # as 1 mV of mains has; the largest discharges stay well
 _CATCH_UP_S = 0.1  # a backlog takes a few reads to clear
 _WINDOW_S, _LOOK_EVERY_S = 1.0, 0.125
 
-_SILENT = Hold(Cause.NO_EEG, "No EEG has arrived for 1 s. Check the amplifier and its cable, then reconnect or resume.")
+_SILENT = Hold(Cause.NO_EEG, "No EEG has arrived for 1 s. Check the amplifier and its cable.")
 _LATE = Hold(
     Cause.LATE_EEG,
-    "The EEG arrives over 1 s late, so the traces do not show the present. Restart the amplifier's program, "
-    "then reconnect.",
+    "The EEG arrives over 1 s late, so the traces do not show the present. Restart the amplifier's program.",
 )
 
 
@@ -58,7 +57,7 @@ class EegGuard:
         if self._late_since_s is not None and self._heard_s - self._late_since_s > _CATCH_UP_S:
             found.append(_LATE)
         if self._n_unusable >= UNUSABLE_S * self._rate_hz:
-            message = f"Every EEG channel has been {self._how_unusable} for 2 s. Check the electrodes, then resume."
+            message = f"Every EEG channel has been {self._how_unusable} for 2 s. Check the electrodes."
             found.append(Hold(Cause.UNUSABLE_EEG, message))
         return found
 
