@@ -1,5 +1,7 @@
 """Live traces and quality per channel, before anything is recorded."""
 
+from collections.abc import Sequence
+
 from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtWidgets import QGroupBox, QLayout
 
@@ -11,6 +13,7 @@ from ...analysis.plausibility import implausible
 from ...live.checks.preview import Preview
 from ...live.devices import is_simulated
 from ..widgets.builders import button, column, label, offer
+from ..widgets.electrode_map import Electrode, ElectrodeMap, summary
 from ..widgets.jobs import Jobs, explain
 from ..widgets.traces.trace_panel import TracePanel
 from .source_form import SourceForm
@@ -28,6 +31,9 @@ class ElectrodeCheck(QGroupBox):
         self.traces.view.placeholder = "Connect to see the traces and each channel's quality."
         self.connect_button = button("Connect and check", self._toggle)
         self.traces.controls.insertWidget(0, self.connect_button)
+        self.map, self.summary = ElectrodeMap(), label(wrap=True)
+        self.traces.add_beside(self.map)
+        self.traces.controls.insertWidget(self.traces.controls.count() - 1, self.summary, 100)
         self._layout = column((self.traces, 1), self.status, margin=8)
         self.setLayout(self._layout)
         self._timer = QTimer(self)
@@ -75,6 +81,7 @@ class ElectrodeCheck(QGroupBox):
         self.preview = preview
         self._count_sites(None)
         self.traces.reset()
+        self._show_electrodes([])
         self.status.setText(problem)
         self.connect_button.setText("Disconnect" if preview else "Connect and check")
         if preview:
@@ -84,6 +91,10 @@ class ElectrodeCheck(QGroupBox):
         else:
             self._timer.stop()
         self._follow_form()
+
+    def _show_electrodes(self, electrodes: Sequence[Electrode]) -> None:
+        self.map.show_electrodes(electrodes)
+        self.summary.setText(summary(electrodes))
 
     def _count_sites(self, n_sites: int | None) -> None:
         if n_sites != self.n_sites:
@@ -105,6 +116,14 @@ class ElectrodeCheck(QGroupBox):
         except InputError as error:
             sites, problem = {}, str(error)
         self.traces.draw(recording, sites, recording.duration_s)
+        if page := self.traces.view.page:
+            self._show_electrodes(
+                [
+                    Electrode(trace.label, sites.get(trace.label) == trace.channel, state)
+                    for trace, state in zip(self.traces.shown, page.electrodes, strict=True)
+                    if not recording.channels[trace.channel].auxiliary
+                ]
+            )
         self._count_sites(len(sites))
         self._frames += 1
         if self._frames % 12 == 0:

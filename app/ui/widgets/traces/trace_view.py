@@ -11,11 +11,12 @@ from PyQt5.QtWidgets import QWidget
 
 from .....dsp.arrays import Floats
 from .. import theme
+from .captions import N_LINES, place_captions
 from .trace_layer import Sheet, TraceLayer
 
-_NOTE_LINES, _NOTE_PX = 3, 13  # notes have a strip of their own above the traces
-_LEFT, _RIGHT, _TOP, _BOTTOM = 140, 66, _NOTE_LINES * _NOTE_PX + 12, 18
-_MIN_ROW = 12  # pixels a label needs
+_LINE_PX = 15  # of text
+_RIGHT, _BOTTOM = 66, 18
+_MIN_ROW = 9  # pixels that a label needs, in the smallest letters
 
 
 class ElectrodeState(NamedTuple):
@@ -23,6 +24,10 @@ class ElectrodeState(NamedTuple):
 
     word: str = ""
     is_good: bool = False
+
+    @property
+    def brief(self) -> str:
+        return self.word.removesuffix(" amplitude")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +46,7 @@ class Page:
     flagged: Sequence[tuple[float, float]] = ()
     notes: Sequence[tuple[float, str]] = ()
     remark: str = ""  # on the montage
+    title: str = ""  # where two pages stand side by side
 
     @property
     def states(self) -> list[str]:
@@ -48,11 +54,20 @@ class Page:
         return [electrode.word for electrode in self.electrodes]
 
 
+class Caption(NamedTuple):
+    text: str
+    colour: str
+    x: float  # of its moment
+    patch: QRectF
+
+
 class TraceView(QWidget):
     selected = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, *, labels_px: int = 140, has_captions: bool = True) -> None:
+        """Captions and flashes have a strip of their own above the traces."""
         super().__init__()
+        self._left, self._top = labels_px, N_LINES * _LINE_PX + 12 if has_captions else 4
         self.setAccessibleName("EEG traces")
         self.setMinimumHeight(150)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -70,14 +85,14 @@ class TraceView(QWidget):
 
     def _bottom(self, page: Page) -> int:
         """Where the traces end. The times and any remark stand below."""
-        return self.height() - _BOTTOM - (_NOTE_PX if page.remark else 0)
+        return self.height() - _BOTTOM - (_LINE_PX if page.remark else 0)
 
     def _x(self, page: Page, time_s: float) -> float:
         share = (time_s - page.start_s) / page.span_s
-        return _LEFT + min(1.0, max(0.0, share)) * (self.width() - _LEFT - _RIGHT)
+        return self._left + min(1.0, max(0.0, share)) * (self.width() - self._left - _RIGHT)
 
     def _time_s(self, page: Page, x: float) -> float:
-        return page.start_s + page.span_s * min(1.0, max(0.0, (x - _LEFT) / (self.width() - _LEFT - _RIGHT)))
+        return page.start_s + page.span_s * min(1.0, max(0.0, (x - self._left) / (self.width() - self._left - _RIGHT)))
 
     def mousePressEvent(self, a0: QMouseEvent | None) -> None:
         if a0 and self.page and self.selectable:
@@ -99,12 +114,15 @@ class TraceView(QWidget):
                 painter.setPen(QColor(theme.MUTED))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
-            row_px = (self._bottom(page) - _TOP) / len(page.traces)
+            row_px = (self._bottom(page) - self._top) / len(page.traces)
             painter.drawPixmap(0, 0, self._labels(page, row_px))
             self._paint_marks(painter, page)
             self._paint_margins(painter, page, row_px)
-            self._paint_notes(painter, page)
             self._paint_traces(painter, page, row_px)
+            painter.setBackground(QColor(theme.PLOT))
+            painter.setBackgroundMode(Qt.BGMode.OpaqueMode)  # a discharge reaches far beyond its row
+            self._paint_times(painter, page)
+            self._paint_captions(painter, page)
 
     def _paint_marks(self, painter: QPainter, page: Page) -> None:
         bottom, end_s = self._bottom(page), page.start_s + page.span_s
@@ -115,48 +133,68 @@ class TraceView(QWidget):
         for from_s, to_s, text, fill in stretches:
             if to_s > page.start_s and from_s < end_s:
                 left = self._x(page, from_s)
-                painter.fillRect(QRectF(left, _TOP, max(2.0, self._x(page, to_s) - left), bottom - _TOP), QColor(fill))
+                painter.fillRect(
+                    QRectF(left, self._top, max(2.0, self._x(page, to_s) - left), bottom - self._top), QColor(fill)
+                )
                 painter.drawText(QPointF(left + 3, bottom - 4), text)
         # Short, dim ticks: nothing on the screen may follow the flashes brightly.
         painter.setPen(QPen(QColor("#a87600"), 0))
-        px_per_s = (self.width() - _LEFT - _RIGHT) / page.span_s
-        ticks = [_LEFT + (at_s - page.start_s) * px_per_s for at_s in page.flashes_s if page.start_s <= at_s <= end_s]
-        _draw_uprights(painter, ticks, _TOP - 10, _TOP - 2)
-        step_s = max(1, math.ceil(60 * page.span_s / (self.width() - _LEFT - _RIGHT)))
-        seconds = range(max(0, math.ceil(page.start_s / step_s) * step_s), math.floor(end_s) + 1, step_s)
-        xs = [self._x(page, second) for second in seconds]
+        px_per_s = (self.width() - self._left - _RIGHT) / page.span_s
+        ticks = [
+            self._left + (at_s - page.start_s) * px_per_s for at_s in page.flashes_s if page.start_s <= at_s <= end_s
+        ]
+        _draw_uprights(painter, ticks, self._top - 10, self._top - 2)
         painter.setPen(QPen(QColor(theme.RAISED), 0))
-        _draw_uprights(painter, xs, _TOP, bottom)
-        painter.setPen(QColor(theme.MUTED))
-        for second, x in zip(seconds, xs, strict=True):
-            painter.drawText(QPointF(x - 10, bottom + 13), f"{second} s")
+        _draw_uprights(painter, [self._x(page, second) for second in self._seconds(page)], self._top, bottom)
 
-    def _paint_notes(self, painter: QPainter, page: Page) -> None:
-        """Each goes on the first line that has room. A dotted line behind the traces shows its moment."""
-        metrics, free_xs = self.fontMetrics(), [0.0] * _NOTE_LINES
-        end_s = page.start_s + page.span_s
+    def _seconds(self, page: Page) -> range:
+        step_s = max(1, math.ceil(50 * page.span_s / max(1, self.width() - self._left - _RIGHT)))
+        first_s = max(0, math.ceil(page.start_s / step_s) * step_s)
+        return range(first_s, math.floor(page.start_s + page.span_s) + 1, step_s)
+
+    def _paint_times(self, painter: QPainter, page: Page) -> None:
+        painter.setPen(QColor(theme.MUTED))
+        for second in self._seconds(page):
+            painter.drawText(QPointF(self._x(page, second) - 10, self._bottom(page) + 13), f"{second} s")
+        painter.setPen(QColor(theme.ORANGE))
+        remark = self.fontMetrics().elidedText(page.remark, Qt.TextElideMode.ElideRight, self.width() - 12)
+        painter.drawText(QPointF(6, self.height() - 4), remark)
+
+    def captions(self, page: Page) -> list[Caption]:
+        """The page's notes and flags as they are written, from left to right."""
+        metrics, end_s = self.fontMetrics(), page.start_s + page.span_s
         notes = [(time_s, note, theme.GREEN) for time_s, note in page.notes]
         flag_starts_s = [max(from_s, page.start_s) for from_s, to_s in page.flagged if to_s > page.start_s]
         notes += [(from_s, "possible discharge", theme.PURPLE) for from_s in flag_starts_s]
-        for time_s, note, colour in sorted(notes):
-            if page.start_s <= time_s <= end_s:
-                x, text = self._x(page, time_s), metrics.elidedText(note, Qt.TextElideMode.ElideRight, 420)
-                width = metrics.horizontalAdvance(text) + 5
-                left = min(x + 1, self.width() - width)
-                line = min(range(_NOTE_LINES), key=[max(free_x, left) for free_x in free_xs].__getitem__)
-                patch = QRectF(left, _NOTE_PX * line, width, _NOTE_PX)
-                free_xs[line] = patch.right()
-                painter.setPen(QPen(QColor(colour), 0, Qt.PenStyle.DotLine))
-                painter.drawLine(QLineF(x, patch.bottom(), x, self._bottom(page)))
-                painter.fillRect(patch, QColor(theme.PLOT))
-                painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
+        notes = sorted(note for note in notes if page.start_s <= note[0] <= end_s)
+        wanted = [(self._x(page, at_s) + 1, min(420, metrics.horizontalAdvance(note)) + 8) for at_s, note, _ in notes]
+        found = []
+        for (at_s, note, colour), place in zip(notes, place_captions(wanted, self._left, self.width()), strict=True):
+            text = metrics.elidedText(note, Qt.TextElideMode.ElideRight, int(place.width) - 6)
+            patch = QRectF(place.left, _LINE_PX * place.line, place.width, _LINE_PX)
+            found.append(Caption(text, colour, self._x(page, at_s), patch))
+        return found
+
+    def _paint_captions(self, painter: QPainter, page: Page) -> None:
+        """A dotted line leads from each to its moment. The lines come first, so that none crosses a text."""
+        captions = self.captions(page)
+        painter.setBackgroundMode(Qt.BGMode.TransparentMode)
+        for _, colour, x, patch in captions:
+            painter.setPen(QPen(QColor(colour), 0, Qt.PenStyle.DotLine))
+            painter.drawLine(QLineF(min(max(x, patch.left() - 1), patch.right()), patch.bottom(), x, self._top))
+            painter.drawLine(QLineF(x, self._top, x, self._bottom(page)))
+        for text, colour, _, patch in captions:
+            painter.setPen(QColor(colour))
+            painter.fillRect(patch, QColor(theme.PLOT))
+            painter.drawLine(QLineF(patch.left(), patch.top() + 2, patch.left(), patch.bottom() - 2))
+            painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
     def _labels(self, page: Page, row_px: float) -> QPixmap:
         """The left margin, which is drawn again only when it changes."""
         ratio = self.devicePixelRatioF()
-        key = (tuple(page.labels), tuple(page.electrodes), row_px, self.height(), ratio, self.font())
+        key = (page.title, tuple(page.labels), tuple(page.electrodes), row_px, self.height(), ratio, self.font())
         if key != self._drawn_labels[0]:
-            pixmap = QPixmap(math.ceil(ratio * _LEFT), math.ceil(ratio * self.height()))
+            pixmap = QPixmap(math.ceil(ratio * self._left), math.ceil(ratio * self.height()))
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(QColor(theme.PLOT))
             with QPainter(pixmap) as painter:
@@ -166,39 +204,45 @@ class TraceView(QWidget):
         return self._drawn_labels[1]
 
     def _paint_labels(self, painter: QPainter, page: Page, row_px: float) -> None:
-        for row in range(0, len(page.traces), math.ceil(_MIN_ROW / row_px)):
-            y, state = _TOP + (row + 0.5) * row_px + 4, page.electrodes[row].word.split(" amplitude")[0]
+        font = self.font()
+        font.setBold(True)
+        font.setPixelSize(15)
+        painter.setFont(font)
+        painter.setPen(QColor(theme.TEXT))
+        painter.drawText(QPointF(6, 18), page.title)
+        font, every = self.font(), math.ceil(_MIN_ROW / row_px)
+        font.setPixelSize(min(self.fontInfo().pixelSize(), math.floor(every * row_px)))
+        painter.setFont(font)
+        metrics = painter.fontMetrics()
+        for row in range(0, len(page.traces), every):
+            y, state = self._top + (row + 0.5) * row_px + 4, page.electrodes[row].brief
             painter.setPen(QColor(theme.TEXT))
-            room = _LEFT - 16 - self.fontMetrics().horizontalAdvance(state)
-            painter.drawText(
-                QPointF(6, y), self.fontMetrics().elidedText(page.labels[row], Qt.TextElideMode.ElideRight, room)
-            )
+            room = self._left - 16 - metrics.horizontalAdvance(state)
+            painter.drawText(QPointF(6, y), metrics.elidedText(page.labels[row], Qt.TextElideMode.ElideRight, room))
             painter.setPen(QColor(theme.GREEN if page.electrodes[row].is_good else theme.RED))
             painter.drawText(QPointF(room + 10, y), state)
 
     def _paint_margins(self, painter: QPainter, page: Page, row_px: float) -> None:
         painter.setPen(QColor("#a87600"))
-        painter.drawText(QPointF(6, _TOP - 2), "flashes" if page.flashes_s else "")
-        painter.setPen(QColor(theme.ORANGE))
-        painter.drawText(QPointF(6, self.height() - 4), page.remark)
+        painter.drawText(QPointF(6, self._top - 2), "flashes" if page.flashes_s else "")
         painter.setPen(QColor(theme.MUTED))
         x = self.width() - _RIGHT + 4
         for row, scale in {len(page.traces) // 2: page.scale, **page.own_scales}.items():
-            y = _TOP + row * row_px
+            y = self._top + row * row_px
             painter.drawLine(QLineF(x, y, x, y + row_px))
             painter.drawText(QPointF(x + 4, y + row_px / 2 + 4), scale)
 
     def _paint_traces(self, painter: QPainter, page: Page, row_px: float) -> None:
         ratio, n = self.devicePixelRatioF(), page.traces.shape[1]
         sheet = Sheet(
-            width_px=max(1, round(ratio * (self.width() - _LEFT - _RIGHT))),
+            width_px=max(1, round(ratio * (self.width() - self._left - _RIGHT))),
             height_px=round(ratio * self.height()),
-            top_px=ratio * _TOP,
+            top_px=ratio * self._top,
             row_px=ratio * row_px,
             colours=tuple(theme.RED if row in page.own_scales else theme.TEXT for row in range(len(page.traces))),
         )
         lines = self._layer.drawn(page.traces, round(page.start_s / page.span_s * n), sheet)
-        place = QRectF(round(ratio * _LEFT) / ratio, 0, sheet.width_px / ratio, sheet.height_px / ratio)
+        place = QRectF(round(ratio * self._left) / ratio, 0, sheet.width_px / ratio, sheet.height_px / ratio)
         painter.drawPixmap(place, lines, QRectF(lines.rect()))
 
 
