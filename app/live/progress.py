@@ -1,11 +1,12 @@
 """What a window sees of a running session or replay."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...protocols.model import PlannedBlock
 from ..analysis.results import Moment, Ppr
-from .guards.holds import Cause, Hold
+from .guards.holds import NEEDS_ANSWER, Cause, Hold
 from .sequencer import Phase
 
 
@@ -29,6 +30,23 @@ class Progress:
     def hold(self) -> str | None:
         """All the reasons, in words."""
         return " ".join(hold.message for hold in self.holds) or None
+
+    @property
+    def needs_answer(self) -> bool:
+        return any(hold.cause in NEEDS_ANSWER for hold in self.holds)
+
+    @property
+    def dark_for_s(self) -> float:
+        """How long the lamp stays dark at the least, unless the operator gives a command."""
+        if self.phase == "train":
+            return 0.0
+        if self.phase == "baseline":
+            return self.remaining_s
+        if self.holds:
+            return math.inf
+        if self.plan is None:  # a repeat is being decided on
+            return 0.0
+        return self.remaining_s + min(plan.baseline_s for plan in (self.plan, self.upcoming) if plan)
 
     def is_held_for(self, cause: Cause) -> bool:
         return any(hold.cause is cause for hold in self.holds)

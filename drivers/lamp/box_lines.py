@@ -97,6 +97,4 @@ class BoxLines:
             raise self._unplugged() from error
 
     def _unplugged(self) -> DeviceError:
-        return DeviceError(
-            f"The trigger box on {self._wiring.port} was unplugged or takes no data. Plug it in and reconnect."
-        )
+        return DeviceError(f"The trigger box on {self._wiring.port} was unplugged or takes no data. Plug it in.")

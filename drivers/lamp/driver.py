@@ -14,13 +14,13 @@ from .links import Link
 BOOT_S = 4.0  # opening the port resets an Arduino, which is then deaf for up to 3 s
 _PING_S = 0.05
 _SILENCE_S = 0.5
-_BUTTON = "The lamp's stop button was pressed or is not connected. Release it, then resume."
-_ANSWERS_AGAIN = "The lamp was slow to answer, and answers again. Close other programs, then resume."
+_BUTTON = "The lamp's stop button was pressed or is not connected. Release it."
+_ANSWERS_AGAIN = "The lamp was slow to answer, and answers again. Close other programs."
 _ENDINGS = {
     "done": None,
     "stopped": "The lamp was told to stop.",
-    "starved": "The lamp went dark because the computer fell silent. Close other programs, then resume.",
-    "garbled": "The lamp went dark on a damaged command. Check its cable, then resume.",
+    "starved": "The lamp went dark because the computer fell silent. Close other programs.",
+    "garbled": "The lamp went dark on a damaged command. Check its cable.",
 }
 
 
@@ -170,9 +170,9 @@ class WireLamp:
     def _judge_silence(self, now_s: float) -> None:
         train = self._train
         if self._unanswered_since_s is not None and now_s - self._unanswered_since_s > _SILENCE_S:
-            self._lose_touch("The lamp has stopped answering. Check its cable and power, then reconnect.")
+            self._lose_touch("The lamp has stopped answering. Check its cable and power.")
         elif train and not (train.accepted or train.stopped_for) and now_s - train.ordered_s > 2 * _SILENCE_S:
-            self._lose_touch("The lamp did not take the train. Check its cable, then reconnect.")
+            self._lose_touch("The lamp did not take the train. Check its cable.")
 
     def _lose_touch(self, message: str) -> None:
         self._silence, self._stopping = self._silence or message, True
@@ -243,7 +243,7 @@ class WireLamp:
         if sequence and not self._answered < sequence <= self._sequence:
             return  # a repeat
         if next_ticket == 0:
-            self._fail("The lamp has restarted. Check its power, then reconnect.")
+            self._fail("The lamp has restarted. Check its power.")
             return
         train = self._train
         if sequence:
@@ -263,7 +263,7 @@ class WireLamp:
             refused = _BUTTON if self._button else f"The lamp refused the train ({result}). Check its limits."
             self._end_train(train.stopped_for or refused)
         elif sequence and state == "lit" and not self._silence:  # a late answer tells of the abandoned train
-            self._fail("The lamp reports a train that was not ordered. Switch it off, then reconnect.")
+            self._fail("The lamp reports a train that was not ordered. Switch it off.")
         if self._stopping and sequence >= self._stop_sequence and state != "lit":
             self._stopping = False
             if self._silence:

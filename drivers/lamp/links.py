@@ -44,7 +44,7 @@ class SerialLink:
             self._port.close()
 
     def _unplugged(self) -> DeviceError:
-        return DeviceError(f"The lamp on {self.name} was unplugged or takes no data. Plug it in and reconnect.")
+        return DeviceError(f"The lamp on {self.name} was unplugged or takes no data. Plug it in.")
 
 
 class SimulatedLink:

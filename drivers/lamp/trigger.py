@@ -86,7 +86,7 @@ class _ProcessLink:
                 has_served = True
                 self._inbox.put(data)
             said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        self._inbox.put(DeviceError(said or "The process that times the trigger box has ended. Reconnect."))
+        self._inbox.put(DeviceError(said or "The process that times the trigger box has ended."))
         if self._process.wait() != 0 and has_served:  # a process that was killed could not lower the lines
             with contextlib.suppress(DeviceError):
                 BoxLines(self._wiring).close()

@@ -72,7 +72,7 @@ def _leave(*_: object) -> None:
     """Exit by an exception, which lowers the lines on its way; a second signal must not cut that short."""
     for number in _SIGNALS:
         signal.signal(number, signal.SIG_IGN)
-    sys.exit("The trigger box was stopped by a signal. Reconnect.")
+    sys.exit("The trigger box was stopped by a signal.")
 
 
 def main(wiring: Wiring) -> None:

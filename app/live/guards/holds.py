@@ -31,20 +31,20 @@ class Cause(Enum):
 @dataclass(frozen=True)
 class Hold:
     cause: Cause
-    message: str
+    message: str  # what happened. It names no control: the window knows which of them is enabled
 
 
 OPERATOR_STOP = Hold(Cause.OPERATOR, "Stopped by the operator.")
 PPR = Hold(Cause.PPR, "The operator marked a photoparoxysmal response (PPR).")
-DISCHARGE = Hold(Cause.DISCHARGE, "The watch flagged a possible discharge. Was it a PPR?")
-DISCHARGE_GOES_ON = Hold(Cause.DISCHARGE_GOES_ON, "The flagged discharge is still going on. Resume once it is over.")
-DISMISSED = Hold(Cause.REQUEST, "The flag was dismissed. Resume to go on.")
-LAPSE = Hold(Cause.LAPSE, "The computer was asleep or held up for over 1 s. Check the patient, then resume.")
+DISCHARGE = Hold(Cause.DISCHARGE, "The watch flagged a possible discharge.")
+DISCHARGE_GOES_ON = Hold(Cause.DISCHARGE_GOES_ON, "The flagged discharge is still going on.")
+DISMISSED = Hold(Cause.REQUEST, "The flag was dismissed.")
+LAPSE = Hold(Cause.LAPSE, "The computer was asleep or held up for over 1 s.")
 FROZEN = Hold(Cause.FROZEN, "The window froze for 1 s, so the traces could not be watched.")
-NO_KEYBOARD = Hold(Cause.NO_KEYBOARD, "Photic lost the keyboard, so Esc could not stop the lamp. Click it and resume.")
-DIALOG = Hold(Cause.DIALOG, "A dialog was opened. Close it, then resume.")
-DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over. Resume to start the downward series.")
-MANUAL_TRAIN = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train. Resume to go on with the protocol.")
+NO_KEYBOARD = Hold(Cause.NO_KEYBOARD, "Photic lost the keyboard, so Esc could not stop the lamp.")
+DIALOG = Hold(Cause.DIALOG, "A dialog was opened.")
+DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over, and the downward series is next.")
+MANUAL_TRAIN = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train.")
 
 NEEDS_ANSWER = frozenset({Cause.PPR, Cause.DISCHARGE})  # Resume does not lift these
 

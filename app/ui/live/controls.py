@@ -11,34 +11,33 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QPushButton, QShortcut, QWidget
 
 from ...live.engine import Engine
-from ...live.guards.holds import NEEDS_ANSWER, Cause
+from ...live.guards.holds import Cause
 from ...live.progress import Progress
 from ..widgets.builders import STRETCH, button, message, row, slot
 from ..widgets.jobs import Jobs
 from .flag_section import DISMISS_KEYS, FlagSection
+from .look_back import LookBack, Stretch
 from .sections import GO_ON_KEYS, ManualSection, NoteSection, PprSection
 from .side_panel import SidePanel
-
-
-def _needs_answer(progress: Progress) -> bool:
-    return any(hold.cause in NEEDS_ANSWER for hold in progress.holds)
 
 
 class SessionControls(QWidget):
     """The row of buttons. `panel` is for the page to place beside the traces."""
 
-    def __init__(self, engine: Engine, jobs: Jobs) -> None:
+    def __init__(self, engine: Engine, jobs: Jobs, look_back: LookBack) -> None:
         super().__init__()
         self._engine, self._jobs, self._is_over = engine, jobs, False
+        self._look_back = look_back
         self.ppr, self.note, self.train = PprSection(engine, self._go_on), NoteSection(engine), ManualSection(engine)
         self.flag = FlagSection(engine, self.mark_ppr)
         self.panel = SidePanel(self.flag, self.ppr, self.note, self.train)
         self.panel.typing_began.connect(self._hold_for_typing)
         self.panel.left.connect(self.setFocus)
+        self.train.left.connect(look_back.stop_paging)
         self.pause = button("Pause (Space)", self._pause)
-        self.resume = self._command("Resume", "R", engine.conductor.resume)
-        self.skip = self._command("Skip", "S", engine.conductor.skip)
-        self.repeat = self._command("Again", "A", engine.conductor.repeat)
+        self.resume = self._command("Resume", "R", lambda: self._towards_light(engine.conductor.resume))
+        self.skip = self._command("Skip", "S", lambda: self._towards_light(engine.conductor.skip))
+        self.repeat = self._command("Again", "A", lambda: self._towards_light(engine.conductor.repeat))
         self.manual = self._command("Manual train", "T", self.train.begin)
         self.reconnect = button("Reconnect", self._reconnect)
         self.end = self._command("End session", "E", self._ask_end)
@@ -54,11 +53,18 @@ class SessionControls(QWidget):
         self._bind(GO_ON_KEYS, self._go_on)
         self._bind(DISMISS_KEYS, self.flag.dismiss)
         course = (self.pause, self.resume, self.skip, self.repeat, self.manual)
-        self.setLayout(row(*course, STRETCH, *notes, STRETCH, self.reconnect, self.end))
+        self.setLayout(row(*course, STRETCH, *notes, STRETCH, look_back.open_button, self.reconnect, self.end))
+
+    @property
+    def asked(self) -> Stretch | None:
+        """The EEG that the panel's question is about. A flag that only warned gives way to a PPR."""
+        if self._engine.progress.is_held_for(Cause.DISCHARGE):
+            return self.flag.stretch
+        return self.ppr.stretch or self.flag.stretch
 
     def refresh(self, progress: Progress) -> None:
         lit, after_ppr = progress.phase == "train", progress.is_held_for(Cause.PPR)
-        needs_answer = _needs_answer(progress)
+        needs_answer = progress.needs_answer
         self.resume.setEnabled(bool(progress.holds) and not lit and not needs_answer)
         self.skip.setEnabled(progress.phase != "idle" or progress.upcoming is not None)
         self.repeat.setEnabled(progress.can_repeat and not needs_answer)
@@ -86,7 +92,7 @@ class SessionControls(QWidget):
 
         def act_on_key() -> None:
             # After a PPR or a flag, letters are likelier to be its description than commands.
-            if not _needs_answer(self._engine.progress):
+            if not self._engine.progress.needs_answer:
                 widget.click()
 
         widget = button(f"{text} ({key})", act)
@@ -117,7 +123,12 @@ class SessionControls(QWidget):
         if self._engine.progress.is_held_for(Cause.PPR):
             self.setFocus()
             self.ppr.save_typed()
-            self._engine.conductor.go_on_after_ppr()
+            self._towards_light(self._engine.conductor.go_on_after_ppr)
+
+    def _towards_light(self, command: Callable[[], None]) -> None:
+        """A train may follow before the next frame."""
+        self._look_back.stop_paging()
+        command()
 
     def _reconnect(self) -> None:
         self._jobs.submit("Reconnecting", lambda _: self._engine.reconnect(), cancellable=False)

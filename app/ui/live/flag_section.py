@@ -7,6 +7,7 @@ from PyQt5.QtCore import Qt
 from ...live.conductor import FLAG_RECENT_S
 from ...live.engine import Engine
 from ..widgets.builders import button, column, label
+from .look_back import Stretch
 from .side_panel import Section
 
 DISMISS_KEYS = "Ctrl+Shift+D"
@@ -20,6 +21,7 @@ class FlagSection(Section):
         super().__init__()
         self._engine = engine
         self._number: int | None = None
+        self.stretch: Stretch | None = None  # what the question is about
         self._facts = label(wrap=True)
         self._confirm = button("A PPR (P)", mark_ppr)
         dismiss = button(f"Not a PPR ({DISMISS_KEYS})", self.dismiss)
@@ -34,8 +36,10 @@ class FlagSection(Section):
         """Ask about the flag that a PPR would be marked on: the first while the lamp is held, else the latest."""
         stops = self._engine.setup.watch == "stop"
         self._number = unanswered[0 if stops else -1] if unanswered else None
+        self.stretch = None
         if self._number is not None:
             flag = self._engine.flags[self._number - 1]
+            self.stretch = Stretch.of_flag(self._number, flag)
             length = f"Lasted {flag.end_s - flag.onset_s:.1f} s" if flag.is_over else "Still going on"
             others = f" Other flags to answer: {len(unanswered) - 1}." if len(unanswered) > 1 else ""
             lamp = "The lamp stays dark until you answer." if stops else "The watch does NOT stop the lamp. Esc does."

@@ -14,6 +14,8 @@ from ...quantities import clock
 from ..widgets import theme
 from ..widgets.builders import button, column, label, row
 from ..widgets.protocol_timeline import Outcome, Timeline, elapsed_s
+from .advice import Advice
+from .banner import Banner
 
 _WATCH_MODES = {
     "stop": "Watch: stops the lamp on a possible discharge.",
@@ -26,11 +28,8 @@ class LiveHeader(QWidget):
     def __init__(self, stop: Callable[[], None], ppr: Callable[[], None]) -> None:
         super().__init__()
         self.now, self.eyes, self.next = label(role="large"), label(role="large"), label(role="title")
-        self.who, self.badge, self.banner = (
-            label(role="muted"),
-            label("SIMULATED", "badge"),
-            label(role="banner", wrap=True),
-        )
+        self.who, self.badge, self.banner = label(role="muted"), label("SIMULATED", "badge"), Banner()
+        self.cautions = label(role="problem", wrap=True)
         self.stop_button, self.ppr_button = (
             button("STOP (Esc)", lambda: None, role="stop"),
             button("PPR (P)", lambda: None, role="ppr"),
@@ -55,7 +54,8 @@ class LiveHeader(QWidget):
         legend = [label(outcome.value) for outcome in Outcome]
         for sign, outcome in zip(legend, Outcome, strict=True):
             sign.setStyleSheet(f"color: {outcome.colour.name()}")
-        self.setLayout(column(top, self.timeline, row((self.watch, 1), "□ to come", *legend), self.banner))
+        watch_and_legend = row((self.watch, 1), "□ to come", *legend)
+        self.setLayout(column(top, self.timeline, watch_and_legend, self.cautions, self.banner))
         self._plans: Sequence[PlannedBlock] = ()
         self._who = ""
 
@@ -63,7 +63,7 @@ class LiveHeader(QWidget):
         self._plans, self._who = plans, who
         self.timeline.set_plans(plans)
         self.badge.setVisible(simulated)
-        self.tell(None)
+        self.show_cautions(())
 
     def show_watch(self, mode: WatchMode, n_sites: int) -> None:
         caution = None if mode == "off" else few_channels_caution(n_sites)
@@ -73,8 +73,12 @@ class LiveHeader(QWidget):
 
     def tell(self, text: str | None) -> None:
         """Show the text in the banner; None hides the banner."""
-        self.banner.setText(text or "")
-        self.banner.setVisible(bool(text))
+        self.banner.show_advice(Advice(text or ""))
+
+    def show_cautions(self, cautions: Sequence[str]) -> None:
+        """What is amiss and does not hold the lamp. They stand apart from the banner, so that no hold hides one."""
+        self.cautions.setText("\n".join(cautions))
+        self.cautions.setVisible(bool(cautions))
 
     def show_progress(self, progress: Progress) -> None:
         plan, left = progress.plan, f"{math.ceil(progress.remaining_s)} s"

@@ -26,19 +26,21 @@ from ..widgets.profile_plot import ProfilePlot
 from ..widgets.protocol_timeline import Outcome
 from ..widgets.sounds import Sounds
 from ..widgets.traces.trace_panel import TracePanel
+from .advice import advise
 from .controls import SessionControls
 from .cues import Cues
 from .header import LiveHeader
+from .look_back import LookBack
 from .plots import LivePlots
 from .stop_keys import StopKeys
 
-FRAME_MS = 25
+FRAME_MS = 30
 _RESULTS_MS = 10
 _TURNS = 4
 _LOCKED_EVERY = 4  # rounds of turns, which makes 2.5 times a second
 _CUT_SHORT = ("stopped", "interrupted")
 LAYOUT_KEY = "F2"
-_WARNING = "The watch flagged a possible discharge and has NOT stopped the lamp. Esc stops it."
+_WARNINGS_S = 20.0  # how long the warnings from the session's start stand
 
 
 class LivePage(QWidget):
@@ -56,10 +58,14 @@ class LivePage(QWidget):
         top_hz = max(plan.frequency_hz for plan in plans)
         self._transform = LiveTransform(recording.rate_hz, picks, info.settings.analysis.band_hz, top_hz)
         self._locked = RunningLocked()
-        self.controls = SessionControls(run, jobs) if isinstance(run, Engine) else None
+        self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
+        self.look_back: LookBack | None = None
+        self.controls: SessionControls | None = None
+        if isinstance(run, Engine):
+            self.look_back = LookBack(run, self.traces)
+            self.controls = SessionControls(run, jobs, self.look_back)
         commands = run.conductor if isinstance(run, Engine) else run
         self.header = LiveHeader(commands.stop, self.controls.mark_ppr if self.controls else lambda: None)
-        self.traces, self.plots, self.profile = TracePanel(), LivePlots(), ProfilePlot()
         self.table = BlockTable()
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it would swallow the one-key commands
         self.site = choice({site: site for site in self._sites}, "Site of the plots", "Oz")
@@ -91,7 +97,7 @@ class LivePage(QWidget):
         self.header.begin(plans, who, simulated=info.simulated)
         self.header.ppr_button.setVisible(self.controls is not None)
         self.plots.begin(self._transform, "µV" if recording.channels[picks[0]].uv_per_unit else "a.u.")
-        self._warning = " ".join(info.warnings) if self.controls else ""
+        self._warnings = info.warnings if self.controls else ()
         if isinstance(run, Engine):
             self.header.show_watch(run.setup.watch, run.n_watched)
         self._other_montage = None  # that of the layout which is not on show
@@ -142,25 +148,40 @@ class LivePage(QWidget):
 
     def draw_frame(self) -> None:
         """Draw the traces and the header. A visible frame is the heartbeat that lets the lamp go on."""
-        run, progress, recording = self.run, self.run.progress, self.run.recording()
+        run, progress, notes = self.run, self.run.progress, self.run.notes
         if not self._plot_timer.isActive():
             self._plot_timer.start(FRAME_MS // 3)
-        self._draw_traces()
+        if self.controls and self.look_back:
+            self.controls.refresh(progress)
+            self.look_back.refresh(progress, self.controls.asked, notes)
+        self._draw_traces(notes)
         self.header.show_progress(progress)
         self.header.timeline.set_outcomes(self._outcomes(progress))
-        warning = _WARNING if progress.unanswered_flags else self._warning if recording.duration_s < 20 else None
-        self.header.tell(progress.hold or warning)
-        if self.controls and isinstance(run, Engine):
-            self.controls.refresh(progress)
+        self.header.show_cautions(self._cautions())
+        can_reconnect = self.controls is not None and self.controls.reconnect.isEnabled()
+        self.header.banner.show_advice(advise(progress, can_reconnect=can_reconnect))
+        if isinstance(run, Engine):
             self._cues.follow(progress, len(run.flags))
             if self.isVisible():
                 run.conductor.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
-    def _draw_traces(self) -> None:
+    def _cautions(self) -> Sequence[str]:
+        return self._warnings if self.run.recording().duration_s < _WARNINGS_S else ()
+
+    def _draw_traces(self, notes: Sequence[tuple[float, str]]) -> None:
+        """Beside earlier EEG they have half the width, and so half the time: a wave keeps its shape."""
         run, recording = self.run, self.run.recording()
-        now_s = recording.duration_s
-        flashes_s = [flash_s for block in self._blocks_in_view(now_s) for flash_s in block.flashes_s]
-        self.traces.draw(recording, run.sites, now_s, flashes_s=flashes_s, flagged=run.flagged, notes=run.notes)
+        now_s, is_shared = recording.duration_s, self.look_back is not None and self.look_back.shown is not None
+        self.traces.draw(
+            recording,
+            run.sites,
+            now_s,
+            span_s=self.traces.span_s / 2 if is_shared else None,
+            title="Now" if is_shared else "",
+            flashes_s=[flash_s for block in self._blocks_in_view(now_s) for flash_s in block.flashes_s],
+            flagged=run.flagged,
+            notes=notes,
+        )
 
     def _draw_next_plot(self) -> None:
         """The plots barely move in a frame, so they take turns between frames: a key never waits behind much."""
@@ -222,7 +243,10 @@ class LivePage(QWidget):
             self._advance_locked()
         for _ in range(2 * _TURNS):  # every plot has a turn after the last advance
             self._draw_next_plot()
-        self.traces.changed.connect(self._draw_traces)
+        if self.look_back:
+            self.look_back.conclude()
+        self._draw_traces(self.run.notes)
+        self.traces.changed.connect(lambda: self._draw_traces(self.run.notes))
         if self.controls:
             never_given = dict.fromkeys(range(len(self._plans)), Outcome.LEFT_OUT)
             self.header.timeline.set_outcomes(never_given | dict(self.header.timeline.outcomes))

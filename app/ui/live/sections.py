@@ -12,6 +12,7 @@ from ..widgets.builders import STRETCH, button, choice, column, label, row, shri
 from ..widgets.form_dialog import number_field
 from ..widgets.hold_button import HoldButton
 from ..widgets.ppr_dialog import PprFields
+from .look_back import Stretch
 from .side_panel import Section
 
 GO_ON_KEYS = "Ctrl+Shift+G"
@@ -23,6 +24,7 @@ class PprSection(Section):
     def __init__(self, engine: Engine, go_on: Callable[[], None]) -> None:
         super().__init__()
         self._engine, self._number, self._saved = engine, 0, ""
+        self.stretch: Stretch | None = None  # of the PPR that holds the lamp
         self.fields, self.train = PprFields(), shrinkable(choice({}, "Provoking train"))
         self._question = label("It came between two trains. Which provoked it?", "problem", wrap=True)
         self.go_on = HoldButton(f"Hold for 1 s to go on ({GO_ON_KEYS})", go_on)
@@ -30,9 +32,11 @@ class PprSection(Section):
         self._close = button("Close", self._save_and_close)
         self.fields.signs.returnPressed.connect(self.save_typed)
         form = QFormLayout()
+        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        form.setVerticalSpacing(2)
         for name, field in self.fields.widgets.items():
             form.addRow(name, field)
-        intro = label("Attend to the patient first. The details can wait until the review.", wrap=True)
+        intro = label("The details can wait until the review.", wrap=True)
         saving = row(self._state, STRETCH, self._close, button("Save details", self.save_typed))
         self.setLayout(column(intro, self._question, self.train, form, saving, self.go_on, margin=8))
 
@@ -44,6 +48,7 @@ class PprSection(Section):
             self.setTitle(f"PPR {self._number}, marked at {ppr.time_s:.1f} s")
             self._offer_trains(ppr.candidates_hz or ())
             self.show()
+        self.stretch = Stretch.of_ppr(pprs[-1]) if is_held and pprs else None
         self.go_on.setVisible(is_held)
         self._close.setVisible(not is_held)
         self._state.setText("Saved" if self._saved and self._saved == self.fields.details() else "")

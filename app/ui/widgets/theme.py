@@ -27,6 +27,9 @@ QLabel[role=large] {{ font-size: 22px; font-weight: bold; }}
 QLabel[role=title] {{ font-size: 16px; font-weight: bold; }}
 QLabel[role=problem] {{ color: {ORANGE}; }}
 QLabel[role=banner] {{ background: #4a3305; color: #ffe2a8; padding: 4px 8px; font-weight: bold; }}
+QFrame[role=banner] {{ background: #4a3305; }}
+QLabel[role=step] {{ color: white; font-size: 15px; font-weight: bold; padding-left: 4px; }}
+QLabel[role=reasons] {{ color: #ffe2a8; }}
 QLabel[role=question] {{ background: {FLAGGED}; color: white; padding: 6px; font-size: 16px; font-weight: bold; }}
 QLabel[role=badge] {{ background: #6b3d8f; color: white; padding: 3px 8px; font-weight: bold; border-radius: 3px; }}
 QPushButton[role=stop], QPushButton[role=ppr], QPushButton[role=start] {{

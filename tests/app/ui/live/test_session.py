@@ -45,7 +45,7 @@ def test_a_stop_in_mid_train_and_a_resume(open_window, tmp_path):
     user.wait_lit(12)
     user.press(Qt.Key_Escape)
     user.wait(lambda: user.window.live.header.now.text() == "Lamp dark, waiting for you")
-    assert user.window.live.header.banner.text() == "Stopped by the operator."
+    assert user.window.live.header.banner.text() == "Press Resume (R) to go on.\nStopped by the operator."
     stopped_s = engine.recording().duration_s
     user.skip_to(lambda: engine.recording().duration_s > stopped_s + 5)
     assert len(engine.blocks()) == 1
