@@ -74,3 +74,13 @@ def pty_lamp():
 
     with PtyLamp() as lamp:
         yield lamp
+
+
+@pytest.fixture(scope="session")
+def ppr_session(tmp_path_factory):
+    """One that was ended at a PPR; see `record_ppr`."""
+    from tests.support.histories import record_ppr
+
+    folder = tmp_path_factory.mktemp("ppr") / "session"
+    record_ppr(folder)
+    return folder

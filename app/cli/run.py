@@ -33,15 +33,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--operator", default="", metavar="NAME")
     parser.add_argument("--speed", type=common.speed, metavar="N|max", help="for simulated devices only")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the simulated subject")
-    parser.add_argument("--screened", action="store_true", help="the safety questions were asked and consent given")
+    parser.add_argument(
+        "--screened", action="store_true",
+        help="the safety questions were asked, consent was given, and the physician approves despite any earlier PPR",
+    )  # fmt: skip
     parser.add_argument("--impedance", action="store_true", help="measure the electrodes' impedances first")
     parser.add_argument("--markers", action="store_true", help="publish flashes and phases as an LSL stream")
     parser.add_argument(
         "--full", action="store_true", help="add coherence, joint recurrence, band energy and the report's appendix"
     )
     parser.add_argument(
-        "--watch", type=str.lower, choices=("stop", "warn", "off"), default="warn",
-        help="on a possible discharge: stop the lamp and end the run, only warn, or do not look",
+        "--watch", type=str.lower, choices=("stop", "warn", "off"),
+        help="on a possible discharge: stop the lamp and end the run (the default with a real lamp), "
+        "only warn (the default with a simulated one), or do not look",
     )  # fmt: skip
     common.add_paper_option(parser)
     common.add_reading_options(parser, events=False)
@@ -49,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from ..analysis.watching import few_channels_caution
-    from ..live.devices import is_simulated
+    from ..live.devices import is_simulated, is_simulated_eeg
     from ..live.engine import Engine
     from ..live.rig import prepare
     from ..store import settings
@@ -60,11 +64,11 @@ def execute(options: argparse.Namespace) -> int:
 
     if notice := settings.take_notice():
         common.warn([notice])
-    setup = _setup(options)
+    setup = _with_history(_setup(options))
     if options.impedance:
         setup = _with_impedances(setup)
     engine = Engine(prepare(setup), attended=False)
-    if is_simulated(setup.source.spec) and not is_simulated(setup.lamp):
+    if is_simulated_eeg(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
     common.warn(engine.info.warnings)
     if setup.watch != "off" and (caution := few_channels_caution(engine.n_watched)):
@@ -86,6 +90,20 @@ def execute(options: argparse.Namespace) -> int:
     with contextlib.suppress(OSError):  # the terminal may have hung up
         print(f"{summary(session, results)}\nReport: {folder / REPORT_FILE}", flush=True)
     return 0 if results.session.status == "complete" and folder == setup.folder else 1
+
+
+def _with_history(setup: "Setup") -> "Setup":
+    """Tells the subject's history. `--screened` stands for the approval that an earlier PPR calls for."""
+    from ..store.schema import Screening
+    from ..words.history import session_lines
+
+    history = setup.history()
+    if lines := session_lines(history):
+        common.tell("\n  ".join(["Earlier sessions with this code:", *lines]))
+    if not (setup.screening and history.to_approve):
+        return setup
+    approved = Screening(consent=True, answers={"photosensitivity": "yes"}, approved_despite_risk=True)
+    return replace(setup, screening=approved)
 
 
 def _with_impedances(setup: "Setup") -> "Setup":
@@ -128,7 +146,7 @@ def _rescued(engine: "Engine") -> "Results":
 def _setup(options: argparse.Namespace) -> "Setup":
     from ...drivers.channels import parse_channel_map
     from ...protocols.loader import load
-    from ..live.devices import SourceChoice
+    from ..live.devices import SourceChoice, is_simulated
     from ..live.rig import Setup
     from ..store import settings
     from ..store.disk.locations import new_session_folder
@@ -158,7 +176,7 @@ def _setup(options: argparse.Namespace) -> "Setup":
         speed=options.speed,
         markers=options.markers,
         full=options.full,
-        watch=options.watch,
+        watch=options.watch or ("warn" if is_simulated(options.lamp) else "stop"),
     )
 
 

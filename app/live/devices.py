@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ...drivers.clocks import Clock
+from ...drivers.eeg.board_table import is_made_up
 from ...drivers.eeg.simulated import PRESETS, SimulatedSubject
 from ...drivers.eeg.source import MAX_CHANNELS, MAX_RATE_HZ, MAX_SAMPLES_PER_S, MIN_RATE_HZ, EegSource, StreamInfo
 from ...drivers.lamp.driver import WireLamp
@@ -33,6 +34,12 @@ class SourceChoice:
 
 def is_simulated(spec: str) -> bool:
     return spec.partition(":")[0].partition(",")[0].strip().lower() == "sim"
+
+
+def is_simulated_eeg(spec: str) -> bool:
+    """The simulated subject, or a BrainFlow board that makes up or plays back its samples in real time."""
+    kind, _, rest = spec.partition(":")
+    return is_simulated(spec) or (kind.lower() == "brainflow" and is_made_up(rest))
 
 
 def open_source(choice: SourceChoice, clock: Clock, *, sites_wanted: int = 3) -> EegSource:

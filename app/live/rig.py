@@ -22,11 +22,25 @@ from ..analysis.plausibility import implausible
 from ..analysis.results import WatchMode
 from ..analysis.study import parietal_sites
 from ..store import settings
+from ..store.disk.locations import remember_session
 from ..store.disk.safe_writing import require_unused
+from ..store.events import Warned
+from ..store.history import History, read_history
 from ..store.recorder import Recorder, require_space
-from ..store.schema import Devices, Impedances, Screening, SessionInfo, Settings, Subject
+from ..store.schema import Continued, Devices, Impedances, Screening, SessionInfo, Settings, Subject
 from ..version import software_version
-from .devices import SourceChoice, as_recorded, follow_choice, is_simulated, left_out_warnings, open_lamp, open_source
+from ..words.history import continuation, history_warnings
+from .devices import (
+    SourceChoice,
+    as_recorded,
+    follow_choice,
+    is_simulated,
+    is_simulated_eeg,
+    left_out_warnings,
+    open_lamp,
+    open_source,
+)
+from .earlier import earlier_limits
 from .guards.gate import Limit
 from .lsl_markers import Markers
 
@@ -48,6 +62,11 @@ class Setup:
     full: bool = False
     watch: WatchMode = "warn"
     impedances: Impedances | None = None  # of this subject on this source
+    continues: Continued | None = None
+
+    def history(self) -> History:
+        """The subject's earlier sessions that count for this one."""
+        return read_history(self.subject.code, simulated=is_simulated_eeg(self.source.spec) or is_simulated(self.lamp))
 
     def clock(self) -> Clock:
         if is_simulated(self.source.spec) and is_simulated(self.lamp):
@@ -77,10 +96,9 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         if source:
             on_failure.callback(source.close)
         clock = clock or setup.clock()
-        if not is_simulated(setup.lamp) and not (setup.screening and setup.screening.consent):
-            raise InputError(
-                "A real lamp can provoke a seizure. Ask the safety questions and obtain consent, then add --screened."
-            )
+        history = setup.history()
+        if not is_simulated(setup.lamp):
+            _require_screening(setup.screening, history)
         require_unused(setup.folder)
         markers = Markers(clock) if setup.markers else None
         lamp = open_lamp(setup.lamp, clock)
@@ -123,7 +141,10 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
             ),
             simulated=stream.simulated or lamp.info.simulated,
             impedances=setup.impedances,
+            continues=setup.continues,
             warnings=(
+                *history_warnings(history, setup.subject),
+                *([continuation(setup.continues)] if setup.continues else []),
                 *(() if setup.source.channels else stream.warnings),
                 *left_out_warnings(stream),
                 *site_warnings(stream.channels, sites, chosen.channels),
@@ -133,11 +154,30 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         )
         channels = [with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
         recorder = Recorder(setup.folder, info, channels, stream.rate_hz)
+        if warning := remember_session(setup.folder, simulated=info.simulated):
+            recorder.log(Warned(t=0.0, text=warning))
         rig = Rig(
-            setup=setup, clock=clock, source=source, lamp=lamp, recorder=recorder, first_chunks=chunks, markers=markers
+            setup=setup,
+            clock=clock,
+            source=source,
+            lamp=lamp,
+            recorder=recorder,
+            first_chunks=chunks,
+            markers=markers,
+            earlier_limits=earlier_limits(history),
         )
         on_failure.pop_all()
         return rig
+
+
+def _require_screening(screening: Screening | None, history: History) -> None:
+    if not (screening and screening.consent):
+        raise InputError(
+            "A real lamp can provoke a seizure. Ask the safety questions and obtain consent, then add --screened."
+        )
+    is_approved = screening.approved_despite_risk and screening.answers.get("photosensitivity") == "yes"
+    if history.to_approve and not is_approved:
+        raise InputError("This subject had a PPR in an earlier session, so the physician must approve the test.")
 
 
 def require_deliverable(protocol: Protocol, lamp: LampInfo) -> None:

@@ -15,6 +15,7 @@ from ..importing.inspection import Inspected, is_sure
 from ..store.catalogue import Entry, list_sessions
 from ..store.disk.locations import sessions_folder
 from ..store.folder import Session, is_session, open_session
+from ..store.history import is_same
 from ..store.reviewer import Reviewer
 from ..words.comparison import Compared
 from .review.comparison_dialog import ComparisonDialog
@@ -155,15 +156,12 @@ class Archive:
             )
 
         def ask(entries: list[Entry]) -> None:
-            others = [entry for entry in entries if entry.folder != session.folder and not entry.is_damaged]
-            own = [entry for entry in others if entry.subject.code.casefold() == session.subject.code.casefold()]
+            others = [entry for entry in entries if entry.folder != session.folder and entry.info]
+            own = [entry for entry in others if is_same(entry.code, session.subject.code)]
             if not others:
                 message(self._parent, "There is no other session to compare this one with.")
                 return
-            names = {
-                f"{n}. {e.recorded} · {e.subject.code} · {e.test}"[:90]: e.folder
-                for n, e in enumerate(own or others, 1)
-            }
+            names = {f"{n}. {e.recorded} · {e.code} · {e.test}"[:90]: e.folder for n, e in enumerate(own or others, 1)}
             box, intro = choice(names, "Other session"), "" if own else "No other session has this subject's code."
             FormDialog(
                 self._parent,

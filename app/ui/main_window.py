@@ -57,8 +57,8 @@ class MainWindow(QMainWindow):
         # Separate queues, so that opening or drawing something never waits behind a report.
         self.jobs, self.reading = Jobs(self), Jobs(self)
         self.drawing, self._runs = Jobs(self, shown=False), Jobs(self, shown=False)
-        self._queues = (self.jobs, self.reading, self.drawing, self._runs)
         self.setup_page, self.pages = SetupPage(self.jobs), QStackedWidget()
+        self._queues = (self.jobs, self.reading, self.drawing, self._runs, self.setup_page.earlier.lookups)
         self.pages.addWidget(self.setup_page)
         self.setCentralWidget(self.pages)
         self.status = QStatusBar()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..analysis.results import ProfilePoint, Results
 from ..analysis.summary import nominal_hz
 from ..store.folder import Session
+from ..store.history import differ
 from . import photosensitivity
 from .driving import rate_verdict
 from .file_annotations import annotation_lines
@@ -130,10 +131,25 @@ def cautions(first: Compared, second: Compared) -> list[str]:
         a, b = read(first), read(second)
         if not a or not b:
             unknown.append(f"{name} ({' and '.join(letter for letter, value in (('A', a), ('B', b)) if not value)})")
-        elif a.casefold() != b.casefold():
+        elif differ(a, b):
             differing.append(f"The sessions differ in {name}. A: {a}. B: {b}.")
     unstated = [f"Not stated, and so not known to be the same: {', '.join(unknown)}."] if unknown else []
-    return [*differing, *_unshared_rates(first.results, second.results), *_order(first, second), *unstated]
+    return [
+        *_other_person(first, second),
+        *differing,
+        *_unshared_rates(first.results, second.results),
+        *_order(first, second),
+        *unstated,
+    ]
+
+
+def _other_person(first: Compared, second: Compared) -> list[str]:
+    a, b = first.session.subject, second.session.subject
+    return [
+        f"The sessions differ in {name}, and may be of two people. A: {in_a}. B: {in_b}."
+        for name, in_a, in_b in (("name", a.name, b.name), ("birth date", a.born, b.born))
+        if differ(in_a, in_b)
+    ]
 
 
 def _rates_hz(results: Results) -> set[float]:

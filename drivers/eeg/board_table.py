@@ -8,6 +8,22 @@ from ...protocols.errors import InputError
 from ..channel_kinds import ChannelKind
 from ..channels import MICROVOLTS, Channel
 
+_MADE_UP = ("synthetic", "-1", "playback_file", "-3")  # by name and by number
+
+
+def spelt_plainly(board: str) -> str:
+    """A board's name as we write it, or its number."""
+    name = board.strip().lower()
+    return name if name.lstrip("-").isdecimal() else name.replace("-", "_").removesuffix("_board")
+
+
+def is_made_up(spec: str) -> bool:
+    """Whether `BOARD[,key=value...]` gives EEG that is not from a person now. It does not load BrainFlow."""
+    name, *options = spec.split(",")
+    pairs = (option.partition("=") for option in options)
+    relayed = [value for key, _, value in pairs if key.strip().lower() == "master_board"]
+    return any(spelt_plainly(board) in _MADE_UP for board in (name, *relayed))
+
 
 @dataclass(frozen=True)
 class Counter:

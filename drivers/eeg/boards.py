@@ -19,7 +19,7 @@ from ..errors import DeviceError
 from ..options import number_option, split_options
 from ..ports import open_port
 from .board_settings import needs_mode, settings_for, split_commands
-from .board_table import known_of, signal_rows
+from .board_table import is_made_up, known_of, signal_rows, spelt_plainly
 from .packet_counter import PacketCounter
 from .source import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, StreamInfo
 
@@ -73,9 +73,9 @@ def options_needed(board: str) -> tuple[str, ...]:
 def board_named(text: str) -> str:
     """Our name for the board that the user gave by its name or its number."""
     ids = board_ids()
-    name = text.strip().lower().replace("-", "_").removesuffix("_board")
+    name = spelt_plainly(text)
     for known, number in ids.items():
-        if name == known or text.strip() == str(number):
+        if name in (known, str(number)):
             return known
     close = difflib.get_close_matches(name, ids, n=6, cutoff=0.5) or ids
     raise InputError(f"BrainFlow has no board {text!r}. Choose one of: {', '.join(close)}.")
@@ -201,7 +201,7 @@ class BrainFlowSource:
             name=f"BrainFlow {name}",
             rate_hz=settings.rate_hz,
             channels=tuple(replace(c, unit=MICROVOLTS) if c.uv_per_unit else c for c in stated),
-            simulated=name in ("synthetic", "playback_file"),
+            simulated=is_made_up(name) or is_made_up(layout_name),
             counter_period=recorded.counter.period if recorded.counter else None,
             warnings=(_DEFAULT_NAMES,) if "eeg_names" in self._layout else (),
             left_out={len(rows) + number: f"Timestamp {number}" for number in range(1, len(clock_rows) + 1)},

@@ -19,7 +19,7 @@ from ...store import settings
 from ...store.recorder import Recorder
 from ...store.schema import Devices, RigDelay, SessionInfo, Settings
 from ...version import software_version
-from ..devices import SourceChoice, as_recorded, is_simulated, open_lamp, open_source
+from ..devices import SourceChoice, as_recorded, is_simulated, is_simulated_eeg, open_lamp, open_source
 from ..engine import Engine
 from ..rig import Rig, Setup, first_second, require_deliverable, with_range
 from .rig_verdict import CheckedTrain, Fault, RigVerdict, judge
@@ -39,7 +39,7 @@ class CheckChoice:
     @property
     def obstacle(self) -> str | None:
         """Why these devices cannot be checked."""
-        if is_simulated(self.source.spec) or is_simulated(self.lamp):
+        if is_simulated_eeg(self.source.spec) or is_simulated(self.lamp):
             return (
                 "The check measures real light with a real amplifier, so it cannot be practised on simulated "
                 "devices. Choose your amplifier and your lamp."

@@ -7,10 +7,23 @@ from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from ...store.catalogue import Entry
 from ...store.disk.locations import sessions_folder
+from ...store.schema import Subject
+from ...words.history import driven_cell, flag_cell, ppr_cell
 from ..widgets.builders import STRETCH, button, column, label, row
 from ..widgets.table import Table
 
-_COLUMNS = ("Recorded", "Code", "Name", "Born", "Protocol or file", "Operator", "Status")
+_COLUMNS = (
+    "Recorded",
+    "Code",
+    "Name",
+    "Born",
+    "Protocol or file",
+    "Operator",
+    "Status",
+    "PPRs",
+    "Undecided flags",
+    "Driven",
+)
 
 
 class SessionsPage(QWidget):
@@ -37,7 +50,9 @@ class SessionsPage(QWidget):
         self.table.set_rows([_cells(entry) for entry in self._shown])
         self.table.selectRow(0)
         self.open_button.setEnabled(bool(self._shown))
-        self._count.setText(f"{len(self._shown)} of {len(self._entries)} sessions in {sessions_folder()}")
+        self._count.setText(
+            f"{len(self._shown)} of {len(self._entries)} sessions, in {sessions_folder()} or saved elsewhere"
+        )
 
     def _open_chosen(self) -> None:
         if 0 <= self.table.currentRow() < len(self._shown):
@@ -45,13 +60,16 @@ class SessionsPage(QWidget):
 
 
 def _cells(entry: Entry) -> list[str]:
-    person = entry.subject
+    person = entry.subject or Subject()
     return [
         entry.recorded,
         person.code[:30],
         person.name[:40],
         person.born,
-        entry.test[:50],
-        entry.operator[:30],
+        entry.test[-50:] if entry.info is None else entry.test[:50],
+        entry.info.operator[:30] if entry.info else "",
         entry.status,
+        ppr_cell(entry),
+        flag_cell(entry),
+        driven_cell(entry),
     ]

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QCheckBox, QFormLayout, QFrame, QGroupBox, QLineEdit, QScrollArea, QWidget
 
-from ...live.devices import is_simulated
+from ...live.devices import is_simulated_eeg
 from ...live.rig import Setup
 from ...store import settings
 from ...store.disk.locations import new_session_folder
@@ -15,6 +16,7 @@ from ...store.schema import Subject
 from ..widgets.builders import STRETCH, button, column, holding, label, row
 from ..widgets.jobs import Jobs
 from .electrode_check import ElectrodeCheck
+from .history_panel import HistoryPanel
 from .impedance_check import ImpedanceCheck, Wearer
 from .lamp_form import LampForm
 from .protocol_form import ProtocolForm
@@ -66,7 +68,7 @@ class SetupPage(QWidget):
         self.impedance = ImpedanceCheck(jobs, self._wearer, lambda: self.source.choice().channels)
         self.impedance.beginning.connect(self.check.disconnect_source)
         self.check.add_row(row(self.impedance.button, (self.impedance.readout, 1)))
-        self.watch = WatchForm()
+        self.watch, self.earlier = WatchForm(), HistoryPanel()
         self.check.changed.connect(self._count_sites)
         self.start_button = button("Start (F5)", self.start_requested.emit, role="start")
         self.start_button.setShortcut("F5")
@@ -83,6 +85,7 @@ class SetupPage(QWidget):
         left.setFixedWidth(470)
         right = column(
             self.notice,
+            self.earlier,
             self.protocol,
             self.watch,
             (self.check, 1),
@@ -95,21 +98,25 @@ class SetupPage(QWidget):
             button("Open recording…", self.recording_requested.emit),
         )
         self.setLayout(row(column((left, 1), earlier), (right, 1), margin=8))
-        for part in (self.safety, self.source, self.lamp, self.protocol, self.impedance):
+        for part in (self.safety, self.source, self.lamp, self.protocol, self.impedance, self.earlier):
             part.changed.connect(self.refresh)
         self.refresh()
+
+    def showEvent(self, a0: QShowEvent | None) -> None:
+        self.earlier.look_up()  # a review may have changed it meanwhile
+        super().showEvent(a0)
 
     def obstacle(self) -> str | None:
         """Why a session cannot start yet."""
         if self.impedance.is_measuring:
             return "The impedances are being measured. The subject should keep still."
-        if self.protocol.protocol is None:
+        if self.protocol.protocol is None and not self.earlier.going_on:
             return "The protocol file has a mistake. Edit it, or choose another."
         if self._is_bench_pair and not self.bench_test.isChecked():
             return (
                 "The lamp is real but the EEG is simulated. Choose the amplifier, or state that this is a bench test."
             )
-        if self.lamp.is_real or not is_simulated(self.source.spec()):
+        if self.lamp.is_real or self._is_eeg_real:
             for field, wanted in ((self.code, "subject's code"), (self.operator, "operator's name")):
                 if not field.text().strip():
                     return f"Enter the {wanted}."
@@ -117,7 +124,14 @@ class SetupPage(QWidget):
 
     @property
     def _is_bench_pair(self) -> bool:
-        return self.lamp.is_real and is_simulated(self.source.spec())
+        return self.lamp.is_real and not self._is_eeg_real
+
+    @property
+    def _is_eeg_real(self) -> bool:
+        return not is_simulated_eeg(self.source.spec())
+
+    def _subject(self) -> Subject:
+        return Subject(code=self.code.text().strip(), name=self.name.text().strip(), born=self.born.text().strip())
 
     def _wearer(self) -> Wearer:
         return Wearer(source=self.source.spec(), code=self.code.text().strip())
@@ -126,6 +140,9 @@ class SetupPage(QWidget):
         self.watch.count_sites(self.source.n_simulated_channels() if self.check.n_sites is None else self.check.n_sites)
 
     def refresh(self) -> None:
+        self.earlier.follow(self._subject(), simulated=not (self._is_eeg_real and self.lamp.is_real))
+        self.safety.know_photosensitivity(bool(self.earlier.history.to_approve))
+        self.protocol.setVisible(self.earlier.going_on is None)
         self._count_sites()
         self.impedance.follow()
         self.check.setEnabled(not self.impedance.is_measuring)
@@ -136,7 +153,7 @@ class SetupPage(QWidget):
         self.rig_check_button.setEnabled(is_chosen)
         obstacle = self.obstacle()
         self.start_button.setEnabled(obstacle is None)
-        pair = _PAIRS[not is_simulated(self.source.spec()), self.lamp.is_real]
+        pair = _PAIRS[self._is_eeg_real, self.lamp.is_real]
         self.reason.setText(f"Cannot start yet. {obstacle}" if obstacle else pair)
         if notice := settings.take_notice():
             self.notice.setText(notice)
@@ -144,7 +161,8 @@ class SetupPage(QWidget):
 
     def setup(self) -> Setup:
         """The choices as they stand. The devices among them are remembered for next time."""
-        protocol, code = self.protocol.protocol, self.code.text().strip()
+        going_on, subject = self.earlier.going_on, self._subject()
+        protocol = going_on.protocol if going_on else self.protocol.protocol
         assert protocol is not None  # or Start would be disabled
         self.source.remember()
         self.lamp.remember()
@@ -153,16 +171,17 @@ class SetupPage(QWidget):
         )
         return Setup(
             protocol=protocol,
-            folder=new_session_folder(code or protocol.name),
+            folder=new_session_folder(subject.code or protocol.name),
             source=replace(self.source.choice(), seed=secrets.randbelow(1_000_000)),
             lamp=self.lamp.spec(),
-            subject=Subject(code=code, name=self.name.text().strip(), born=self.born.text().strip()),
+            subject=subject,
             operator=self.operator.text().strip(),
             screening=self.safety.screening(),
             markers=self.lamp.markers.isChecked(),
             full=True,
             watch=self.watch.mode,
             impedances=self.impedance.measured,
+            continues=going_on.continues if going_on else None,
         )
 
     def check_choice(self) -> "CheckChoice":

@@ -4,7 +4,7 @@ from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QFormLayout, QGroupBox
 
 from ...store.schema import SAFETY_QUESTIONS, Screening
-from ..widgets.builders import choice
+from ..widgets.builders import choice, select
 
 
 class SafetyForm(QGroupBox):
@@ -27,8 +27,16 @@ class SafetyForm(QGroupBox):
 
     def clear(self) -> None:
         for box in self.answers.values():
+            box.setEnabled(True)
             box.setCurrentIndex(0)
         self.consent.setChecked(False)
+
+    def know_photosensitivity(self, is_known: bool) -> None:
+        """An earlier PPR answers that question, and nobody can answer it otherwise."""
+        box = self.answers["photosensitivity"]
+        if is_known == box.isEnabled():
+            box.setEnabled(not is_known)
+            select(box, "yes" if is_known else "")
 
     def missing(self) -> str | None:
         """What still stands in the way of a real lamp, as a sentence."""
