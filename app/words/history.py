@@ -58,7 +58,7 @@ def flag_cell(entry: Entry) -> str:
 
 def driven_cell(entry: Entry) -> str:
     if entry.driven_hz is None:
-        return "not analysed"
+        return "not assessed"
     return f"{', '.join(f'{hz:g}' for hz in entry.driven_hz)} Hz" if entry.driven_hz else "none found"
 
 

@@ -10,11 +10,11 @@ from photic.app.store.schema import Subject
 from tests.support.sessions import Bench, short
 
 CODE = "É-1"
-PROTOCOL = short([8, 16, 20], 1, 3, 1, 'series = "up"\n')
+PROTOCOL = short([12, 16, 20], 2, 4, 1, 'series = "up"\n')
 
 
 def record_ppr(folder):
-    """8 Hz is given whole, and the session is ended at a PPR in the train of 16 Hz."""
+    """12 Hz is given whole, and the session is ended at a PPR in the train of 16 Hz."""
     subject = Subject(code=CODE, name="Ann Lee", born="2001-02-03")
     bench = Bench(PROTOCOL, folder, coarse=True, subject=subject)
     bench.until_lit(16)

@@ -41,7 +41,7 @@ def test_a_ppr_saved_anywhere_binds_the_next_session_even_after_a_crash(tmp_path
     log.write_bytes(log.read_bytes().partition(b'"kind":"end"')[0])
     assert [entry.status for entry in history().sessions] == ["interrupted, simulated"]
     second = Bench(PROTOCOL, tmp_path / "second", coarse=True, subject=Subject(code=" e\u0301-1 "))
-    assert given_hz(second) == [8]
+    assert given_hz(second) == [12]
     assert second.engine.info.warnings[0].startswith("PPR in the last 24 hours: 16 Hz")
 
 
@@ -65,8 +65,8 @@ def test_the_review_decides_what_binds_and_whom(ppr_session):
     folder = kept(ppr_session)
     for review, rates_hz in (
         (Review().with_ppr_withdrawn(1, "A blink."), []),
-        (Review().with_ppr_moved(1, 3.0), [8]),
-        (Review().with_ppr_added(3.0), [16, 8]),
+        (Review().with_ppr_moved(1, 3.0), [12]),
+        (Review().with_ppr_added(3.0), [16, 12]),
         (Review().with_subject(Subject(code="other")), []),
     ):
         save_review(folder, review)
@@ -130,7 +130,7 @@ def test_going_on_gives_only_what_was_not_given_whole(ppr_session, tmp_path):
     results = bench.finish()
     assert [block.frequency_hz for block in results.blocks] == [16, 20]
     assert bench.engine.info.continues.folder == folder.name
-    assert [(train.frequency_hz, "Given in" in train.reason) for train in results.session.not_tested] == [(8, True)]
+    assert [(train.frequency_hz, "Given in" in train.reason) for train in results.session.not_tested] == [(12, True)]
     assert remainder(history(), simulated=True) is None
 
 

@@ -37,7 +37,7 @@ def test_going_on_is_offered_and_the_list_shows_the_findings(open_window, ppr_se
     assert not user.find("Go on with")
     user.click("Earlier sessions")
     (cells,) = user.field("Sessions").rows
-    assert cells[-3:] == ["16 Hz", "0", "8 Hz"]
+    assert cells[-3:] == ["16 Hz", "0", "12 Hz"]
     save_review(folder, Review().with_ppr_withdrawn(1, "A blink."))
     user.click("New session")
     user.see(lambda: user.find("Go on with “short” from 16 Hz: 2 trains left"))
