@@ -256,6 +256,7 @@ class MainWindow(QMainWindow):
         def refused(error: Exception) -> None:
             self.setup_page.setEnabled(True)
             self.setup_page.reason.setText(explain(error))
+            self.setup_page.earlier.look_up()  # a PPR may have turned 24 hours old since the code was typed
             self.menus.refresh()
 
         self.jobs.submit("Connecting", connect, self._run, failed=refused, cancellable=False)

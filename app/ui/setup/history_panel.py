@@ -26,7 +26,7 @@ class HistoryPanel(QGroupBox):
         self._remainder: Remainder | None = None
         self._is_outdated = False  # what is being read
         self.headline, self.pane = label(role="banner", wrap=True), reading_pane("Earlier sessions")
-        self.pane.setFixedHeight(58)
+        self.pane.setFixedHeight(74)
         self.go_on = QCheckBox()
         self.go_on.toggled.connect(self.changed)
         self.setLayout(column(self.headline, self.pane, self.go_on, margin=8))
@@ -57,7 +57,7 @@ class HistoryPanel(QGroupBox):
             self.look_up()
 
     def _found(self, history: History) -> None:
-        if not self._is_outdated:
+        if not self._is_outdated and history != self.history:
             self._take(history)
 
     def _take(self, history: History) -> None:
@@ -76,8 +76,8 @@ class HistoryPanel(QGroupBox):
         self.pane.setPlainText("\n".join(lines))
         self.go_on.setVisible(self._remainder is not None)
         if left := self._remainder:
-            name, total_s = left.protocol.name[:30].replace("&", "&&"), sum(plan.total_s for plan in left.plans)
+            name, total_s = left.protocol.name[:20].replace("&", "&&"), sum(plan.total_s for plan in left.plans)
             self.go_on.setText(
-                f"Go on with “{name}” from {left.plans[0].frequency_hz:g} Hz: "
+                f"Go on with “{name}” from {left.plans[0].frequency_hz:g} Hz:\n"
                 f"{counted(len(left.plans), 'train')} left, {clock(total_s)} min"
             )

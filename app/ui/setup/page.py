@@ -79,13 +79,12 @@ class SetupPage(QWidget):
         self.notice = label(role="banner", wrap=True)
         self.notice.hide()
         left = QScrollArea()
-        left.setWidget(holding(column(people, self.safety, self.source, self.lamp, STRETCH)))
+        left.setWidget(holding(column(people, self.earlier, self.safety, self.source, self.lamp, STRETCH)))
         left.setWidgetResizable(True)
         left.setFrameShape(QFrame.Shape.NoFrame)
         left.setFixedWidth(470)
         right = column(
             self.notice,
-            self.earlier,
             self.protocol,
             self.watch,
             (self.check, 1),

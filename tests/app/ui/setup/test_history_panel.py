@@ -40,7 +40,7 @@ def test_going_on_is_offered_and_the_list_shows_the_findings(open_window, ppr_se
     assert cells[-3:] == ["16 Hz", "0", "12 Hz"]
     save_review(folder, Review().with_ppr_withdrawn(1, "A blink."))
     user.click("New session")
-    user.see(lambda: user.find("Go on with “short” from 16 Hz: 2 trains left"))
+    user.see(lambda: user.find("Go on with “short” from 16 Hz:\n2 trains left"))
     page.earlier.go_on.click()
     assert (page.setup().protocol, page.setup().continues.given) == (PROTOCOL, (0,))
 
