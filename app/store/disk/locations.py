@@ -67,4 +67,7 @@ def sessions_elsewhere(*, simulated: bool) -> list[Path]:
         lines = elsewhere_list(simulated=simulated).read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines()
     except (FileNotFoundError, NotADirectoryError):
         return []
-    return [Path(os.fsdecode(unquote_to_bytes(line))) for line in dict.fromkeys(lines) if line.strip()]
+    paths = [unquote_to_bytes(line) for line in dict.fromkeys(lines) if line.strip()]
+    if any(b"\0" in path for path in paths):  # as when an editor has saved it as UTF-16
+        raise OSError("it is not a list of paths")
+    return [Path(path.decode(errors="surrogateescape")) for path in paths]

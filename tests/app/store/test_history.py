@@ -11,7 +11,7 @@ from photic.app.live.earlier import earlier_limits, remainder
 from photic.app.live.guards.gate import Limit
 from photic.app.live.rig import Setup, prepare
 from photic.app.store.catalogue import list_sessions
-from photic.app.store.disk.locations import remember_session, sessions_folder
+from photic.app.store.disk.locations import elsewhere_list, remember_session, sessions_folder
 from photic.app.store.folder import open_session
 from photic.app.store.history import read_history
 from photic.app.store.review_file import save_review
@@ -90,6 +90,13 @@ def test_what_cannot_be_read_is_said(ppr_session, tmp_path):
     assert "of this subject is damaged" in told and "of this subject is partly damaged" in told
     assert history().binding and history_warnings(history(), Subject())[-1].startswith("3 earlier sessions")
     assert len(history("other").unread) == 1 and not history("other", simulated=False).unread
+
+
+@pytest.mark.parametrize(("encoding", "is_read"), [("utf-8-sig", True), ("utf-16", False)])
+def test_the_list_of_paths_may_be_edited(ppr_session, encoding, is_read):
+    sessions_folder().mkdir(parents=True)
+    elsewhere_list(simulated=True).write_bytes(f"{ppr_session}\r\n\r\n".encode(encoding))
+    assert (len(history().binding), len(history().unread)) == (is_read, not is_read)
 
 
 def test_another_name_or_birth_date_is_warned_of(ppr_session, cli, tmp_path):
