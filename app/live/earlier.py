@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ...protocols.model import PlannedBlock, Protocol
+from ..store.disk.folder_lock import is_in_use
 from ..store.history import History, is_recent
 from ..store.schema import Continued
 from .guards.gate import Limit, forbidding, limits_after
@@ -39,6 +40,8 @@ def remainder(history: History, *, simulated: bool) -> Remainder | None:
         if not (info and info.protocol and info.started) or info.simulated != simulated:
             continue
         if entry.status.startswith("complete") or entry.is_partly_read or not is_recent(info.started):
+            return None
+        if entry.status.startswith("interrupted") and is_in_use(entry.folder):  # another Photic is recording it
             return None
         limits = earlier_limits(history)
         not_given = [plan for index, plan in enumerate(info.protocol.blocks) if index not in entry.given]

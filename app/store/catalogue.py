@@ -164,7 +164,7 @@ def _read_review(folder: Path) -> Review | None:
 
 def _entry(folder: Path, info: SessionInfo, subject: Subject | None, review: Review | None) -> Entry:
     ledger, is_whole = _read_log(folder / EVENTS_FILE)
-    findings, is_watched = _read_findings(folder), info.settings.watch != "off"
+    findings, is_watched = _read_findings(folder), info.settings.watch != "off" or bool(ledger.imported)
     found = findings.session.discharges
     if not is_watched:  # then the analysis looks for discharges
         ledger.flags = [Flag(**flag.model_dump(), sites=(), is_over=True) for flag in found or ()]

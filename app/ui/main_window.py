@@ -189,6 +189,10 @@ class MainWindow(QMainWindow):
             a0.ignore()
             message(self, "Some EEG is not saved yet. Save or discard it before you close Photic.")
             return
+        if self.review and self.review.is_asking_about_unsaved_text:
+            self._closing = False
+            a0.ignore()
+            return
         self._closing = True
         if self._ending:
             self._ending.save_typed()

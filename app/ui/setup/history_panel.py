@@ -41,7 +41,7 @@ class HistoryPanel(QGroupBox):
         is_other = (subject.code, simulated) != (self._subject.code, self._simulated)
         self._subject, self._simulated = subject, simulated
         if is_other:
-            self._take(History())
+            self._take(History(), None)
             self.look_up()
         self._show()
 
@@ -49,20 +49,24 @@ class HistoryPanel(QGroupBox):
         """One search runs at a time, so quick typing does not queue one for each key."""
         self._is_outdated = self.lookups.busy
         code, simulated = self._subject.code, self._simulated
+
+        def read(_: object) -> tuple[History, Remainder | None]:
+            history = read_history(code, simulated=simulated)
+            return history, remainder(history, simulated=simulated)
+
         if code and not self.lookups.busy:
-            self.lookups.submit("Looking up", lambda _: read_history(code, simulated=simulated), self._found)
+            self.lookups.submit("Looking up", read, self._found)
 
     def _catch_up(self) -> None:
         if self._is_outdated:
             self.look_up()
 
-    def _found(self, history: History) -> None:
-        if not self._is_outdated and history != self.history:
-            self._take(history)
+    def _found(self, found: tuple[History, Remainder | None]) -> None:
+        if not self._is_outdated and found != (self.history, self._remainder):
+            self._take(*found)
 
-    def _take(self, history: History) -> None:
-        before, self._remainder = self._remainder, remainder(history, simulated=self._simulated)
-        self.history = history
+    def _take(self, history: History, left: Remainder | None) -> None:
+        before, self._remainder, self.history = self._remainder, left, history
         if self._remainder != before:
             self.go_on.setChecked(False)
         self._show()

@@ -34,6 +34,7 @@ def test_a_ppr_saved_anywhere_binds_the_next_session_even_after_a_crash(tmp_path
     first = Bench(PROTOCOL, tmp_path / "else%20where", coarse=True, subject=Subject(code=CODE))
     first.until_lit(16)
     first.run(2.2)
+    assert remainder(history(), simulated=True) is None  # it is still being recorded
     first.engine.conductor.mark_ppr()
     first.run(0.5)
     first.engine.release()
