@@ -137,7 +137,7 @@ class OpenBoard:
         try:
             return self._board.get_board_data()
         except self._error as error:
-            raise DeviceError(f"The amplifier has failed ({error}). Check it, then reconnect.") from error
+            raise DeviceError(f"The amplifier has failed ({error}). Check it.") from error
 
     def stop(self) -> None:
         with contextlib.suppress(self._error):  # it fails once unplugged, and when not streaming
