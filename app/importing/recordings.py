@@ -109,7 +109,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         and note.text not in _GAP_TEXTS
         and not own_annotations.is_structure(note.text)
     )
-    kept = kept_annotations(annotations)
+    kept = kept_annotations([note for note in annotations if not (record and note.text == own_annotations.PPR)])
     course = Course(
         annotations=remarks_near(kept, blocks),
         simulated=info.simulated,

@@ -47,7 +47,10 @@ def test_confirmed_flags_open_the_report_with_a_range_for_each_condition(cli, tm
         bench.run(0.2)
     course = bench.finish().session
     first, *others = reported(cli, tmp_path / "s")
-    assert "Sensitive range with eye closure: 16 to 18 Hz." in first and "Sensitive range with eyes open: not established" in first
+    assert (
+        "Sensitive range with eye closure: 16 to 18 Hz." in first
+        and "Sensitive range with eyes open: not established" in first
+    )
     assert (
         first.index("Sensitive range: 16 to 18 Hz.") < first.index(f"with 16 Hz. {MARKUP}") < first.index("Signature")
     )

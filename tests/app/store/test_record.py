@@ -125,6 +125,18 @@ def test_an_export_reads_back_with_the_same_pprs_and_range(session, tmp_path, ki
     assert (b"last sample) Cable pulled" in text) is not anonymize
 
 
+def test_a_ppr_before_any_train_is_read_back_and_once_withdrawn_is_not_exported_again(tmp_path):
+    bench = Bench(overlapping_screening(), tmp_path / "s", coarse=True)
+    bench.run(1.5)
+    bench.engine.conductor.mark_ppr()
+    bench.run(0.5)
+    bench.engine.recorder.close("aborted")
+    session = open_session(tmp_path / "s")
+    again = open_session(session.to_raw())
+    assert findings(again) == findings(session) and len(again.study.course.pprs) == 1
+    assert "PPR" not in again.reviewed(again.review.with_ppr_withdrawn(1, "No")).to_raw().annotations.description
+
+
 def test_a_raw_carries_the_record_and_says_so_when_it_is_cropped(session):
     raw = session.to_raw()
     assert list(raw.annotations.description).count("PPR") == 3
