@@ -1,24 +1,28 @@
-"""Random commands and faults, judged by the flashes that the lamp really gave.
+"""One person's day of random commands, faults, crashes and reviews, judged by the flashes that the lamp really gave.
 
-PHOTIC_RANDOM_SESSIONS sets how many sessions are tried.
+PHOTIC_RANDOM_SESSIONS sets how many such days are tried, and PHOTIC_RANDOM_SEED which.
 """
 
 import contextlib
 import errno
 import math
 import os
+import shutil
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
+from photic.app import open_session
 from photic.app.live import engine, rig
 from photic.app.live.guards import holds
+from photic.app.store.schema import Subject
 from photic.drivers.channels import Channel
 from photic.drivers.eeg.source import Chunk, StreamInfo
 from photic.drivers.files import appender
@@ -27,12 +31,34 @@ from photic.drivers.lamp.driver import WireLamp
 from photic.drivers.lamp.links import SimulatedLink
 from photic.protocols.errors import InputError
 from photic.protocols.loader import load
-from tests.support import signals
-from tests.support.sessions import CoarseClock, overlapping_screening
+from tests.support import routes, signals
+from tests.support.sessions import CoarseClock, overlapping_screening, short
 
 STEP_S = CoarseClock.STEP_S
-PROTOCOLS = {"driving": load("driving"), "screening": load("screening"), "overlapping": overlapping_screening()}
-DARK_S = {"driving": 7, "screening": 7, "overlapping": 3}
+DARK_STEPS = 4  # are taken at once while nothing is due
+
+
+def brisk(name):
+    """A built-in protocol's rates and series, in trains of 3 s with 7 s between them."""
+    protocol, times = load(name), {"baseline_s": 5, "train_s": 3, "relaxation_s": 2}
+    return protocol.model_copy(update={"steps": tuple(step.model_copy(update=times) for step in protocol.steps)})
+
+
+FALLING_HZ = (20, 16, 12, 8)
+PROTOCOLS = {
+    "driving": brisk("driving"),
+    "screening": brisk("screening"),
+    "overlapping": overlapping_screening(),
+    "falling": short(FALLING_HZ, 2, 3, 1),
+}
+DARK_S = {"driving": 7, "screening": 7, "overlapping": 3, "falling": 3}
+EDIT = st.tuples(st.sampled_from(["withdraw", "move", "add"]), st.integers(0, 5), st.integers(0, 5))
+ENDINGS = {
+    "crashes": st.booleans(),
+    "edits": st.lists(EDIT, max_size=2),
+    "reading": st.sampled_from(list(routes.READING_OPTIONS)),
+    "kind": st.sampled_from(routes.EXPORTS),
+}
 # How long each fault may last before the lamp has to be dark.
 GRACE_S = {"silent": 1.2, "late": 0.3, "flat": 2.3, "disk": 1.4, "mute lamp": 0.8, "button": 0, "keyboard": 0}
 NOISE = signals.noise(4, 128, 1)
@@ -42,7 +68,7 @@ class Amplifier:
     info = StreamInfo(name="made up", rate_hz=128.0, channels=(Channel("O1"),), simulated=True)
 
     def __init__(self, clock, faults):
-        self._clock, self._faults, self._sent = clock, faults, 0
+        self._clock, self._faults, self._sent = clock, faults, int(clock.now() * 128)
 
     def read(self):
         numbers = np.arange(self._sent, int(self._clock.now() * 128))
@@ -62,27 +88,36 @@ class Seen:
 
     rate_hz: float
     series: str | None
-    first_s: float
-    last_s: float
+    direction: str  # in which rates were being tested
+    first_s: float = 0.0
+    last_s: float = 0.0
 
 
-class Session(RuleBasedStateMachine):
-    n_trains = n_after_ppr = 0
+class Day(RuleBasedStateMachine):
+    n_sessions = n_trains = n_after_ppr = n_after_earlier_ppr = n_exports = 0
 
-    @initialize(name=st.sampled_from(list(PROTOCOLS)))
-    def begin(self, name):
+    @initialize(name=st.sampled_from(list(PROTOCOLS)), last_ending=st.fixed_dictionaries(ENDINGS))
+    def begin(self, name, last_ending):
         self.folder, self.patch = tempfile.TemporaryDirectory(), pytest.MonkeyPatch()
-        self.clock, self.name, self.faults = CoarseClock(), name, {}
-        self.trains, self.ticket, self.breaches = [], None, []
-        self.provoking = []  # for each mark, the trains that must count
-        self.owed, self.offered = set(), set()  # the operator's words that light needs, and those on their way
+        self.clock, self.faults, self.breaches, self.last_ending = CoarseClock(), {}, [], last_ending
+        self.earlier = []  # the trains that provoked in the day's earlier sessions
+        self.patch.setenv("PHOTIC_HOME", self.folder.name)
+        self.patch.setattr(engine.Watch, "look", lambda _: None)
         write = appender.write_fully
         self.patch.setattr(appender, "write_fully", lambda *what: self._refuse() or write(*what))
         self.patch.setattr(os, "fsync", lambda _: None)
         self.patch.setattr(engine.Analyst, "update", lambda *_: None)
         for module in (rig, engine):
             self.patch.setattr(module, "open_lamp", self._open_lamp)
-        setup = rig.Setup(PROTOCOLS[name], Path(self.folder.name, "s"), speed=math.inf)
+        self._start(name)
+
+    def _start(self, name):
+        Day.n_sessions += 1
+        self.name, self.trains, self.ticket = name, [], None
+        self.provoking = []  # for each mark, the trains that must count
+        self.owed, self.offered = set(), set()  # the operator's words that light needs, and those on their way
+        folder = Path(self.folder.name, str(Day.n_sessions), "session")
+        setup = rig.Setup(PROTOCOLS[name], folder, subject=Subject(code="P1"), speed=math.inf)
         self.engine = engine.Engine(rig.prepare(setup, self.clock, Amplifier(self.clock, self.faults)), attended=True)
 
     def _refuse(self):
@@ -104,30 +139,38 @@ class Session(RuleBasedStateMachine):
             self.breaches.append(f"a flash at {due_s} s, before the operator's {self.owed}")
         if (ticket := (id(self.device), self.device._train)) != self.ticket:
             self.ticket = ticket
-            self._judge(Seen(round(1 / self.device._period_s, 3), self.engine.progress.plan.series, due_s, due_s))
+            train = self._seen(round(1 / self.device._period_s, 3), self.engine.progress.plan.series)
+            self._judge(replace(train, first_s=due_s, last_s=due_s))
         self.trains[-1].last_s = due_s
         return due_s
+
+    def _seen(self, rate_hz, series):
+        is_falling = self.name == "falling" and rate_hz in FALLING_HZ
+        return Seen(rate_hz, series, series or ("down" if is_falling else "up"))
 
     def _judge(self, train):
         if self.trains and train.first_s - self.trains[-1].last_s < DARK_S[self.name] - 0.01:
             self.breaches.append(f"{train} came too soon after {self.trains[-1]}")
-        for cause in (cause for causes in self.provoking for cause in causes):
-            direction = cause.series or "up"
-            beyond_hz = (train.rate_hz - cause.rate_hz) * (1 if direction == "up" else -1)
-            is_opposite = train.series not in (None, direction)
+        for cause in chain(self.earlier, *self.provoking):
+            beyond_hz = (train.rate_hz - cause.rate_hz) * (1 if cause.direction == "up" else -1)
+            is_opposite = train.series not in (None, cause.direction)
             if (beyond_hz <= 0) if is_opposite else (beyond_hz >= 0):
                 self.breaches.append(f"{train} was given after a PPR in {cause}")
         self.trains.append(train)
-        Session.n_trains += 1
-        Session.n_after_ppr += any(self.provoking)
+        Day.n_trains += 1
+        Day.n_after_ppr += any(self.provoking)
+        Day.n_after_earlier_ppr += bool(self.earlier)
 
-    def _step(self):
+    def _step(self, *, may_hurry=False):
         self.engine.conductor.heartbeat()
         self.engine.step()
         self.owed, self.offered = self.owed - self.offered, set()
         if any(self.clock.now() - since_s >= GRACE_S[fault] for fault, since_s in self.faults.items()):
             self.owed.add("resume" if set(self.faults) != {"keyboard"} else "return")
-        self.clock.tick()
+        progress = self.engine.progress
+        is_quiet = progress.phase != "train" and progress.remaining_s > DARK_STEPS * STEP_S and not self.faults
+        for _ in range(DARK_STEPS if may_hurry and is_quiet else 1):
+            self.clock.tick()
         self.device.advance(self.clock.now())
         assert not self.breaches
 
@@ -137,10 +180,11 @@ class Session(RuleBasedStateMachine):
 
     @rule(seconds=st.sampled_from([STEP_S, 0.5, 1.5, 3, 8, 21]))
     def wait(self, seconds):
-        for _ in range(round(seconds / STEP_S)):
-            self._step()
+        end_s = self.clock.now() + seconds
+        while (left_s := end_s - self.clock.now()) > 0:
+            self._step(may_hurry=left_s >= DARK_STEPS * STEP_S)
 
-    @rule(n_trains=st.integers(1, 3), into_s=st.sampled_from([0, 0.5, 2.5, 11]))
+    @rule(n_trains=st.integers(1, 3), into_s=st.sampled_from([0, 0.5, 2.5, 4]))
     def go_on_calmly(self, n_trains, into_s):
         self.mend()
         self.wait(1.25)
@@ -152,7 +196,7 @@ class Session(RuleBasedStateMachine):
             if self.engine.progress.holds:
                 self.confirm()
                 self.resume()
-            self._step()
+            self._step(may_hurry=True)
         self.wait(into_s)
 
     @rule(how=st.sampled_from(["stop", "pause", "error"]))
@@ -206,7 +250,7 @@ class Session(RuleBasedStateMachine):
     def press(self, command):
         getattr(self.engine.conductor, command)()
 
-    @rule(rate_hz=st.sampled_from([1, 4, 8, 12, 20, 30, 60]), train_s=st.sampled_from([3, 120]))
+    @rule(rate_hz=st.sampled_from([1, 4, 8, 12, 20, 30, 60]), train_s=st.sampled_from([3, 12]))
     def manual(self, rate_hz, train_s):
         with contextlib.suppress(InputError):
             self.engine.conductor.manual(rate_hz, train_s)
@@ -234,20 +278,64 @@ class Session(RuleBasedStateMachine):
         self.device.advance(self.clock.now())
         self._stopped()
 
+    @rule(name=st.sampled_from(list(PROTOCOLS)), ppr_in_train=st.sampled_from([3, 2, None]), **ENDINGS)
+    def end_and_start_again(self, name, ppr_in_train, **ending):
+        if ppr_in_train:
+            self.provoke(ppr_in_train, 2.5, repeat=False)
+        self._end(**ending)
+        self._start(name)
+
     def teardown(self):
         if not hasattr(self, "engine"):
             return
         try:
             self.go_on_calmly(2, 0)  # whatever was left queued or allowed now shows
-            self.engine.conductor.finish()
-            self.wait(1.25)
-            self.engine.release()
-            self._check_record()
+            self._end(**self.last_ending)
         finally:
             self.patch.undo()
             self.folder.cleanup()
 
-    def _check_record(self):
+    def _end(self, crashes, edits, reading, kind):
+        self.mend()
+        if not crashes:
+            self.engine.conductor.finish()
+        self.wait(1.25)
+        folder, in_window = self.engine.setup.folder, routes.in_course(self.engine.study().course)
+        if crashes:
+            as_it_was = shutil.copytree(folder, folder.with_name("crashed"))
+        self.engine.release()
+        if crashes:
+            shutil.rmtree(folder)
+            as_it_was.rename(folder)
+        else:
+            self._check_trains_are_accounted_for()
+        session = open_session(folder)
+        assert routes.in_course(session.study.course) == in_window
+        assert len(in_window[0]) == len(self.provoking)
+        for edit in edits:
+            session = self._edited(session, *edit)
+        self.earlier += chain(*self.provoking)
+        in_review = routes.in_course(session.study.course)
+        found = routes.by_every_route(open_session(folder), reading, kind, folder.parent)
+        assert found == dict.fromkeys(found, in_review)
+        Day.n_exports += kind in found
+
+    def _edited(self, session, edit, which_ppr, which_train):
+        blocks, pprs = session.study.blocks, session.study.course.pprs
+        if not blocks or not (pprs or edit == "add"):
+            return session
+        block = blocks[which_train % len(blocks)]
+        cause = [self._seen(block.frequency_hz, block.series)]
+        if edit == "add":
+            self.provoking.append(cause)
+            return session.edited(lambda review: review.with_ppr_added(block.onset_s))
+        number = pprs[which_ppr % len(pprs)].number
+        self.provoking[number - 1] = cause if edit == "move" else []
+        if edit == "move":
+            return session.edited(lambda review: review.with_ppr_moved(number, block.onset_s))
+        return session.edited(lambda review: review.with_ppr_withdrawn(number, "A sneeze."))
+
+    def _check_trains_are_accounted_for(self):
         study = self.engine.study()
         listed_hz = [entry.frequency_hz for entry in (*study.blocks, *study.course.possibly_given)]
         for train in self.trains:
@@ -260,8 +348,12 @@ class Session(RuleBasedStateMachine):
 
 @pytest.mark.timeout(0)
 def test_no_command_or_fault_lights_the_lamp_against_the_rules():
-    n_sessions = int(os.environ.get("PHOTIC_RANDOM_SESSIONS", 100))
-    options = settings(max_examples=n_sessions, stateful_step_count=20, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(Session, settings=options)
-    print(f"{Session.n_trains} trains, {Session.n_after_ppr} of them after a PPR")
-    assert Session.n_after_ppr > 0
+    n_days = int(os.environ.get("PHOTIC_RANDOM_SESSIONS", 100))
+    options = settings(max_examples=n_days, stateful_step_count=20, suppress_health_check=list(HealthCheck))
+    options = settings(options, phases=[Phase.generate])  # shrinking a day would take many minutes
+    run_state_machine_as_test(seed(int(os.environ.get("PHOTIC_RANDOM_SEED", 0)))(Day), settings=options)
+    print(
+        f"{Day.n_sessions} sessions, {Day.n_exports} exports read back, {Day.n_trains} trains: {Day.n_after_ppr} after "
+        f"a PPR of their own session, {Day.n_after_earlier_ppr} after one of an earlier session"
+    )
+    assert Day.n_after_ppr > 0 and Day.n_after_earlier_ppr > 0
