@@ -66,7 +66,7 @@ def main() -> None:
     wait(page.start_button.isEnabled, 0.5)
     page.start_button.click()
     wait(lambda: any(b.isVisible() and "Not a PPR" in b.text() for b in window.findChildren(QPushButton)))
-    wait(lambda: window.engine.progress.phase == "idle", 0.2)
+    wait(lambda: window.live.look_back.shown, 3)
     save("discharge")
     window.engine.conductor.finish()
     wait(lambda: window.engine is None and not window.is_busy)

@@ -2,12 +2,14 @@
 
 import math
 import threading
+from dataclasses import replace
 
 from photic.app.live.engine import Engine
 from photic.app.live.guards import eeg_guard, interlocks, lapses
 from photic.app.live.rig import prepare
 from photic.drivers.clocks import VirtualClock
 from photic.drivers.lamp import driver, wire
+from tests.support.sessions import CoarseClock
 
 _LONG_S = 60.0
 
@@ -36,15 +38,20 @@ class Pacer(VirtualClock):
     def __init__(self, patch):
         super().__init__()
         self.lamp = self.rig = None
+        self._is_coarse = False
         self._changed = threading.Condition()
         self._n_turns, self._is_waiting, self._is_over, self._stands_still = 0, False, False, False
         self._step = Engine.step
         patch.setattr(Engine, "step", lambda engine: self._take_turn(engine))
         forgive_the_machine(patch)
 
+    def go_coarsely(self):
+        """Before a long session: take the coarse clock's steps, and leave out the full analysis, which costs most."""
+        self.STEP_S, self._is_coarse = CoarseClock.STEP_S, True
+
     def prepare(self, setup, source=None):
         self._is_over = self._stands_still = False
-        self.rig = prepare(setup, self, source)
+        self.rig = prepare(replace(setup, full=False) if self._is_coarse else setup, self, source)
         return self.rig
 
     def pace_windows(self, patch):

@@ -23,7 +23,8 @@ def earlier(user):
 def test_a_flag_stays_in_view_until_it_is_answered(open_window, tmp_path):
     user = open_window()
     select(user.window.setup_page.source.preset, "photosensitive")
-    engine = user.start(protocol_file(tmp_path, [16, 2], 4, 10, 1))
+    below = "[[steps]]\nfrequencies_hz = [2, 4]\nbaseline_s = 4\ntrain_s = 10\nrelaxation_s = 1"
+    engine = user.start(protocol_file(tmp_path, [16], 4, 10, 1, below))
     user.skip_to(lambda: engine.progress.unanswered_flags)
     user.let_pass(12)
     kept, flag = earlier(user), engine.flags[0]

@@ -83,11 +83,12 @@ class Operator:
 
 @pytest.fixture
 def operator(desktop, window, tmp_path):
-    """In a new session, with the lamp flashing. The rates fall, so that a PPR forbids none of those to come."""
+    """In a new session, with the lamp flashing. A PPR in its first train forbids none of those to come."""
     wait_for(lambda: window.ask("reset"))
     found = Operator(desktop, window)
     found.activate()
-    window.ask("start", str(protocol_file(tmp_path, range(20, 10, -1), 1, 100, 0)))
+    below = f"[[steps]]\nfrequencies_hz = {list(range(10, 20))}\nbaseline_s = 1\ntrain_s = 100\nrelaxation_s = 0"
+    window.ask("start", str(protocol_file(tmp_path, [20], 1, 100, 0, below)))
     found.light()
     return found
 

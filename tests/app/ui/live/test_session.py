@@ -76,6 +76,7 @@ def test_real_eeg_replays_through_the_live_window(open_window, data):
 
 def test_a_screening_run_with_a_ppr_in_each_direction(open_window):
     user = open_window()
+    user.pacer.go_coarsely()
     engine = user.start("screening")
     header = user.window.live.header
     user.wait_lit(4)

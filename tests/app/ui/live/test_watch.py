@@ -36,6 +36,7 @@ def test_a_screening_stops_itself_in_both_directions(patient, heard, monkeypatch
     flashes_s, see = [], SimulatedSubject.see_flash
     monkeypatch.setattr(SimulatedSubject, "see_flash", lambda self, at_s: (flashes_s.append(at_s), see(self, at_s)))
     user = patient()
+    user.pacer.go_coarsely()
     engine = user.start("screening")
     page, truth = user.window.live, user.pacer.rig.source.photosensitivity
     user.wait(lambda: page.traces.view.page)
@@ -82,7 +83,8 @@ def test_a_window_that_draws_late_sounds_each_eye_cue_in_its_order(open_window, 
 def test_no_typing_dismisses_a_flag(patient, tmp_path):
     user = patient()
     engine = user.start(protocol_file(tmp_path, [16, 2], 4, 10, 1))
-    user.wait(lambda: user.find("Not a PPR"))
+    user.skip_to(lambda: engine.progress.unanswered_flags)
+    user.see(lambda: user.find("Not a PPR"))
     user.qtbot.keyClicks(user.window.focusWidget(), "abcdefghijklmnoqrstuvwxyz D\r")
     user.let_pass(5)
     assert engine.progress.is_held_for(Cause.DISCHARGE) and not engine.ledger.skipped
