@@ -154,7 +154,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
         )
         channels = [with_range(*pair) for pair in zip(stream.channels, samples, strict=True)]
         recorder = Recorder(setup.folder, info, channels, stream.rate_hz)
-        if warning := remember_session(setup.folder, simulated=info.simulated):
+        if warning := remember_session(setup.folder, setup.subject.code, simulated=info.simulated):
             recorder.log(Warned(t=0.0, text=warning))
         rig = Rig(
             setup=setup,

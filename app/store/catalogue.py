@@ -95,10 +95,12 @@ class _Findings(BaseModel):
 def list_sessions(is_wanted: Callable[[Subject], bool] = lambda _: True, *, simulated: bool = True) -> list[Entry]:
     """The newest first. Those of an unknown subject are always among them, and simulated ones only if asked for."""
     folders, entries = _folders(simulated)
-    for folder in folders:
+    for folder, noted_code in folders.items():
         info, subject = _read_info(folder)
         review = _read_review(folder)
         subject = (review.subject if review else None) or subject
+        if subject is None and noted_code is not None:
+            subject = Subject(code=noted_code)
         if (subject and not is_wanted(subject)) or (info and info.simulated and not simulated):
             continue
         try:
@@ -108,23 +110,24 @@ def list_sessions(is_wanted: Callable[[Subject], bool] = lambda _: True, *, simu
     return sorted(entries, key=_age, reverse=True)
 
 
-def _folders(simulated: bool) -> tuple[list[Path], list[Entry]]:
-    """The sessions' folders, and an entry for each place that could not be searched."""
-    folders, unsearched = [], []
+def _folders(simulated: bool) -> tuple[dict[Path, str | None], list[Entry]]:
+    """The sessions' folders with any code noted for them, and an entry for each place that could not be searched."""
+    folders: dict[Path, str | None] = {}
+    unsearched = []
     try:
         for folder in sessions_folder().iterdir():
             if not folder.name.startswith(".") and _may_be_session(folder):
-                folders.append(folder)
+                folders[folder] = None
     except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError:
         unsearched.append(_unreadable(sessions_folder(), None))
     for kind in {False, simulated}:
         try:
-            folders += sessions_elsewhere(simulated=kind)
+            folders |= sessions_elsewhere(simulated=kind)
         except OSError:
             unsearched.append(_unreadable(elsewhere_list(simulated=kind), None))
-    return list(dict.fromkeys(folders)), unsearched
+    return folders, unsearched
 
 
 def _may_be_session(folder: Path) -> bool:

@@ -209,7 +209,7 @@ class Recorder:
         The first folder is left as it is. After an InputError or UnsavedError nothing has changed; try again.
         """
         ending = self._ending()
-        if warning := remember_session(folder, simulated=self.info.simulated):
+        if warning := remember_session(folder, self.info.subject.code, simulated=self.info.simulated):
             ending.insert(0, events.Warned(t=self.n_samples / self.rate_hz, text=warning))
         lines = bytes(self._lines) + b"".join(event.line() for event in ending)
         try:

@@ -68,7 +68,7 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
     if review != Review():
         save_review(folder, review)
     saved = open_session(folder)
-    if warning := remember_session(folder, simulated=saved.info.simulated):
+    if warning := remember_session(folder, saved.subject.code, simulated=saved.info.simulated):
         return replace(saved, review_warnings=(*saved.review_warnings, warning))
     return saved
 

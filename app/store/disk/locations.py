@@ -37,16 +37,16 @@ def new_session_folder(label: str) -> Path:
 
 
 def elsewhere_list(*, simulated: bool) -> Path:
-    """The paths of the sessions that were saved outside `sessions_folder`, one to a line."""
+    """The sessions that were saved outside `sessions_folder`: on each line a path, a tab and a code."""
     return data_folder() / ("simulated-elsewhere.txt" if simulated else "sessions-elsewhere.txt")
 
 
-def remember_session(folder: Path, *, simulated: bool) -> str | None:
+def remember_session(folder: Path, code: str, *, simulated: bool) -> str | None:
     """Make a session part of its subject's history wherever it is. Returns a warning if that fails."""
     folder = Path(os.path.realpath(folder))
     if folder.parent == Path(os.path.realpath(sessions_folder())) and not folder.name.startswith("."):
         return None
-    line = os.fsencode(folder).replace(b"%", b"%25").replace(b"\n", b"%0A").replace(b"\r", b"%0D")
+    line = _escaped(os.fsencode(folder)) + b"\t" + _escaped(code.encode(errors="surrogateescape"))
     try:
         data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         with open(elsewhere_list(simulated=simulated), "ab", opener=partial(os.open, mode=0o600)) as file:
@@ -61,13 +61,24 @@ def remember_session(folder: Path, *, simulated: bool) -> str | None:
     return None
 
 
-def sessions_elsewhere(*, simulated: bool) -> list[Path]:
-    """They may be gone by now. Raises OSError if the list cannot be read."""
+def _escaped(text: bytes) -> bytes:
+    return re.sub(rb"[%\t\n\r]", lambda found: b"%%%02X" % found[0][0], text)
+
+
+def _unescaped(text: bytes) -> str:
+    return unquote_to_bytes(text).decode(errors="surrogateescape")
+
+
+def sessions_elsewhere(*, simulated: bool) -> dict[Path, str | None]:
+    """Each with its subject's code, which tells whose it was if it is gone by now.
+
+    Raises OSError if the list cannot be read.
+    """
     try:
         lines = elsewhere_list(simulated=simulated).read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines()
     except (FileNotFoundError, NotADirectoryError):
-        return []
-    paths = [unquote_to_bytes(line) for line in dict.fromkeys(lines) if line.strip()]
-    if any(b"\0" in path for path in paths):  # as when an editor has saved it as UTF-16
+        return {}
+    if any(b"\0" in line for line in lines):  # as when an editor has saved it as UTF-16
         raise OSError("it is not a list of paths")
-    return [Path(path.decode(errors="surrogateescape")) for path in paths]
+    entries = [line.partition(b"\t") for line in lines if line.strip()]
+    return {Path(_unescaped(path)): _unescaped(code) if tab else None for path, tab, code in entries}

@@ -83,7 +83,8 @@ def test_copies_count_once_and_a_ppr_in_either_stands(ppr_session):
 
 
 def test_what_cannot_be_read_is_said(ppr_session, tmp_path):
-    remember_session(tmp_path / "gone", simulated=True)
+    elsewhere_list(simulated=True).parent.mkdir(exist_ok=True)
+    elsewhere_list(simulated=True).write_text(str(tmp_path / "gone"))
     edit_info(kept(ppr_session, "a"), format=2)
     (kept(ppr_session, "b") / "review.json").write_text("{")
     told = "\n".join(session_lines(history()))
@@ -91,6 +92,12 @@ def test_what_cannot_be_read_is_said(ppr_session, tmp_path):
     assert "of this subject is damaged" in told and "of this subject is partly damaged" in told
     assert history().binding and history_warnings(history(), Subject())[-1].startswith("3 earlier sessions")
     assert len(history("other").unread) == 1 and not history("other", simulated=False).unread
+
+
+def test_a_session_that_is_gone_is_missed_for_its_own_subject_only(tmp_path):
+    remember_session(tmp_path / "gone\t%41", "P 7", simulated=True)
+    assert [entry.folder for entry in history("p 7").unread] == [tmp_path / "gone\t%41"]
+    assert not history("other").unread
 
 
 @pytest.mark.parametrize(("encoding", "is_read"), [("utf-8-sig", True), ("utf-16", False)])
