@@ -2,7 +2,6 @@
 
 import math
 import threading
-from dataclasses import replace
 
 from photic.app.live.engine import Engine
 from photic.app.live.guards import eeg_guard, interlocks, lapses
@@ -38,7 +37,7 @@ class Pacer(VirtualClock):
     def __init__(self, patch):
         super().__init__()
         self.lamp = self.rig = None
-        self._is_coarse = False
+        self._patch = patch
         self._changed = threading.Condition()
         self._n_turns, self._is_waiting, self._is_over, self._stands_still = 0, False, False, False
         self._step = Engine.step
@@ -47,11 +46,13 @@ class Pacer(VirtualClock):
 
     def go_coarsely(self):
         """Before a long session: take the coarse clock's steps, and leave out the full analysis, which costs most."""
-        self.STEP_S, self._is_coarse = CoarseClock.STEP_S, True
+        self.STEP_S = CoarseClock.STEP_S
+        for module in ("live.analysing.worker", "analysis.pipeline"):
+            self._patch.setattr(f"photic.app.{module}.with_full_analysis", lambda study, result, *_: result)
 
     def prepare(self, setup, source=None):
         self._is_over = self._stands_still = False
-        self.rig = prepare(replace(setup, full=False) if self._is_coarse else setup, self, source)
+        self.rig = prepare(setup, self, source)
         return self.rig
 
     def pace_windows(self, patch):
