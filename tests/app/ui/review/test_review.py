@@ -87,7 +87,7 @@ def test_an_interrupted_session_is_found_recovered_and_reported(open_window, tmp
     user.click("Earlier sessions")
     user.wait(lambda: user.find("Open session"))
     listing = user.window.pages.currentWidget()
-    assert sorted(row[-1] for row in listing.table.rows) == ["complete, simulated", "damaged", "interrupted, simulated"]
+    assert sorted(row[6] for row in listing.table.rows) == ["complete, simulated", "damaged", "interrupted, simulated"]
     dates = [row[0] for row in listing.table.rows if row[0]]
     assert dates == sorted(dates, reverse=True)
     user.qtbot.keyClicks(listing.search, "INTERR")
