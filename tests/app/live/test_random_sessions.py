@@ -300,10 +300,11 @@ class Day(RuleBasedStateMachine):
         if not crashes:
             self.engine.conductor.finish()
         self.wait(1.25)
-        folder, in_window = self.engine.setup.folder, routes.in_course(self.engine.study().course)
+        folder = self.engine.setup.folder
         if crashes:
             as_it_was = shutil.copytree(folder, folder.with_name("crashed"))
         self.engine.release()
+        in_window = routes.in_course(self.engine.study().course)  # which shows the range once the session is over
         if crashes:
             shutil.rmtree(folder)
             as_it_was.rename(folder)

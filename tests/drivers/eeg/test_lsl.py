@@ -1,6 +1,7 @@
 """Real LSL outlets on loopback."""
 
 import json
+import re
 import sys
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -63,7 +64,7 @@ def test_a_killed_outlet_ends_a_headless_run_with_status_1_and_a_whole_session(c
         )
     results = json.loads((tmp_path / "s" / "results.json").read_text())
     assert (status, results["session"]["status"], results["blocks"][0]["status"]) == (1, "aborted", "stopped")
-    assert "reconnect" in errors and (tmp_path / "s" / "report.pdf").exists()
+    assert re.search("Restart its program|Check the amplifier", errors) and (tmp_path / "s" / "report.pdf").exists()
     assert mne.io.read_raw_bdf(tmp_path / "s" / "eeg.bdf").times[-1] > 2.5
 
 
