@@ -84,6 +84,7 @@ class PlannedBlock:
     eyes: Eyes = "closed"
     series: Series | None = None
     repeats: int = 0  # how many more times it may be given while its rate's verdict is open
+    covered: bool = False  # a control, for which the lamp is covered
 
     @property
     def n_flashes(self) -> int:

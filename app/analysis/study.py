@@ -36,6 +36,7 @@ class Block:
     notes: tuple[str, ...] = ()
     planned_eyes: Eyes | None = None  # what the protocol asked for
     repeats_allowed: int = 0
+    is_covered: bool = False  # a control: the lamp flashed under a cover, so its rate was not tested
 
     @property
     def end_s(self) -> float:
