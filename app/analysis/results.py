@@ -13,6 +13,7 @@ Status = Literal["complete", "incomplete", "stopped", "interrupted", "cut", "exc
 SessionStatus = Literal["complete", "aborted", "interrupted", "imported"]
 WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
+Origin = Literal["lamp", "eye", "brain and lamp", "brain and eye"]  # of a signal that is not the brain's alone
 
 
 class Why:
@@ -201,6 +202,14 @@ class Evidence(Measured):
     right: Energy | None = None
 
 
+class Latency(Measured):
+    """The response's delay, from the phases of all harmonics at all rates."""
+
+    ms: float
+    interval_ms: tuple[float, float]  # of 95 %
+    delay_known: bool  # if not, the latency includes the amplifier's own delay
+
+
 class BlockResult(Measured):
     number: int
     frequency_hz: float
@@ -233,6 +242,10 @@ class BlockResult(Measured):
     rig_delay_ms: float | None = None  # remembered from a check of the rig, and added to the flash times
     off_rate_line_hz: float | None = None
     frontal_exceeds_occipital: bool | None = None
+    origin: Origin | None = None
+    origin_caution: str | None = None  # the cause, and what to do
+    covered: bool | None = None  # a control, given with the lamp covered
+    covered_signal: bool | None = None  # whether that control shows a signal all the same
     notes: tuple[str, ...] = ()
     repeats_allowed: int | None = None  # how many more trains the protocol could give while the verdict was open
     locked: Locked | None = None
@@ -251,7 +264,9 @@ class ProfilePoint(Measured):
     frequency_hz: float
     n_blocks: int
     n_driven: int
-    driven: bool | None = None  # from all the rate's trains together
+    driven: OrWhy[bool] = _DOES_NOT_APPLY  # from all the rate's trains together
+    origin: Origin | None = None
+    origin_caution: str | None = None
     p_value: float | None = None
     smallest_uv: OrWhy[float] = _DOES_NOT_APPLY
     response_uv: OrWhy[float]
@@ -387,6 +402,8 @@ class Results(Measured):
     resonance_profile: tuple[ProfilePoint, ...]
     alpha_peak_hz: OrWhy[float]
     bands: tuple[BandSummary, ...]
+    latency: OrWhy[Latency] = _DOES_NOT_APPLY
+    origin_unchecked: str | None = None  # what Photic had no means to tell from driving
 
     def to_json(self) -> str:
         return "".join(self.json_parts())

@@ -1,0 +1,20 @@
+"""What the figure of the latency shows."""
+
+from dataclasses import dataclass
+
+from ....dsp.arrays import Floats
+from ..results import Latency, Results, Why
+
+
+@dataclass(frozen=True)
+class LatencyCurve:
+    """How well the phases of all harmonics agree with each delay."""
+
+    delays_ms: Floats
+    agreement: Floats  # from 0 to 1
+    latency: Latency
+
+
+def latency_curve(results: Results) -> LatencyCurve | Why:
+    """There is a curve wherever there is a latency."""
+    return Why(results.reasons.get("latency", "the trains were analysed by an older version"))
