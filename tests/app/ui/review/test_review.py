@@ -76,11 +76,12 @@ def test_channels_and_trains_are_asked_for_where_they_are_not_found(open_window,
     ]
 
 
-def test_an_interrupted_session_is_found_recovered_and_reported(open_window, tmp_path, home, demo_session):
-    bench = Bench(short([12, 6], 4, 6, 2), tmp_path / "running")
+def test_an_interrupted_session_is_found_recovered_and_reported(open_window, home, demo_session):
+    bench = Bench(short([12, 6], 4, 6, 2), home / "sessions/running")
     bench.until_lit(6, flashes=20)
-    folder = shutil.copytree(tmp_path / "running", home / "sessions/1")  # as a power cut would leave it
+    folder = shutil.copytree(home / "sessions/running", home / "sessions/1")  # as a power cut would leave it
     bench.finish()
+    shutil.rmtree(home / "sessions/running")  # or it is listed too
     shutil.copytree(demo_session, home / "sessions/2")
     (shutil.copytree(demo_session, home / "sessions/3") / "session.json").write_text("{")
     user = open_window()
