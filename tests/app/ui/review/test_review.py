@@ -91,7 +91,7 @@ def test_an_interrupted_session_is_found_recovered_and_reported(open_window, hom
     assert sorted(row[6] for row in listing.table.rows) == ["complete, simulated", "damaged", "interrupted, simulated"]
     dates = [row[0] for row in listing.table.rows if row[0]]
     assert dates == sorted(dates, reverse=True)
-    user.qtbot.keyClicks(listing.search, "INTERR")
+    user.qtbot.keyClicks(listing.search, "INTERR SIMUL")
     user.click("Open session")
     page = user.reviewing()
     assert "interrupted" in page.banner.text() and [block.status for block in page.results.blocks] == [
