@@ -36,6 +36,11 @@ def rate_smallest_uv(blocks: Sequence[BlockResult]) -> float | Why:
     return math.sqrt(needed_noncentrality(len(tested), ALPHA / planned_looks(blocks)) / gain)
 
 
+def rate_size(blocks: Sequence[BlockResult]) -> tuple[float, tuple[float, float]]:
+    """The response in µV with its 95 % interval. At least one of the blocks has evidence."""
+    return pooled_size([block.evidence.both for block in blocks if block.evidence])
+
+
 def pooled_size(energies: Sequence[Energy]) -> tuple[float, tuple[float, float]]:
     """The root of the mean energy in µV, and the sizes from which that mean is within 1.96 standard deviations."""
     n = len(energies)
