@@ -1,9 +1,9 @@
 """What a protocol file holds."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 FORMAT = 1
 MIN_RATE_HZ, MAX_RATE_HZ = 0.5, 60.0
@@ -65,6 +65,19 @@ class Step(_Table):
     eyes: Eyes = Field(default="closed", description='"closed", "open", "open then closed" or "closure"')
     series: Series | None = Field(default=None, description='"up" or "down"')
     repeats: int = Field(default=0, ge=0, le=MAX_REPEATS, strict=True, description="a whole number, 0 to 5")
+    covered: bool = Field(default=False, strict=True, description="true for a control with the lamp covered, or false")
+
+    @model_validator(mode="after")
+    def _a_control_tests_no_rate(self) -> Self:
+        if self.covered and (self.series or self.repeats):
+            key = "series" if self.series else "repeats"
+            raise ValueError(f"a step with covered = true tests no rate, so it can have no {key}; remove one of them")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _covered_only_if_used(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Earlier releases refuse a stored step with a key that they do not know."""
+        return {key: value for key, value in serialize(self).items() if key != "covered" or self.covered}
 
     @model_validator(mode="after")
     def _trains_have_two_flashes(self) -> Self:
@@ -130,6 +143,7 @@ class Protocol(_Table):
                 eyes=step.eyes,
                 series=step.series,
                 repeats=step.repeats,
+                covered=step.covered,
             )
             for step in self.steps
             for rate_hz in step.frequencies_hz
@@ -138,6 +152,10 @@ class Protocol(_Table):
     @property
     def total_s(self) -> float:
         return sum(block.total_s for block in self.blocks)
+
+    @property
+    def has_control(self) -> bool:
+        return any(step.covered for step in self.steps)
 
     @property
     def longest_s(self) -> float:

@@ -23,6 +23,7 @@ class Suspect:
     frequency_hz: float
     series: Series | None = None
     eyes: Eyes | None = None
+    covered: bool = False  # a control: it binds the gate, since the cover may slip, but bounds no range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +77,7 @@ def suspects_at(time_s: float, blocks: Sequence[Block]) -> tuple[Suspect, ...]:
     last = next((block for block in reversed(blocks) if block.onset_s <= time_s + _PLACING_S), None)
     if last is None or time_s > last.end_s + _REACH_S:
         return ()
-    return (Suspect(last.frequency_hz, last.series, last.planned_eyes),)
+    return (Suspect(last.frequency_hz, last.series, last.planned_eyes, last.is_covered),)
 
 
 def is_same_event(mark: Mark, flag: Flag) -> bool:
@@ -154,14 +155,19 @@ def _outlasted(end_s: float | Why, block: Block, unsure_s: float) -> bool | Why:
     return after_s > 0
 
 
+def _seen(suspects: Sequence[Suspect], eyes: Eyes | None) -> list[Suspect]:
+    """Those given with the lamp uncovered, under this eye condition or with None under any."""
+    return [suspect for suspect in suspects if not suspect.covered and eyes in (None, suspect.eyes)]
+
+
 def _sensitive_range(evidence: Evidence, eyes: Eyes | None, open_flags: Sequence[Sequence[Suspect]]) -> SensitiveRange:
     """For one eye condition, or with None for all together. A train outside any series counts as tested upwards.
 
     `open_flags` holds the suspects of each undecided flag. A train that was cut short shows no absence.
     """
     suspects = [suspect for mark in evidence.marks if mark.withdrawn is None for suspect in mark.suspects]
-    provoking = [suspect for suspect in suspects if eyes in (None, suspect.eyes)]
-    undecided_hz = {suspect.frequency_hz for flag in open_flags for suspect in flag if eyes in (None, suspect.eyes)}
+    provoking = _seen(suspects, eyes)
+    undecided_hz = {suspect.frequency_hz for flag in open_flags for suspect in _seen(flag, eyes)}
 
     def bound(series: Series) -> tuple[float | Why, list[float]]:
         """With the rates beyond it that were not given whole."""

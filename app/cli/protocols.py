@@ -30,6 +30,6 @@ def execute(options: argparse.Namespace) -> int:
     for plan in protocol.blocks:
         print(
             f"{plan.frequency_hz:>5g} Hz: baseline {plan.baseline_s:g} s, train {plan.train_s:g} s, "
-            f"relaxation {plan.relaxation_s:g} s, eyes {plan.eyes}"
+            f"relaxation {plan.relaxation_s:g} s, eyes {plan.eyes}{', lamp covered' if plan.covered else ''}"
         )
     return 0

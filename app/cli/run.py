@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from ...protocols.errors import InputError
 from . import common
 
 if TYPE_CHECKING:
-    from ..analysis.results import Results
+    from ..analysis.results import BlockResult, Results
     from ..live.engine import Engine
     from ..live.rig import Setup
 
@@ -155,6 +156,11 @@ def _setup(options: argparse.Namespace) -> "Setup":
     if options.seed < 0:
         raise InputError(f"--seed {options.seed} is not allowed. Give a whole number from 0.")
     protocol, channels = load(options.protocol), options.channels
+    if protocol.has_control and not is_simulated(options.lamp):
+        raise InputError(
+            f"The protocol {protocol.name!r} has a step with covered = true, and without the window nobody can "
+            "confirm that the lamp is covered. Run it in the window, or leave that step out."
+        )
     if not channels and (channels := settings.load().channel_maps.get(options.source, "")):
         common.tell(f"Using the channel map remembered for this source: {channels}")
     source = SourceChoice(
@@ -186,6 +192,7 @@ def _watch(engine: "Engine") -> "Results":
 
     from ..live.conductor import AFTER_STOP_S
     from ..live.guards.process_guard import guarding
+    from ..live.origin_cautions import origin_cautions
     from ..words import single_train
 
     signalled = False
@@ -196,6 +203,8 @@ def _watch(engine: "Engine") -> "Results":
         engine.conductor.end(reason, after_s=0.0 if again or engine.progress.hold else AFTER_STOP_S)
 
     told: set[int] = set()
+    cautioned: set[str] = set()
+    results: Mapping[int, BlockResult] = {}
     n_stops = n_flags = 0
     with guarding(on_signal, engine.conductor.fail), ThreadPoolExecutor(1, "engine") as pool:
         running = pool.submit(engine.run)
@@ -213,6 +222,11 @@ def _watch(engine: "Engine") -> "Results":
                 for number in sorted(set(engine.results) - told):
                     told.add(number)
                     common.tell(single_train.title(engine.results[number]))
+                if (latest := engine.results) != results:
+                    results = latest
+                    cautions = origin_cautions([results[number] for number in sorted(results)])
+                    common.warn(line for caution, line in cautions.items() if caution not in cautioned)
+                    cautioned.update(cautions)
         except BaseException as error:
             engine.conductor.fail(error)
             raise

@@ -175,9 +175,15 @@ def _as_recorded(blocks: Sequence[Block], trains: Sequence[Block], *, are_the_us
 
 
 def as_planned(block: Block, logged: Sequence[Block]) -> Block:
-    """With the series and the eyes of the logged train that starts with it."""
+    """With the series and the eyes of the logged train that starts with it. Any part of a control is one."""
+    if any(train.is_covered and train.onset_s <= _middle_s(block) <= train.end_s for train in logged):
+        block = replace(block, is_covered=True)
     same = starting_with(block, logged)
     return replace(block, series=same.series, planned_eyes=same.planned_eyes) if same else block
+
+
+def _middle_s(block: Block) -> float:
+    return block.onset_s + block.duration_s / 2
 
 
 def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[str, int]]:
@@ -252,7 +258,7 @@ def with_checked_unit(
 
 
 def _as_marked(block: Block, annotations: Sequence[Annotation]) -> Block:
-    """A file that Photic wrote states its own baselines, relaxations, stops and exclusions."""
+    """A file that Photic wrote states its own baselines, relaxations, controls, stops and exclusions."""
     for note in annotations:
         if not note.text.startswith("Photic "):
             continue
@@ -260,6 +266,8 @@ def _as_marked(block: Block, annotations: Sequence[Annotation]) -> Block:
             block = replace(block, baseline_s=min(note.duration_s, block.onset_s))
         elif note.text == own_annotations.RELAXATION and abs(note.onset_s - block.end_s) < 0.1:
             block = replace(block, relaxation_s=note.duration_s)
+        elif note.text == own_annotations.COVERED and block.onset_s - 0.1 < note.onset_s < _middle_s(block):
+            block = replace(block, is_covered=True)
         elif block.onset_s - 0.01 <= note.onset_s <= block.end_s and block.status != "excluded":
             for status, prefix in own_annotations.STATUS_PREFIXES.items():
                 if note.text.startswith(prefix.strip()):

@@ -119,6 +119,10 @@ class Conductor:
         """Lift the PPR's hold and no other. Only the operator's deliberate confirmation may call this."""
         self._unless_stopped(lambda now_s: self._lift({Cause.PPR}, now_s))
 
+    def confirm_cover(self, *, covered: bool) -> None:
+        """The operator's word that the lamp is covered, or that the cover is off. It counts only while it is asked."""
+        self._unless_stopped(lambda now_s: self.sequencer.confirm_cover(now_s, covered=covered))
+
     def resume(self) -> None:
         """Lift the holds whose causes have passed, except those that need an answer of their own."""
         self._unless_stopped(self._resume)
@@ -132,13 +136,13 @@ class Conductor:
     def repeat(self) -> None:
         self._unless_stopped(self.sequencer.repeat)
 
-    def manual(self, frequency_hz: float, train_s: float) -> None:
+    def manual(self, frequency_hz: float, train_s: float, *, covered: bool = False) -> None:
         """Raises InputError if the train cannot be given. It lifts what Resume would, and pauses the protocol."""
 
         def give(now_s: float) -> None:
             if self.sequencer.phase != "train" and not self._manual_refusal(frequency_hz, train_s):
                 self._resume(now_s)
-                self.sequencer.manual(frequency_hz, train_s, now_s)
+                self.sequencer.manual(frequency_hz, train_s, now_s, covered=covered)
 
         if refusal := self._manual_refusal(frequency_hz, train_s):
             raise InputError(refusal)
@@ -235,7 +239,7 @@ class Conductor:
         self._commands.put(obey)
 
     def _resume(self, now_s: float) -> None:
-        self._lift(set(Cause) - {hold.cause for hold in self._unliftable()}, now_s)
+        self._lift(set(Cause) - {Cause.COVER} - {hold.cause for hold in self._unliftable()}, now_s)
 
     def _unliftable(self) -> list[Hold]:
         # Only arming the lamp shows whether its button has been released.
@@ -299,7 +303,9 @@ class Conductor:
             if isinstance(event, Flash):
                 self.sequencer.on_flash(event)
                 if isinstance(source := self._acquisition.source, SimulatedSubject):
-                    source.see_flash(event.host_s)
+                    source.pick_up(event.host_s)
+                    if not self.sequencer.cover.is_on:
+                        source.see_flash(event.host_s)
                 continue
             now_s = self._clock.now()
             self._obey(now_s)  # a stop from another thread has the truer reason
@@ -318,6 +324,8 @@ class Conductor:
             waits_for_dark=sequencer.phase == "baseline" and sequencer.waits_for_dark,
             device_fault=self._acquisition.has_failed or sequencer.lamp.has_failed,
             can_repeat=sequencer.can_repeat,
+            is_covered=sequencer.cover.is_on,
+            cover_asked=sequencer.cover.asked,
             unanswered_flags=tuple(self._unanswered_flags()),
         )
         if current := sequencer.current:

@@ -47,5 +47,6 @@ def remainder(history: History, *, simulated: bool) -> Remainder | None:
         not_given = [plan for index, plan in enumerate(info.protocol.blocks) if index not in entry.given]
         plans = tuple(plan for plan in not_given if not forbidding(plan, limits))
         continues = Continued(folder=entry.folder.name, started=info.started, given=tuple(sorted(entry.given)))
-        return Remainder(protocol=info.protocol, continues=continues, plans=plans) if plans else None
+        has_rates_to_test = any(not plan.covered for plan in plans)
+        return Remainder(protocol=info.protocol, continues=continues, plans=plans) if has_rates_to_test else None
     return None

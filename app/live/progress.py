@@ -24,6 +24,8 @@ class Progress:
     waits_for_dark: bool = False  # the coming train waits because the last one is so recent
     device_fault: bool = False  # reconnecting may help
     can_repeat: bool = False
+    is_covered: bool | None = False  # the lamp, on the operator's word; None if it is not known
+    cover_asked: bool | None = None  # the operator is to confirm that the lamp is covered, or that it is not
     unanswered_flags: tuple[int, ...] = ()  # by number, from 1
 
     @property

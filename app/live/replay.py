@@ -22,7 +22,8 @@ class Replay:
     def __init__(self, study: Study, speed: float = 1.0) -> None:
         self.progress = Progress()
         self.plans = tuple(
-            PlannedBlock(b.frequency_hz, b.baseline_s, b.duration_s, b.relaxation_s) for b in study.blocks
+            PlannedBlock(b.frequency_hz, b.baseline_s, b.duration_s, b.relaxation_s, covered=b.is_covered)
+            for b in study.blocks
         )
         self._study, self._clock = study, VirtualClock(speed)
         self._errors: list[BaseException] = []

@@ -11,6 +11,7 @@ from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.study import EyeState, baseline_within
 from ..store import events
 from .guards import gate, holds
+from .guards.cover import Cover
 from .guards.exposure import Exposure
 from .guards.gate import Answer, Limit, Route, Train
 from .guards.holds import Cause, Holds
@@ -27,6 +28,7 @@ class Sequencer:
         self, protocol: Protocol, lamp: Lamp, log: Log, earlier_limits: Sequence[Limit], *, attended: bool
     ) -> None:
         self.lamp, self.holds, self.exposure = lamp, Holds(), Exposure(protocol, earlier_limits)
+        self.cover = Cover(self.holds, is_simulated=lamp.info.simulated and not attended)
         self.queue = deque(Train(plan, index) for index, plan in enumerate(protocol.blocks))
         self.current: Train | None = None
         self.phase: Phase = "idle"
@@ -37,6 +39,7 @@ class Sequencer:
         self._needed_dark_s = gate.needed_dark_s(protocol.blocks)
         self.awaiting_verdict: Train | None = None  # a whole train that may be repeated
         self._withheld: list[Train] = []
+        self._manual: PlannedBlock | None = None  # a manual train that waits for the operator's word on the cover
         self._dark_since_s: float | None = None  # the end of the last train's last period, or the session's start
         self._has_flashed = False  # the current train
         self._attended = attended
@@ -52,7 +55,7 @@ class Sequencer:
 
     @property
     def has_trains_to_give(self) -> bool:
-        return bool(self.queue or self.awaiting_verdict) or self.phase in ("baseline", "train")
+        return bool(self.queue or self.awaiting_verdict or self._manual) or self.phase in ("baseline", "train")
 
     @property
     def can_repeat(self) -> bool:
@@ -65,6 +68,8 @@ class Sequencer:
 
     def leave_out(self, indices: Collection[int], reason: str, now_s: float) -> None:
         """Of the protocol's blocks, before the session begins."""
+        if any(train.plan.covered for train in self.queue):
+            self.cover.is_on = None  # the interrupted session may have left it on
         self.queue = deque(train for train in self.queue if train.index not in indices)
         for index in indices:
             self._log(events.Skipped(t=now_s, index=index, text=reason))
@@ -75,9 +80,11 @@ class Sequencer:
             self._withhold_forbidden(now_s)  # after the PPRs of earlier sessions
         if self.phase == "relaxation" and now_s >= self.until_s:
             self._end_block(now_s)
+        if self._manual is None:
+            self.cover.withdraw_question()  # it is put again below, for as long as nothing else holds the next train
         if self.phase == "idle" and self.queue and not self.awaiting_verdict:
             self._pause_before_downward_series()
-            if not self.holds.standing:
+            if not self.holds.standing and self.cover.require(covered=self.queue[0].plan.covered):
                 self._begin(self.queue.popleft(), now_s)
         elif self.current and self.phase == "baseline" and now_s >= self.until_s:
             self._light(self.current, now_s)
@@ -91,6 +98,7 @@ class Sequencer:
                 holds=self.holds.standing,
                 limits=self.exposure.limits,
                 undecided=self.exposure.undecided,
+                is_covered=self.cover.is_on,
                 dark_s=now_s - self.exposure.last_flash_s,
                 needed_dark_s=self._needed_dark_s,
             )
@@ -130,7 +138,7 @@ class Sequencer:
     def halt(self, now_s: float) -> None:
         """After a stop: a relaxation runs on, a baseline will begin again, and repeats and manual trains are void."""
         self.queue = deque(train for train in self.queue if train.route is Route.PROTOCOL)
-        self.awaiting_verdict = None
+        self.awaiting_verdict = self._manual = None
         if self.phase == "baseline":
             self._put_back(now_s)
 
@@ -142,6 +150,9 @@ class Sequencer:
     def skip(self, now_s: float) -> None:
         """Leave out the block in its baseline, or else the next; in a relaxation, cut that short."""
         if self.phase == "train":
+            return
+        if self._manual:
+            self._manual = None
             return
         train = self.current
         if train is None and self.queue:
@@ -157,7 +168,7 @@ class Sequencer:
             return
         if self.phase == "baseline":
             self._put_back(now_s)
-        last = self.exposure.given[-1].train
+        last, self._manual = self.exposure.given[-1].train, None
         self.queue.appendleft(Train(replace(last.plan, repeats=0), last.index, Route.REPEAT))
 
     def take_verdict(self, *, is_open: bool) -> None:
@@ -166,7 +177,7 @@ class Sequencer:
             plan = replace(train.plan, repeats=train.plan.repeats - 1)
             self.queue.appendleft(Train(plan, train.index, Route.REPEAT))
 
-    def manual(self, frequency_hz: float, train_s: float, now_s: float) -> None:
+    def manual(self, frequency_hz: float, train_s: float, now_s: float, *, covered: bool = False) -> None:
         """One train as soon as it has been dark long enough. The protocol then waits for the operator."""
         self.holds.place(holds.MANUAL_TRAIN)
         self.awaiting_verdict = None
@@ -174,15 +185,13 @@ class Sequencer:
             self._put_back(now_s)
         elif self.phase == "relaxation":
             self._end_block(now_s)
-        lit_at_s = max(now_s, self.exposure.last_flash_s + self._needed_dark_s)
-        plan = PlannedBlock(
-            frequency_hz=frequency_hz,
-            baseline_s=baseline_within(lit_at_s - (self._dark_since_s or now_s)),
-            train_s=train_s,
-            relaxation_s=_MANUAL_RELAXATION_S,
-            eyes="open" if self.eyes == "open" else "closed",
-        )
-        self._open_block(Train(plan, None, Route.MANUAL), now_s, now_s)
+        self._manual = PlannedBlock(frequency_hz, 0.0, train_s, _MANUAL_RELAXATION_S, covered=covered)
+        if self.cover.require(covered=covered):
+            self._begin_manual(self._manual, now_s)
+
+    def confirm_cover(self, now_s: float, *, covered: bool) -> None:
+        if self.cover.confirm(covered=covered) and self._manual:
+            self._begin_manual(self._manual, now_s)
 
     def mark_ppr(self, now_s: float, onset_s: float | None = None) -> None:
         """`onset_s` is that of the flagged discharge which the operator takes for a PPR."""
@@ -215,7 +224,8 @@ class Sequencer:
                     self._log(events.Skipped(t=now_s, index=train.index, text=f"Not given after {limit.ppr}."))
 
     def _pause_before_downward_series(self) -> None:
-        series = [given.train.plan.series for given in self.exposure.given if given.train.route is Route.PROTOCOL]
+        trains = [given.train for given in self.exposure.given if given.train.route is Route.PROTOCOL]
+        series = [train.plan.series for train in trains if not train.plan.covered]
         is_turning = self.queue[0].plan.series == "down" and series and series[-1] != "down"
         if self._attended and is_turning and self._paused_after != len(series):
             self._paused_after = len(series)
@@ -225,6 +235,14 @@ class Sequencer:
         self._withheld = []
         self._open_block(train, now_s, now_s + train.plan.baseline_s)
         self._instruct("closed" if train.plan.eyes == "closed" else "open", now_s)
+
+    def _begin_manual(self, plan: PlannedBlock, now_s: float) -> None:
+        self._manual = None
+        self.holds.place(holds.MANUAL_TRAIN)  # a Resume may have come while it waited
+        lit_at_s = max(now_s, self.exposure.last_flash_s + self._needed_dark_s)
+        baseline_s = baseline_within(lit_at_s - (self._dark_since_s or now_s))
+        plan = replace(plan, baseline_s=baseline_s, eyes="open" if self.eyes == "open" else "closed")
+        self._open_block(Train(plan, None, Route.MANUAL), now_s, now_s)
 
     def _open_block(self, train: Train, now_s: float, baseline_end_s: float) -> None:
         dark_enough_s = self.exposure.last_flash_s + self._needed_dark_s

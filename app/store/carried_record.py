@@ -32,7 +32,8 @@ class CarriedRecord(BaseModel, frozen=True):
 
 def record_annotations(study: Study, evidence: Evidence, *, anonymize: bool) -> list[Annotation]:
     """Empty where the samples say it all. Spread out, since each record of an EDF is as long as the fullest."""
-    if not (evidence.marks or evidence.flags or any(plan.series for plan, _ in evidence.plans)):
+    has_control = any(block.is_covered for block in study.blocks)
+    if not (evidence.marks or evidence.flags or has_control or any(plan.series for plan, _ in evidence.plans)):
         return []
     if anonymize:
         marks = tuple(replace(m, details="", withdrawn=None if m.withdrawn is None else "") for m in evidence.marks)

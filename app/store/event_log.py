@@ -112,7 +112,7 @@ class Ledger:
                     current.stopped = current.stopped or event.text
             case events.PprMarked():
                 plans = filter(None, (event.earlier, event.plan))
-                suspects = tuple(Suspect(plan.frequency_hz, plan.series, plan.eyes) for plan in plans)
+                suspects = tuple(Suspect(plan.frequency_hz, plan.series, plan.eyes, plan.covered) for plan in plans)
                 self.marks.append(Mark(time_s=event.t, suspects=suspects))
             case events.PprAttributed() if event.index < len(self.marks):
                 self.marks[event.index] = self.marks[event.index].attributed(event.frequency_hz)
@@ -187,6 +187,7 @@ class Ledger:
             notes=(_UNREPORTED,) if current.unreported else (),
             planned_eyes=plan.eyes,
             repeats_allowed=plan.repeats,
+            is_covered=plan.covered,
         )
 
     def close_block(self, now_s: float) -> None:
@@ -209,6 +210,15 @@ class Ledger:
     def course(self, info: SessionInfo) -> Course:
         """Without what follows from the `evidence`."""
         imported_watch = self.imported.watch if self.imported else None
+        not_tested, warnings = [], [*info.warnings, *self.warnings]
+        for index, plan in enumerate(info.protocol.blocks if info.protocol else ()):
+            if index in self.delivered | self._ordered:
+                continue
+            reason = self.skipped.get(index, "The session ended first.")
+            if plan.covered:
+                warnings.append(f"This session has no covered-lamp control at {plan.frequency_hz:g} Hz. {reason}")
+            else:
+                not_tested.append(NotTested(frequency_hz=plan.frequency_hz, reason=reason))
         return Course(
             status=status_of(info, self.end),
             simulated=info.simulated,
@@ -217,13 +227,9 @@ class Ledger:
             notes=tuple(self.notes),
             watch=info.settings.watch if info.protocol else imported_watch,
             watched_sites=tuple(info.settings.sites),
-            not_tested=tuple(
-                NotTested(frequency_hz=plan.frequency_hz, reason=self.skipped.get(index, "The session ended first."))
-                for index, plan in enumerate(info.protocol.blocks if info.protocol else ())
-                if index not in self.delivered | self._ordered
-            ),
+            not_tested=tuple(not_tested),
             possibly_given=tuple(self.possibly_given),
-            warnings=(*info.warnings, *self.warnings),
+            warnings=tuple(warnings),
         )
 
     def evidence(self, protocol: Protocol | None) -> Evidence:

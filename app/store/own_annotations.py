@@ -9,7 +9,7 @@ from ..analysis.study import Block
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
-ON, NOTE, PPR = "Photic On ", "Note: ", "PPR"
+ON, NOTE, PPR, COVERED = "Photic On ", "Note: ", "PPR", "Photic lamp covered"
 STATUS_PREFIXES: dict[Status, str] = {"stopped": STOP, "incomplete": "Photic incomplete: ", "excluded": EXCLUDED_BLOCK}
 RECORD = "Photic record "  # see carried_record
 CHANNEL_GAP = "BAD_missing@@"  # before a label: MNE's way to tie an annotation to one channel
@@ -18,7 +18,8 @@ FLASH_MARK_S = 0.004
 
 def is_structure(text: str) -> bool:
     """Whether the annotation is one that is written anew from the blocks and settings."""
-    return text in (GAP, PADDING, BASELINE, RELAXATION, SIMULATED) or text.startswith((ANALYSIS, CHANNEL_GAP, RECORD))
+    whole_texts = (GAP, PADDING, BASELINE, RELAXATION, SIMULATED, COVERED)
+    return text in whole_texts or text.startswith((ANALYSIS, CHANNEL_GAP, RECORD))
 
 
 def is_of_trains_or_eyes(text: str) -> bool:
@@ -32,10 +33,13 @@ def analysis(settings: Analysis) -> list[Annotation]:
 
 def opening(block: Block) -> list[Annotation]:
     """The baseline and the train's start."""
-    return [
+    found = [
         Annotation(block.span[0], block.baseline_s, BASELINE),
         Annotation(block.onset_s, 0.0, f"{ON}{block.frequency_hz:g} Hz"),
     ]
+    if block.is_covered:
+        found.append(Annotation(block.onset_s, 0.0, COVERED))
+    return found
 
 
 def train_end(block: Block) -> Annotation:

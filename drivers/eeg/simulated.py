@@ -25,6 +25,7 @@ class Preset:
     build_up_s: float = 1.0
     harmonics_uv: tuple[float, ...] = ()  # of a steady response that is the same at every rate
     is_photosensitive: bool = False
+    pick_up_uv: float = 0.0  # of the spike that the lamp's cable induces at each flash
 
 
 PRESETS = {
@@ -34,9 +35,12 @@ PRESETS = {
     "theta": Preset("strong theta driving", evoked_uv=36.0, resonance_hz=5.5, ringing_s=0.17, build_up_s=2.5),
     "faint": Preset("faint, as real responses are", 0.0, harmonics_uv=(1.1, 1.3, 0.3)),
     "photosensitive": Preset("photosensitive: spike-wave at some rates", 18.0, is_photosensitive=True),
+    "pickup": Preset("no response, but pick-up from the lamp's cable", 0.0, pick_up_uv=20.0),
 }
 _LATENCY_S = 0.075
 _EVOKED_S = 1.5
+_SPIKE_S = 0.005
+_HELD_BACK_S = 0.15  # pick-up has no latency, so its samples wait until the lamp has reported the flash
 # Site: how far back it lies, from 0 (forehead) to 1 (occiput).
 _DEPTHS = {
     "O1": 0.95, "Oz": 1.0, "O2": 0.97, "Fp1": 0.0, "Fp2": 0.0, "C3": 0.45, "C4": 0.45, "Pz": 0.75,
@@ -69,6 +73,8 @@ class SimulatedSubject:
         self._filter, self._clock, self._preset, self._rate = lfilter, clock, PRESETS[preset], rate_hz
         self._random = np.random.default_rng(seed)
         self._depth = np.array([_DEPTHS.get(label, 0.5) for label in labels])[:, None]
+        self._coupling = np.random.default_rng([seed, 2]).uniform(0.3, 1.3, (n_channels, 1))
+        self._held_back_s = _HELD_BACK_S if self._preset.pick_up_uv else 0.0
         self.photosensitivity = None
         if self._preset.is_photosensitive:
             sides = [1.0 if label.startswith("T") else _SIDES.get(label[-1], 1.0) for label in labels]
@@ -83,6 +89,16 @@ class SimulatedSubject:
         for _ in range(2):  # let the filters settle
             self._next_second()
         self._start_s = clock.now()
+
+    def pick_up(self, host_s: float) -> None:
+        """Induce the cable's spike of a flash at this time on the host's clock, whether or not it is seen."""
+        if not self._preset.pick_up_uv:
+            return
+        start, width = (host_s - self._start_s) * self._rate - self._sent, _SPIKE_S * self._rate  # in samples
+        n = max(0, math.ceil(start + width) + 1)
+        self._make(n)
+        spike = np.diff(np.clip(np.arange(n + 1) - 0.5, start, start + width))  # the share of each sample in it
+        self._ahead[:, :n] += self._preset.pick_up_uv * self._coupling * spike
 
     def see_flash(self, host_s: float) -> None:
         """Evoke a response to a flash at this time on the host's clock."""
@@ -106,7 +122,7 @@ class SimulatedSubject:
         self._ahead[:, :n] += (0.05 + 0.95 * self._depth**4) * wave
 
     def read(self) -> Chunk | None:
-        n = int((self._clock.now() - self._start_s) * self._rate) + 1 - self._sent
+        n = int((self._clock.now() - self._held_back_s - self._start_s) * self._rate) + 1 - self._sent
         if n <= 0:
             return None
         self._make(n)

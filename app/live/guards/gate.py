@@ -52,6 +52,7 @@ class Situation:
     holds: Collection[Hold]
     limits: Collection[Limit]
     undecided: Collection[Limit] = ()  # those that would follow if the unanswered flags were PPRs
+    is_covered: bool | None = False  # on the operator's word; None if it is not known
     dark_s: float  # since the last flash that was, or may have been, given
     needed_dark_s: float
 
@@ -70,7 +71,7 @@ def ask(train: Train, situation: Situation) -> Answer:
         return Answer.FORBIDDEN
     # A manual train pauses the protocol with a hold of its own.
     own = Cause.MANUAL_TRAIN if train.route is Route.MANUAL else None
-    if any(hold.cause is not own for hold in situation.holds):
+    if any(hold.cause is not own for hold in situation.holds) or situation.is_covered != train.plan.covered:
         return Answer.HELD
     if situation.dark_s < situation.needed_dark_s:
         return Answer.TOO_SOON
@@ -99,7 +100,7 @@ def _directions(protocol: Protocol | None, frequency_hz: float, series: Series |
     """In which the protocol comes to this rate. Outside a series its rates tell, and both count if they do not."""
     if series:
         return (series,)
-    steps = [step.frequencies_hz for step in (protocol.steps if protocol else ()) if step.series is None]
+    steps = [step.frequencies_hz for step in (protocol.steps if protocol else ()) if not (step.series or step.covered)]
     if not any(frequency_hz in rates_hz for rates_hz in steps):
         return ()
     runs = [rates_hz for rates_hz in steps if len(set(rates_hz)) > 1] or [[rates_hz[0] for rates_hz in steps]]

@@ -25,6 +25,7 @@ class Cause(Enum):
     NO_KEYBOARD = auto()
     DIALOG = auto()
     SERIES = auto()
+    COVER = auto()  # to be put on or taken off. Only the operator's word on it lifts this
     MANUAL_TRAIN = auto()
 
 
@@ -44,6 +45,8 @@ FROZEN = Hold(Cause.FROZEN, "The window froze for 1 s, so the traces could not b
 NO_KEYBOARD = Hold(Cause.NO_KEYBOARD, "Photic lost the keyboard, so Esc could not stop the lamp.")
 DIALOG = Hold(Cause.DIALOG, "A dialog was opened.")
 DOWN_SERIES = Hold(Cause.SERIES, "The upward series is over, and the downward series is next.")
+COVER_ON = Hold(Cause.COVER, "The next train is a control, with the lamp covered.")
+COVER_OFF = Hold(Cause.COVER, "The next train is to be seen, and the lamp may be covered.")
 MANUAL_TRAIN = Hold(Cause.MANUAL_TRAIN, "Paused for a manual train.")
 
 NEEDS_ANSWER = frozenset({Cause.PPR, Cause.DISCHARGE})  # Resume does not lift these

@@ -63,6 +63,8 @@ def _way_on(progress: Progress, *, can_reconnect: bool) -> str:
     for hold in progress.holds:
         if hold.cause in _REMEDIES:
             return f"{_REMEDIES[hold.cause]}, then press Resume (R)."
+    if progress.cover_asked is not None:
+        return f"{'Cover the lamp' if progress.cover_asked else 'Take the cover off'}, then confirm it in the panel."
     if progress.is_held_for(Cause.SERIES):
         return "Press Resume (R) to start the downward series."
     return "Press Resume (R) to go on."

@@ -15,6 +15,7 @@ from ...live.guards.holds import Cause
 from ...live.progress import Progress
 from ..widgets.builders import STRETCH, button, message, row, slot
 from ..widgets.jobs import Jobs
+from .cover_section import COVER_KEYS, CoverSection
 from .flag_section import DISMISS_KEYS, FlagSection
 from .look_back import LookBack, Stretch
 from .sections import GO_ON_KEYS, ManualSection, NoteSection, PprSection
@@ -30,7 +31,8 @@ class SessionControls(QWidget):
         self._look_back = look_back
         self.ppr, self.note, self.train = PprSection(engine, self._go_on), NoteSection(engine), ManualSection(engine)
         self.flag = FlagSection(engine, self.mark_ppr)
-        self.panel = SidePanel(self.flag, self.ppr, self.note, self.train)
+        self.cover = CoverSection(self._confirm_cover)
+        self.panel = SidePanel(self.flag, self.cover, self.ppr, self.note, self.train)
         self.panel.typing_began.connect(self._hold_for_typing)
         self.panel.left.connect(self.setFocus)
         self.train.left.connect(look_back.stop_paging)
@@ -52,6 +54,7 @@ class SessionControls(QWidget):
             self._bind(keys, self.mark_ppr)
         self._bind(GO_ON_KEYS, self._go_on)
         self._bind(DISMISS_KEYS, self.flag.dismiss)
+        self._bind(COVER_KEYS, self.cover.answer)
         course = (self.pause, self.resume, self.skip, self.repeat, self.manual)
         self.setLayout(row(*course, STRETCH, *notes, STRETCH, look_back.open_button, self.reconnect, self.end))
 
@@ -65,19 +68,21 @@ class SessionControls(QWidget):
     def refresh(self, progress: Progress) -> None:
         lit, after_ppr = progress.phase == "train", progress.is_held_for(Cause.PPR)
         needs_answer = progress.needs_answer
-        self.resume.setEnabled(bool(progress.holds) and not lit and not needs_answer)
+        self.resume.setEnabled(bool(progress.holds) and not lit and not needs_answer and progress.cover_asked is None)
         self.skip.setEnabled(progress.phase != "idle" or progress.upcoming is not None)
         self.repeat.setEnabled(progress.can_repeat and not needs_answer)
         self.manual.setEnabled(not lit and not needs_answer)
         self.reconnect.setEnabled(progress.device_fault and not self._jobs.busy)
         self.ppr.refresh(is_held=after_ppr)
         self.flag.refresh(progress.unanswered_flags)
+        self.cover.refresh(progress.cover_asked)
 
     def conclude(self) -> None:
         """The session is over. A PPR's details and a note that was begun can still be finished."""
         self._is_over = True
         self.train.hide()
         self.flag.refresh(())
+        self.cover.refresh(None)
         self.ppr.refresh(is_held=False)
         self.ppr.save_typed()
 
@@ -124,6 +129,10 @@ class SessionControls(QWidget):
             self.setFocus()
             self.ppr.save_typed()
             self._towards_light(self._engine.conductor.go_on_after_ppr)
+
+    def _confirm_cover(self, covered: bool) -> None:
+        self.setFocus()
+        self._towards_light(lambda: self._engine.conductor.confirm_cover(covered=covered))
 
     def _towards_light(self, command: Callable[[], None]) -> None:
         """A train may follow before the next frame."""

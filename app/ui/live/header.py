@@ -90,7 +90,7 @@ class LiveHeader(QWidget):
             self.now.setText(
                 {
                     "baseline": f"Baseline, {left}",
-                    "train": f"Flashing at {plan.frequency_hz:g} Hz, {left}",
+                    "train": f"{'Covered lamp' if plan.covered else 'Flashing'} at {plan.frequency_hz:g} Hz, {left}",
                     "relaxation": f"Relaxation, {left}",
                 }[progress.phase]
             )
@@ -98,8 +98,9 @@ class LiveHeader(QWidget):
         eyes = ""
         if coming and self.ppr_button.isVisible():  # a replay instructs nobody
             eyes = ", eyes close as it starts" if coming.eyes == "closure" else f", eyes {coming.eyes}"
+        cover = ", lamp covered" if coming and coming.covered else ""
         self.next.setText(
-            f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz{eyes}" if coming else "Next: the end"
+            f"Next: {coming.train_s:.3g} s at {coming.frequency_hz:g} Hz{cover}{eyes}" if coming else "Next: the end"
         )
         self.eyes.setText(f"Eyes {progress.eyes}" if progress.eyes else "")
         behind_s = elapsed_s(self._plans, progress)

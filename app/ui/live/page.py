@@ -14,6 +14,7 @@ from ...analysis.study import Block
 from ...live.display.running_locked import RunningLocked
 from ...live.display.running_transform import HISTORY_S, LiveTransform
 from ...live.engine import Engine
+from ...live.origin_cautions import origin_cautions
 from ...live.progress import Progress
 from ...live.replay import Replay
 from ...store.schema import SessionInfo
@@ -41,6 +42,10 @@ _LOCKED_EVERY = 4  # rounds of turns, which makes 2.5 times a second
 _CUT_SHORT = ("stopped", "interrupted")
 LAYOUT_KEY = "F2"
 _WARNINGS_S = 20.0  # how long the warnings from the session's start stand
+_COVER_REMINDERS = {
+    True: "The lamp is covered. Take the cover off when the control is over.",
+    None: "The lamp may be covered. Check it before the next train.",
+}
 
 
 class LivePage(QWidget):
@@ -104,6 +109,7 @@ class LivePage(QWidget):
         if any(plan.series for plan in (info.protocol.blocks if info.protocol else ())):
             self._switch_layout()
         self._shown: tuple[str, list[BlockResult]] | None = None
+        self._origin_cautions: Sequence[str] = ()
         self._profiled: object = None
         self._turns = 0
         self._frame_timer, self._plot_timer = self._timer(self.draw_frame), self._timer(self._draw_next_plot)
@@ -157,7 +163,7 @@ class LivePage(QWidget):
         self._draw_traces(notes)
         self.header.show_progress(progress)
         self.header.timeline.set_outcomes(self._outcomes(progress))
-        self.header.show_cautions(self._cautions())
+        self.header.show_cautions(self._cautions(progress))
         can_reconnect = self.controls is not None and self.controls.reconnect.isEnabled()
         self.header.banner.show_advice(advise(progress, can_reconnect=can_reconnect))
         if isinstance(run, Engine):
@@ -165,8 +171,13 @@ class LivePage(QWidget):
             if self.isVisible():
                 run.conductor.heartbeat()  # last, so that a frame that fails counts as a frozen window
 
-    def _cautions(self) -> Sequence[str]:
-        return self._warnings if self.run.recording().duration_s < _WARNINGS_S else ()
+    def _cautions(self, progress: Progress) -> Sequence[str]:
+        cautions = list(self._origin_cautions)
+        if progress.is_covered is not False and progress.cover_asked is None:
+            cautions.append(_COVER_REMINDERS[progress.is_covered])  # also at the end: the next session will not ask
+        if self.run.recording().duration_s < _WARNINGS_S:
+            cautions += self._warnings
+        return cautions
 
     def _draw_traces(self, notes: Sequence[tuple[float, str]]) -> None:
         """Beside earlier EEG they have half the width, and so half the time: a wave keeps its shape."""
@@ -212,6 +223,7 @@ class LivePage(QWidget):
         if self._shown and self._shown[0] == site and list(map(id, self._shown[1])) == list(map(id, results)):
             return
         self._shown = site, results
+        self._origin_cautions = list(origin_cautions(results).values())
         grew = len(results) > len(self.table.rows)
         self.table.set_rows([single_train.remarked_row(result, site) for result in results])
         if grew:
@@ -224,7 +236,7 @@ class LivePage(QWidget):
         alpha_hz = summary.alpha_peak_hz(results)
         self.profile.show_profiles(
             {theme.BLUE: summary.resonance_profile(results)},
-            [plan.frequency_hz for plan in (*self._plans, *results)],
+            [train.frequency_hz for train in (*self._plans, *results) if not train.covered],
             alpha_hz if isinstance(alpha_hz, float) else None,
         )
 
@@ -236,8 +248,8 @@ class LivePage(QWidget):
 
     def show_ending(self, headline: str, detail: str, *actions: QWidget) -> None:
         """Keep the last picture, and offer what can be done next."""
-        self.draw_frame()
         self._show_table()
+        self.draw_frame()
         self.freeze()
         for _ in self._blocks_in_view(self.run.recording().duration_s):
             self._advance_locked()

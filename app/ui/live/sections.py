@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeyEvent
-from PyQt5.QtWidgets import QFormLayout, QLineEdit
+from PyQt5.QtWidgets import QCheckBox, QFormLayout, QLineEdit
 
 from ....protocols.errors import InputError
 from ...live.engine import Engine
@@ -114,12 +114,16 @@ class ManualSection(Section):
         self.rate, self.length = number_field(10, 0.5, 60, "Hz"), number_field(5, 1, 120, "s")
         self.rate.setAccessibleName("Rate")
         self.length.setAccessibleName("Length")
+        self.covered = QCheckBox("A &control, with the lamp covered")
+        self.covered.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # Space pauses; Alt+C ticks it
         self.problem = label(role="problem", wrap=True)
         buttons = row(STRETCH, button("Cancel", self._close), button("Flash (Ctrl+Enter)", self._give))
-        self.setLayout(column(row((self.rate, 1), "for", (self.length, 1)), self.problem, buttons, margin=8))
+        train = row((self.rate, 1), "for", (self.length, 1))
+        self.setLayout(column(train, self.covered, self.problem, buttons, margin=8))
 
     def begin(self) -> None:
         self.problem.clear()
+        self.covered.setChecked(False)
         self.show()
         self.rate.setFocus()
         self.rate.selectAll()
@@ -135,7 +139,7 @@ class ManualSection(Section):
     def _give(self) -> None:
         self.left.emit()
         try:
-            self._engine.conductor.manual(self.rate.value(), self.length.value())
+            self._engine.conductor.manual(self.rate.value(), self.length.value(), covered=self.covered.isChecked())
         except InputError as error:
             self.problem.setText(str(error))
         else:

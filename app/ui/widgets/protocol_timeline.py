@@ -84,6 +84,8 @@ class Timeline(QWidget):
                 _paint_train(painter, QRectF(train_x, 19, train_px, 12), self.outcomes.get(index))
                 painter.setPen(QColor(theme.TEXT))
                 text = f"{plan.frequency_hz:g}" + (" Hz" if plan.total_s * scale > 44 else "")
+                if plan.covered:
+                    text = f"{text} covered" if plan.total_s * scale > 100 else f"({text})"
                 width = self.fontMetrics().horizontalAdvance(text)
                 if (left := min(train_x + (train_px - width) / 2, self.width() - width)) >= free_x:
                     painter.drawText(QRectF(left, 0, width, 16), Qt.AlignmentFlag.AlignCenter, text)

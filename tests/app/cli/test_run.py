@@ -6,6 +6,7 @@ import numpy as np
 import pypdf
 import pytest
 
+from photic.app.live.engine import Engine
 from tests.support import signals
 from tests.support.outlets import Outlet
 from tests.support.results import assert_same_numbers, unexplained_nulls
@@ -118,3 +119,21 @@ def test_a_run_in_real_time_warns_if_the_computer_cannot_be_kept_awake(cli, tmp_
     protocol = protocol_file(tmp_path, baseline_s=1, train_s=1)
     assert "cannot keep this computer awake" in cli("run", protocol, "--source", "sim", "--lamp", "sim")[2]
     assert "awake" not in cli("run", protocol, *SIMULATED)[2].replace(str(tmp_path), "")
+
+
+def test_a_control_is_refused_with_a_real_lamp(cli, tmp_path):
+    devices = ("--source", "sim", "--lamp", f"serial:{tmp_path / 'lamp'}", "--screened")
+    status, _, errors = cli("run", protocol_file(tmp_path, more="covered = true"), *devices, "--out", tmp_path / "s")
+    assert status == 2 and "nobody can confirm that the lamp is covered" in errors
+    assert not (tmp_path / "s").exists()
+
+
+def test_a_caution_on_a_signals_origin_is_told_once(cli, tmp_path, monkeypatch):
+    def made_up(engine, real=Engine.results.fget):
+        return {n: row.updated(origin="lamp", origin_caution="Move the cable.") for n, row in real(engine).items()}
+
+    monkeypatch.setattr(Engine, "results", property(made_up))
+    monkeypatch.setattr("photic.app.report.pdf.write_report", lambda *_, **__: None)
+    protocol = protocol_file(tmp_path, [12, 14], more="covered = true")
+    status, _, errors = cli("run", protocol, *SIMULATED, "--out", tmp_path / "s")
+    assert status == 0 and errors.count("Hz: Move the cable.") == 1

@@ -94,7 +94,7 @@ class Seen:
 
 
 class Day(RuleBasedStateMachine):
-    n_sessions = n_trains = n_after_ppr = n_after_earlier_ppr = n_exports = 0
+    n_sessions = n_trains = n_after_ppr = n_after_earlier_ppr = n_exports = n_covered = 0
 
     @initialize(name=st.sampled_from(list(PROTOCOLS)), last_ending=st.fixed_dictionaries(ENDINGS))
     def begin(self, name, last_ending):
@@ -113,7 +113,7 @@ class Day(RuleBasedStateMachine):
 
     def _start(self, name):
         Day.n_sessions += 1
-        self.name, self.trains, self.ticket = name, [], None
+        self.name, self.trains, self.ticket, self.is_covered = name, [], None, False
         self.provoking = []  # for each mark, the trains that must count
         self.owed, self.offered = set(), set()  # the operator's words that light needs, and those on their way
         folder = Path(self.folder.name, str(Day.n_sessions), "session")
@@ -139,6 +139,9 @@ class Day(RuleBasedStateMachine):
             self.breaches.append(f"a flash at {due_s} s, before the operator's {self.owed}")
         if (ticket := (id(self.device), self.device._train)) != self.ticket:
             self.ticket = ticket
+            Day.n_covered += self.is_covered
+            if self.engine.progress.plan.covered != self.is_covered:
+                self.breaches.append(f"{self.engine.progress.plan} was given with the cover in the wrong place")
             train = self._seen(round(1 / self.device._period_s, 3), self.engine.progress.plan.series)
             self._judge(replace(train, first_s=due_s, last_s=due_s))
         self.trains[-1].last_s = due_s
@@ -196,6 +199,7 @@ class Day(RuleBasedStateMachine):
             if self.engine.progress.holds:
                 self.confirm()
                 self.resume()
+                self.move_the_cover(confirms=True)
             self._step(may_hurry=True)
         self.wait(into_s)
 
@@ -250,11 +254,27 @@ class Day(RuleBasedStateMachine):
     def press(self, command):
         getattr(self.engine.conductor, command)()
 
-    @rule(rate_hz=st.sampled_from([1, 4, 8, 12, 20, 30, 60]), train_s=st.sampled_from([3, 12]))
-    def manual(self, rate_hz, train_s):
+    @rule(rate_hz=st.sampled_from([1, 4, 8, 12, 20, 30, 60]), train_s=st.sampled_from([3, 12]), covered=st.booleans())
+    def manual(self, rate_hz, train_s, covered):
         with contextlib.suppress(InputError):
-            self.engine.conductor.manual(rate_hz, train_s)
+            self.engine.conductor.manual(rate_hz, train_s, covered=covered)
             self.offered.add("resume")
+
+    @rule(rate_hz=st.sampled_from([1, 8, 20]), into_s=st.sampled_from([0, 2.5, 9]))
+    def give_a_control(self, rate_hz, into_s):
+        self.manual(rate_hz, 3, covered=True)
+        self._step()
+        self.move_the_cover(confirms=True)
+        self.wait(into_s)
+
+    @precondition(lambda self: self.engine.progress.cover_asked is not None)
+    @rule(confirms=st.booleans())
+    def move_the_cover(self, confirms):
+        if (asked := self.engine.progress.cover_asked) is not None:
+            self.is_covered = asked
+            if confirms:
+                self.engine.conductor.confirm_cover(covered=asked)
+            self._step()
 
     @rule(fault=st.sampled_from(list(GRACE_S)))
     def cause(self, fault):
@@ -355,6 +375,7 @@ def test_no_command_or_fault_lights_the_lamp_against_the_rules():
     run_state_machine_as_test(seed(int(os.environ.get("PHOTIC_RANDOM_SEED", 0)))(Day), settings=options)
     print(
         f"{Day.n_sessions} sessions, {Day.n_exports} exports read back, {Day.n_trains} trains: {Day.n_after_ppr} after "
-        f"a PPR of their own session, {Day.n_after_earlier_ppr} after one of an earlier session"
+        f"a PPR of their own session, {Day.n_after_earlier_ppr} after one of an earlier session, "
+        f"{Day.n_covered} covered"
     )
-    assert Day.n_after_ppr > 0 and Day.n_after_earlier_ppr > 0
+    assert Day.n_after_ppr > 0 and Day.n_after_earlier_ppr > 0 and Day.n_covered > 0
