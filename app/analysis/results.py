@@ -200,6 +200,7 @@ class Evidence(Measured):
     both: Energy
     left: Energy | None = None
     right: Energy | None = None
+    test_gain: float | None = None  # the non-centrality that 1 µV² of the response, as it was found, gives the test
 
 
 class Latency(Measured):

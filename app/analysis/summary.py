@@ -9,7 +9,7 @@ from ...drivers.channels import OCCIPITAL
 from ...dsp.uncertainty import holm
 from ..version import software_version
 from .derivations import why_sides_differ
-from .rates import pooled_size, rate_p_value, rate_smallest_uv
+from .rates import pooled_size, rate_p_value, rate_size, rate_smallest_uv
 from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results, Why
 from .study import Study
 
@@ -91,10 +91,10 @@ def resonance_profile(blocks: Sequence[BlockResult], why_no_sides: str | None = 
 
 def _point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | None) -> ProfilePoint:
     group = [block for block in given if block.p_value is not None]
-    snrs_db = (channel.harmonics[0].snr_db for block in group for channel in main_channels(block))
+    snrs_db = (line.snr_db for block in group for channel in main_channels(block) for line in channel.harmonics[:1])
     p_value, evidence = rate_p_value(given), [block.evidence for block in group if block.evidence]
     no_size = group[0].reasons.get("response_uv", "the trains were analysed by an older version")
-    response_uv, response_interval_uv = _size_or([found.both for found in evidence], no_size)
+    response_uv, response_interval_uv = rate_size(given) if evidence else (Why(no_size), Why(no_size))
     no_left, no_right = (why_no_sides or f"it needs {site}" if evidence else no_size for site in ("O1", "O2"))
     left_uv, left_interval_uv = _size_or([found.left for found in evidence], no_left)
     right_uv, right_interval_uv = _size_or([found.right for found in evidence], no_right)

@@ -30,7 +30,7 @@ def analyze_block(
 ) -> BlockResult:
     """Analyse `study.blocks[number - 1]`; the result depends only on the samples in its needed span.
 
-    A `brief` result is without the channels' spectra and harmonics, so no session can be summarised from it.
+    A `brief` result is without the channels' spectra and harmonics, so its session gets no alpha peak or SNR.
     A `memory` saves time where the block is analysed again, and changes nothing.
     """
     block = study.blocks[number - 1]
