@@ -18,6 +18,8 @@ from photic.app.analysis.blocks.locked import LockedCurve, locked_curve, running
 from photic.app.analysis.blocks.timing import MIN_DOMINANCE, dominance, with_timing
 from photic.app.analysis.results import Locked
 from photic.app.analysis.study import Block, Study
+from photic.app.analysis.summary import summarize
+from photic.app.analysis.views.rate_view import mean_curve, rate_trains
 from photic.drivers.channels import OCCIPITAL, match_sites
 from photic.drivers.files.formats.edf import read_edf
 from photic.dsp import cwt
@@ -39,6 +41,7 @@ def run(folder: Path) -> None:
         _led_table()
         for name in _FOLDERS:
             _added_table(name, list(pool.map(_added, [name] * len(RATES_HZ), RATES_HZ)))
+        _added_table("rest, mean of three", list(pool.map(_added_thrice, RATES_HZ)))
         _sham_table({name: list(pool.map(_shams, [name] * len(RATES_HZ), RATES_HZ)) for name in _FOLDERS})
         _dominance_table([trial for trials in pool.map(_shaped, RATES_HZ) for trial in trials])
         adults, children = (list(pool.map(_k_drive, [name] * len(RATES_HZ), RATES_HZ)) for name in _FOLDERS)
@@ -137,6 +140,21 @@ def _added(name: str, rate_hz: float) -> _Timed:
         truth = (_LATE, _LINGERING, _LATE, _LINGERING, _FADING)[index % 5]
         wave = _response(rate_hz, truth, draw.uniform(0, 2 * np.pi, 2))
         timed.append((truth, analyze_block(_with_wave(study, block, wave), 1, brief=True).locked))
+    return timed
+
+
+def _added_thrice(rate_hz: float) -> _Timed:
+    """Each person's three trains follow each other, so that they share no background."""
+    draw, timed = np.random.default_rng(0), []
+    for index, study in enumerate(_people("rest")):
+        truth = (_LATE, _LINGERING, _LATE, _LINGERING, _FADING)[(index + round(rate_hz)) % 5]
+        blocks = tuple(signals.block(rate_hz, 5 + 17 * n, _TRAIN_S, 3, 4) for n in range(3))
+        study, wave = replace(study, blocks=blocks), _response(rate_hz, truth, draw.uniform(0, 2 * np.pi, 2))
+        for block in blocks:
+            study = _with_wave(study, block, wave)
+        (trains,) = rate_trains(summarize(study, [analyze_block(study, number) for number in (1, 2, 3)]))
+        if (mean := mean_curve(study, trains)) and mean.timing:
+            timed.append((truth, mean.timing))
     return timed
 
 

@@ -16,13 +16,15 @@ from ...protocols.errors import InputError
 from ..analysis.blocks.block import analyze_block
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
-from ..analysis.results import BlockResult, Verdict
+from ..analysis.results import BlockResult, Latency, Results
+from ..analysis.summary import summarize
 from ..api import open_session
 from ..store.disk.safe_writing import replace_text
 from ..store.folder import Session
 from ..store.schema import REPORT_FILE, RESULTS_FILE
 from ..version import software_version
-from .statistics import BlockValues, Member, block_values
+from ..words import origin
+from .statistics import LATENCIES, BlockValues, Member, block_values
 from .table import Listed
 
 
@@ -30,7 +32,7 @@ class SurveyedTrain(BaseModel):
     frequency_hz: float
     onset_s: float
     duration_s: float
-    verdict: Verdict
+    verdict: str
     p_value: float | None
     remarks: str
 
@@ -41,6 +43,8 @@ class Outcome(BaseModel):
     subject: str = ""  # the session's own code
     blocks: list[BlockValues] = []
     trains: list[SurveyedTrain] = []
+    latency: Latency | None = None
+    latency_remark: str = ""
     evidence: str | None = None
     n_flags: int | None = None
     simulated: bool = False
@@ -83,7 +87,8 @@ def members(listed: Sequence[Listed], outcomes: Sequence[Outcome]) -> list[Membe
                     f"{entry.origin}: {person} is in both {group} and {entry.group}, but the test needs separate "
                     "people. Correct the group, or give each person a code of their own in a subject column."
                 )
-            found.append(Member(person, group, outcome.blocks))
+            whole = {LATENCIES[latency.delay_known]: latency.ms} if (latency := outcome.latency) else {}
+            found.append(Member(person, group, outcome.blocks, whole))
     return found
 
 
@@ -121,7 +126,7 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
             flashes=entry.flashes,
         )
         study = session.study
-        results = [analyze_block(study, number + 1, brief=True) for number in range(len(study.blocks))]
+        results = summarize(study, [analyze_block(study, n + 1, brief=True) for n in range(len(study.blocks))])
     except Exception as error:  # one bad file must not end the run
         return Outcome(
             problem=str(error) if isinstance(error, InputError | OSError) else f"It could not be analysed ({error!r})."
@@ -130,15 +135,22 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
     outcome = Outcome(
         subject=_own_code(session),
         blocks=blocks,
-        trains=[_surveyed(block) for block in results],
+        trains=[_surveyed(block) for block in results.blocks],
+        latency=results.latency,
+        latency_remark=" ".join(origin.latency_lines(results)),
         evidence=course.evidence,
         n_flags=len(course.discharges),
         simulated=course.simulated,
-        warnings=course.warnings,
+        warnings=(*course.warnings, *_origin_warnings(results)),
         problem=None if blocks else "It has no whole train that can be assessed.",
     )
     replace_text(file, outcome.model_dump_json())
     return outcome
+
+
+def _origin_warnings(results: Results) -> list[str]:
+    lines = origin.origin_lines(results.resonance_profile)
+    return [*lines, "Its sizes and times at those rates are left out of the groups."] if lines else []
 
 
 def _own_code(session: Session) -> str:
@@ -151,7 +163,7 @@ def _surveyed(block: BlockResult) -> SurveyedTrain:
         frequency_hz=block.frequency_hz,
         onset_s=block.onset_s,
         duration_s=block.duration_s,
-        verdict=block.verdict,
+        verdict=origin.train_verdict(block),
         p_value=block.p_value,
         remarks=" ".join(block_remarks(block)),
     )

@@ -1,13 +1,17 @@
 """A cohort's tables and figure."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..analysis.results import NOTICE
 from ..export.spreadsheet import write_csv
 from ..report.figures.canvas import drawing, explain_absence
 from ..report.figures.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..store.disk.safe_writing import replacing
-from .statistics import MEASURES, Cohort
+from .statistics import LATENCIES, MEASURES, Cohort
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _AXES = (
     "k_drive (ratio)",
@@ -17,7 +21,7 @@ _AXES = (
     "Response (µV)",
     "Trains driven (share)",
     "Response begins (s)",
-    "Response ends (s)",
+    "Response ends, from last flash (s)",
     "Response holds (share)",
 )
 _COLOURS, _MARKERS = (BLUE, RED, GREEN, PURPLE, ORANGE, GREY), "os^Dv"
@@ -67,10 +71,12 @@ def write_cohort(cohort: Cohort, folder: Path, *, simulated: bool) -> None:
 
 def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
     groups = sorted({mean.group for mean in cohort.means})
-    with drawing(path, 6.8) as figure:
+    with drawing(path, 8.2) as figure:
         figure.set_layout_engine("constrained")
-        handles = {}
-        for axes, measure, title in zip(figure.subplots(3, 3).flat, MEASURES, _AXES, strict=True):
+        handles, grid = {}, figure.add_gridspec(4, 3, height_ratios=(3, 3, 3, 2))
+        _draw_latencies(figure.add_subplot(grid[3, :]), cohort, groups)
+        for place, (measure, title) in enumerate(zip(MEASURES, _AXES, strict=True)):
+            axes = figure.add_subplot(grid[divmod(place, 3)])
             means = [mean for mean in cohort.means if (mean.cell.by, mean.cell.measure) == ("rate", measure)]
             axes.set(xlabel="Flash rate (Hz)", ylabel=title)
             if not means:
@@ -94,3 +100,23 @@ def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
         if simulated:
             caption = f"INCLUDES SIMULATED SESSIONS. {caption}"
         figure.supxlabel(f"{caption}\n{NOTICE}", size=6.5)
+
+
+def _draw_latencies(axes: "Axes", cohort: Cohort, groups: list[str]) -> None:
+    axes.set_xlabel("Latency (ms)")
+    means = [mean for mean in cohort.means if mean.cell.by == "session"]
+    if not means:
+        explain_absence(axes, "nobody has this value")
+        return
+    differing = {(test.cell, name) for test in cohort.comparisons if test.p_corrected < 0.05 for name in test.groups}
+    labels = []
+    for row, mean in enumerate(means):
+        index = groups.index(mean.group)
+        colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
+        axes.errorbar(mean.mean, row, xerr=mean.standard_error or 0, color=colour, marker=marker, ms=3, capsize=2)
+        star = " *" if (mean.cell, mean.group) in differing else ""
+        delay = "" if mean.cell.measure == LATENCIES[True] else ", with the amplifier's delay"
+        labels.append(f" {mean.group[:30]}{delay}{star}")
+    for row, words in enumerate(labels):
+        axes.text(0, row - 0.2, words, size=6, transform=axes.get_yaxis_transform())
+    axes.set(yticks=[], ylim=(len(means) - 0.5, -0.8))

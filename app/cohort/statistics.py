@@ -1,8 +1,8 @@
 """Comparing groups of people. The person is the unit: a person's blocks and sessions are averaged first."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -10,11 +10,13 @@ from pydantic import BaseModel
 from scipy import stats
 
 from ...dsp.uncertainty import holm
-from ..analysis.results import BlockResult
+from ..analysis.results import BlockResult, Results
 from ..analysis.summary import RATE_BANDS_HZ, band_of, coefficient, nominal_hz
 
 _COEFFICIENTS = ("k_drive", "k_hold", "t_rise_s", "t_delay_s")
 MEASURES = (*_COEFFICIENTS, "response_uv", "driven_share", "locked_onset_s", "locked_offset_s", "locked_hold")
+# Never pooled: an amplifier can add more than groups differ by.
+LATENCIES = {True: "latency_ms", False: "latency_with_amplifier_ms"}  # by whether the delay is known
 
 
 class BlockValues(BaseModel):
@@ -31,13 +33,14 @@ class Member:
     person: str
     group: str
     blocks: Sequence[BlockValues]
+    whole: Mapping[str, float] = field(default_factory=dict)  # the measures of the whole recording
 
 
 @dataclass(frozen=True, order=True)
 class Cell:
     """One measure at one flash rate or band of rates. `order` is that rate, or the band's lower edge, in Hz."""
 
-    by: str  # "rate" or "band"
+    by: str  # "rate", "band", or "session" for a measure of all rates together
     order: float
     level: str
     measure: str
@@ -70,31 +73,35 @@ class Cohort:
     comparisons: list[Comparison]
 
 
-def block_values(blocks: Iterable[BlockResult]) -> list[BlockValues]:
-    """Of the whole, assessable blocks. k_hold and the times count only where they describe a response."""
+def block_values(results: Results) -> list[BlockValues]:
+    """Of the whole blocks with a verdict, at rates with one."""
+    rates = {point.frequency_hz: point for point in results.resonance_profile if point.driven is not None}
     found = []
-    for block in blocks:
-        if block.driven is not None and block.status == "complete":
-            values = {
-                **{name: coefficient(block, name) for name in _COEFFICIENTS},
-                "response_uv": block.response_uv,
-                "driven_share": float(block.driven),
-            }
-            if locked := block.locked:
-                values |= {
-                    "locked_onset_s": locked.onset_s,
-                    "locked_offset_s": locked.offset_s,
-                    "locked_hold": locked.hold,
-                }
-            known = {name: value for name, value in values.items() if value is not None}
-            found.append(BlockValues(frequency_hz=nominal_hz(block.frequency_hz), values=known))
+    for block in results.blocks:
+        rate = rates.get(nominal_hz(block.frequency_hz))
+        if rate and block.driven is not None and block.status == "complete":
+            values = {"driven_share": float(block.driven)}
+            if not (block.origin or rate.origin):  # a mean has no room for the caution
+                values |= _measures(block)
+            found.append(BlockValues(frequency_hz=rate.frequency_hz, values=values))
     return found
+
+
+def _measures(block: BlockResult) -> dict[str, float]:
+    """k_hold and the times count only where they describe a response."""
+    values = {name: coefficient(block, name) for name in _COEFFICIENTS} | {"response_uv": block.response_uv}
+    if locked := block.locked:
+        values |= {"locked_onset_s": locked.onset_s, "locked_offset_s": locked.offset_s, "locked_hold": locked.hold}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def compare(members: Iterable[Member]) -> Cohort:
     """Each group's means, and a test of each pair of groups that have two people or more in a cell."""
     gathered: dict[tuple[Cell, str, str], list[float]] = defaultdict(list)
     for member in members:
+        for measure, value in member.whole.items():
+            cell = Cell(by="session", order=0, level="all rates", measure=measure)
+            gathered[cell, member.group, member.person].append(value)
         for block in member.blocks:
             for measure, value in block.values.items():
                 for cell in _cells(block.frequency_hz, measure):

@@ -9,7 +9,7 @@ from .table import Listed
 
 _HEAD = (
     "recording", "group", "trains_from", "frequency_hz", "onset_s", "duration_s", "verdict", "p_value", "remarks",
-    "flagged_discharges", "warnings", "problem",
+    "flagged_discharges", "warnings", "problem", "latency_ms", "latency_remark",
 )  # fmt: skip
 _NOT_READ = "It is of no format that Photic reads."
 
@@ -17,15 +17,16 @@ _NOT_READ = "It is of no format that Photic reads."
 def write_survey(pairs: Sequence[tuple[Listed, Outcome]], passed_over: Sequence[Path], path: Path) -> None:
     """A row for each train, and one for each file that has none."""
     rows = [row for pair in pairs for row in _rows(*pair)]
-    rows += [[str(file), *[None] * (len(_HEAD) - 2), _NOT_READ] for file in passed_over]
+    rows += [[{"recording": str(file), "problem": _NOT_READ}.get(name) for name in _HEAD] for file in passed_over]
     write_csv(path, _HEAD, rows)
 
 
 def _rows(entry: Listed, outcome: Outcome) -> Iterator[list[object]]:
     trains = [[t.frequency_hz, t.onset_s, t.duration_s, t.verdict, t.p_value, t.remarks] for t in outcome.trains]
+    latency = [outcome.latency.ms if outcome.latency else None, outcome.latency_remark]
     for cells in trains or [[None] * 6]:
         about = [outcome.n_flags, " ".join(outcome.warnings), outcome.problem]
-        yield [str(entry.path), entry.group, outcome.evidence, *cells, *about]
+        yield [str(entry.path), entry.group, outcome.evidence, *cells, *about, *latency]
 
 
 def survey_line(entry: Listed, outcome: Outcome) -> str:

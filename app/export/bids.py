@@ -13,6 +13,7 @@ from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Recording
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import NOTICE
+from ..analysis.study import Block
 from ..store import own_annotations
 from ..store.folder import Session
 from ..store.schema import Subject
@@ -70,10 +71,7 @@ def _kind(channel: Channel) -> str:
 
 
 def _write_events(session: Session, recording: Recording, path: Path) -> None:
-    events = [
-        (block.onset_s, block.duration_s, f"photic {block.frequency_hz:g} Hz", f"{block.frequency_hz:g}")
-        for block in session.study.blocks
-    ]
+    events = [(block.onset_s, block.duration_s, *_train_cells(block)) for block in session.study.blocks]
     events += [
         (note.onset_s, note.duration_s, note.text, _NONE)
         for note in recording.annotations
@@ -88,6 +86,12 @@ def _write_events(session: Session, recording: Recording, path: Path) -> None:
         "frequency_hz": {"Description": "The flash rate of a train", "Units": "Hz"},
     }
     _write_json(path.with_suffix(".json"), columns)
+
+
+def _train_cells(block: Block) -> tuple[str, str]:
+    """A control has no `frequency_hz`, so that no reader takes it for a rate tested."""
+    rate = f"{block.frequency_hz:g}"
+    return (f"covered-lamp control at {rate} a second", _NONE) if block.is_covered else (f"photic {rate} Hz", rate)
 
 
 def _write_json(path: Path, content: object) -> None:

@@ -12,7 +12,7 @@ from ..analysis.blocks.excerpt import BlockExcerpt, synchronised
 from ..analysis.blocks.locked import locked_curve
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
-from ..analysis.results import BlockResult, Measured, Results, Why
+from ..analysis.results import BlockResult, Measured, ProfilePoint, Results, Why
 from ..analysis.study import Study
 from .spreadsheet import write_csv
 
@@ -31,6 +31,8 @@ _EXTRA = {
 # Columns that came later stand last, so that the others keep their places.
 _LOCKED = {"onset_s": "onset_interval_s", "offset_s": "offset_interval_s", "hold": "hold_interval"}
 _EVOKED = ("latency_ms", "amplitude_uv", "delay_known")
+_ORIGIN = ("origin", "covered", "covered_signal")
+_LATENCY = ("latency_ms", "latency_ms_low", "latency_ms_high", "latency_delay_known")
 _RATE = ("frequency_hz", "eyes", "n_blocks", "n_driven", "driven", "p_value", "smallest_uv")
 _RATE_SIZES = {"response_uv": "response_interval_uv", "left_uv": "left_interval_uv", "right_uv": "right_interval_uv"}
 _CURVE_STEP = 8  # 32 rows a second
@@ -47,6 +49,7 @@ def write_blocks(results: Results, subject: str, path: Path, *, anonymize: bool)
         *(f"evoked_{name}" for name in _EVOKED),
         "smallest_uv",
         "discharge_share",
+        *_ORIGIN,
     ]
     blocks = [block.updated(status_reason=None) if anonymize else block for block in results.blocks]
     rows = ([subject, results.session.simulated, *_row(block, site)] for block in blocks for site in block.channels)
@@ -79,21 +82,37 @@ def _row(block: BlockResult, site: str) -> list[object]:
         *(getattr(block.evoked, name, None) for name in _EVOKED),
         block.smallest_uv,
         block.discharge_share,
+        *(getattr(block, name) for name in _ORIGIN),
     ]
 
 
 def write_rates(results: Results, subject: str, path: Path) -> None:
-    """A row for each flash rate, and one more for each of its eye conditions where it has several."""
+    """A row for each flash rate, and one more for each of its eye conditions where it has several.
+
+    The latency is the session's, so it is the same in every row.
+    """
+    found = results.latency
+    latency = (found.ms, *found.interval_ms, found.delay_known) if found else (None,) * len(_LATENCY)
     points = (point for whole in results.resonance_profile for point in (whole, *whole.by_eyes))
     rows = (
         [
             *(subject, results.session.simulated, *(getattr(point, name) for name in _RATE)),
             *_bounded_values(point, _RATE_SIZES),
-            " ".join(f"No {name}: {why}." for name, why in point.reasons.items() if name in (*_RATE, *_RATE_SIZES)),
+            *(_rate_remarks(point, results), point.origin, *latency),
         ]
         for point in points
     )
-    write_csv(path, ["subject", "simulated", *_RATE, *_bounded_names(_RATE_SIZES), "remarks"], rows)
+    write_csv(
+        path, ["subject", "simulated", *_RATE, *_bounded_names(_RATE_SIZES), "remarks", "origin", *_LATENCY], rows
+    )
+
+
+def _rate_remarks(point: ProfilePoint, results: Results) -> str:
+    remarks = [point.origin_caution] if point.origin_caution else []
+    remarks += [f"No {name}: {why}." for name, why in point.reasons.items() if name in (*_RATE, *_RATE_SIZES)]
+    if why := results.reasons.get("latency"):
+        remarks.append(f"No latency_ms: {why}.")
+    return " ".join(remarks)
 
 
 def write_events(results: Results, subject: str, path: Path, *, anonymize: bool) -> None:

@@ -71,7 +71,7 @@ def _bands_table(results: Results) -> Table:
     return table(
         ("Flash rates", "Trains", "Driven", *columns.headings((columns.GAIN, columns.RETENTION, columns.RISE))),
         [
-            [b.band, str(b.n_blocks), str(b.n_driven), *map(number, (b.k_drive, b.k_hold, b.t_rise_s))]
+            [b.band, str(b.n_blocks), str(b.n_driven), number(b.k_drive), number(b.k_hold), number(b.t_rise_s, 1)]
             for b in results.bands
         ],
         "Means over the occipital channels; retention and the time to peak only where they describe a response.",

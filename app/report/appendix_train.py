@@ -39,13 +39,14 @@ def block_page(block: BlockResult) -> BlockPage:
     """The tables show the first four channels."""
     channels = list(block.channels.items())[:4]
     head = [cell for h in channels[0][1].harmonics for cell in (f"{h.frequency_hz:g} Hz: µV", "SNR dB", "Locking")]
+    remarks = [*response_timing.locked_intervals(block), *_other_sites_absences(block), *_absences(block)]
     return {
         "title": single_train.title(block),
         "facts": single_train.block_facts(block),
         "figure": f"block{block.number}.png",
         "coefficients": table(("Site", *_COEFFICIENTS, *_COUPLING), [_coefficient_row(*entry) for entry in channels]),
         "harmonics": table(("Site", *head), [_harmonic_row(*entry) for entry in channels]),
-        "remarks": [*response_timing.locked_intervals(block), *_other_sites_absences(block), *_absences(block)],
+        "remarks": [block.origin_caution, *remarks] if block.origin_caution else remarks,
     }
 
 

@@ -20,6 +20,8 @@ _METHOD = (
     "combines its trains by Fisher's method. One side, or one rate, is called clearly larger only where the 95 % "
     "intervals lie apart. At 1 to 3 Hz the largest peak of the flash-locked average from 40 to 300 ms is given "
     "where it repeats.",
+    "The latency is the delay with which the phases of the harmonics at all rates agree best. A signal that the lamp's "
+    "pick-up or the eye explains gets no verdict; those checks were tried only on made-up signals added to real EEG.",
     "The coefficients follow Dick (2013, 2017), from a Morlet wavelet transform at 256 Hz within 0.5 Hz of the "
     "flash rate. The wavelet also takes in nearby alpha, so the energy gain can be below 1 in a driven train.",
 )
@@ -60,7 +62,7 @@ def report_data(session: Session, results: Results) -> ReportData:
         "facts": _facts(session, results),
         "findings": [_on_page_one(topic) for topic in found],
         "further_findings": [line for topic in found for line in topic.lines[_MOST_LINES_OF_A_TOPIC:]],
-        "has_profile": bool(results.resonance_profile),
+        "has_profile": any(point.driven is not None for point in results.resonance_profile),
         "rates": rates_table(results),
         "conclusion": session.review.conclusion,
         "trains": trains_table(results, is_wide=True),

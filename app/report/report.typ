@@ -102,13 +102,18 @@
   ]
 }
 
-#if evidence != none [
+#if evidence != none and evidence.rates.len() > 0 [
   = The evidence for each rate
   #block(sticky: true, below: 1.4em, aside(evidence.rates_caption))
   #for strip in evidence.rates {
     block(breakable: false, [== #strip.caption
-      #image(strip.name, width: 100%)])
+      #image(strip.name, width: 100%)
+      #if strip.note != "" { block(above: 0.5em, text(size: 7pt, strip.note)) }])
   }
+  #if evidence.latency != none [
+    == The response's latency
+    #captioned(evidence.latency)
+  ]
   #for (name, picture, reason) in (
     ("Flash rate against response frequency", evidence.harmonics, evidence.harmonics_reason),
     ("The response over the scalp", evidence.scalp, evidence.scalp_reason),

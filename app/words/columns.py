@@ -26,7 +26,9 @@ TRAIN = Term("#", "the train's number")
 RATE = Term("Rate Hz", "flashes a second")
 START = Term("Start s", "the first flash, from the start of the recording")
 LENGTH = Term("Length s", "how long the train lasted")
-VERDICT = Term("Verdict", "driven if the EEG follows the flashes, with p below 0.01")
+VERDICT = Term(
+    "Verdict", "driven if the EEG follows the flashes, with p below 0.01, and the lamp or the eye does not explain it"
+)
 CHANCE = Term("p", "how often EEG with no response would follow the flashes this well by chance")
 CHANCE_OF_ALL = Term("p, all trains", "p, corrected for the number of trains by Holm's method")
 RESPONSE = Term("Response µV", "the occipital amplitude at the flash rate and its harmonics, above the background")
@@ -37,9 +39,9 @@ GAIN = Term("Energy gain", "energy at the flash rate in the train over that befo
 RETENTION = Term("Retention", "the share of its peak that this energy keeps as the light ends", symbol="k_hold")
 RISE = Term("To peak s", "the time from the first flash to this energy's peak", symbol="t_rise")
 DELAY = Term("To half s", "the time from the first flash until this energy is half-way up", symbol="t_delay")
-BEGINS = Term("Begins s", "when the flash-locked response begins, after the first flash")
-LINGERS = Term("Lingers s", "how long the flash-locked response lasts after the train")
-HOLD = Term("Hold", "the flash-locked response in the train's last third over that in its largest third")
+BEGINS = Term("Begins s", "when the flash-locked response begins, after the first flash, as a 95 % interval")
+LINGERS = Term("Lingers s", "how long it lasts after the train, as a 95 % interval, unless it faded before the end")
+HOLD = Term("Hold", "the locked response in the train's last third over that in its largest third, as a 95 % interval")
 REMARKS = Term("Remarks", "what a reader of the row must know, and the reason for each dash")
 
 PAPERS_COLUMNS = (GAIN, RETENTION, RISE, DELAY)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from ..analysis.results import ProfilePoint, Results
 from ..analysis.summary import nominal_hz
+from ..analysis.views.rate_view import by_rate
 from ..store.folder import Session
 from ..store.history import differ
-from . import photosensitivity
+from . import origin, photosensitivity
 from .driving import rate_verdict
 from .file_annotations import annotation_lines
 from .findings import Topic, topics
 from .lists import rates
-from .numbers import NONE, number
+from .numbers import NONE, UNDER, bounded_size, number, upper_bound
 
 COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
 LEGEND = (
@@ -22,7 +23,9 @@ LEGEND = (
     "Response is the size of the EEG that follows the flashes, with its 95 % interval in square brackets. "
     "The intervals cover the noise within each recording, and not the change from day to day or with the electrodes' "
     "places. So intervals that lie apart do not show an effect of treatment, and those that overlap do not show "
-    "that nothing changed. A dash means not given or not measured."
+    "that nothing changed. A dash means not given or not measured. "
+    f"{UNDER} "
+    f"{origin.MARK} marks a size that includes the lamp's pick-up or the eye's response, and is not compared."
 )
 
 
@@ -89,7 +92,11 @@ def rate_rows(first: Results, second: Results) -> list[list[str]]:
 def gain_rows(first: Results, second: Results) -> list[list[str]]:
     """Each session's k_drive, for the rows of `rate_rows`."""
     rows = ((_point(first, hz), _point(second, hz)) for hz in sorted(_rates_hz(first) | _rates_hz(second)))
-    return [[number(point.k_drive if point else None) for point in points] for points in rows]
+    return [[_gain(point) for point in points] for points in rows]
+
+
+def _gain(point: ProfilePoint | None) -> str:
+    return origin.marked(number(point.k_drive), point) if point and point.driven is not None else NONE
 
 
 def _point(results: Results, rate_hz: float) -> ProfilePoint | None:
@@ -98,8 +105,9 @@ def _point(results: Results, rate_hz: float) -> ProfilePoint | None:
 
 def _driving(results: Results, rate_hz: float) -> str:
     if point := _point(results, rate_hz):
-        return f"{rate_verdict(point)} ({point.n_driven} of {point.n_blocks})"
-    verdicts = sorted({block.verdict for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz})
+        count = "" if point.driven is None else f" ({point.n_driven} of {point.n_blocks})"
+        return rate_verdict(point) + count
+    verdicts = sorted({origin.train_verdict(block) for block in by_rate(results).get(rate_hz, ())})
     was_ordered = any(nominal_hz(train.frequency_hz) == rate_hz for train in results.session.possibly_given)
     return ", ".join(verdicts) or ("possibly given" if was_ordered else "not given")
 
@@ -107,18 +115,19 @@ def _driving(results: Results, rate_hz: float) -> str:
 def _response(point: ProfilePoint | None) -> str:
     if point is None or point.response_uv is None:
         return NONE
-    interval = point.response_interval_uv
-    return number(point.response_uv, 1) + (f" [{interval[0]:.1f}, {interval[1]:.1f}]" if interval else "")
+    return origin.marked(bounded_size(point.response_uv, point.response_interval_uv), point)
 
 
 def _difference(a: ProfilePoint | None, b: ProfilePoint | None) -> str:
-    if not a or not b or a.response_uv is None or b.response_uv is None:
+    if not a or not b or a.origin or b.origin or a.response_uv is None or b.response_uv is None:
+        return NONE
+    if upper_bound(a.response_interval_uv) or upper_bound(b.response_interval_uv):
         return NONE
     return f"{b.response_uv - a.response_uv:+z.1f}"
 
 
 def _overlap(a: ProfilePoint | None, b: ProfilePoint | None) -> str:
-    if not a or not b or not a.response_interval_uv or not b.response_interval_uv:
+    if not a or not b or a.origin or b.origin or not a.response_interval_uv or not b.response_interval_uv:
         return NONE
     (low_a, high_a), (low_b, high_b) = a.response_interval_uv, b.response_interval_uv
     return "apart, B larger" if low_b > high_a else "apart, B smaller" if high_b < low_a else "overlap"
@@ -153,7 +162,7 @@ def _other_person(first: Compared, second: Compared) -> list[str]:
 
 
 def _rates_hz(results: Results) -> set[float]:
-    return {nominal_hz(block.frequency_hz) for block in results.blocks}
+    return set(by_rate(results))
 
 
 def _unshared_rates(first: Results, second: Results) -> list[str]:
@@ -179,7 +188,7 @@ def _light(side: Compared) -> str:
 
 def _eyes(side: Compared) -> str:
     """During the trains."""
-    conditions = {block.eyes for block in side.results.blocks}
+    conditions = {block.eyes for block in side.results.blocks if not block.covered}
     return ", ".join(sorted(eyes or "not stated" for eyes in conditions)) if any(conditions) else ""
 
 

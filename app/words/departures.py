@@ -50,7 +50,10 @@ def went_as_planned(results: Results) -> bool:
     course = results.session
     if course.stops or course.not_tested or course.possibly_given or results.gaps_s or results.excluded_s:
         return False
-    are_whole = all(block.status == "complete" and block.driven is not None for block in results.blocks)
+    are_whole = all(
+        block.status == "complete" and (block.driven is not None or block.covered_signal is not None)
+        for block in results.blocks
+    )
     return course.status == "complete" and are_whole
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ..analysis.results import ProfilePoint
 from .lists import listed, rates
-from .numbers import size, size_range
+from .numbers import size, size_range, upper_bound
+from .origin import explained_by, size_caution
 from .photosensitivity import eye_condition
 
 Interval = tuple[float, float]
@@ -15,12 +16,20 @@ def found(profile: Sequence[ProfilePoint]) -> list[str]:
     if not (driven := [point for point in profile if point.driven]):
         return []
     sentences = [f"Photic driving was found at {_rates(driven)}."]
-    if sizes_uv := [point.response_uv for point in driven if point.response_uv is not None]:
-        sentences.append(f"It measured {size_range(sizes_uv)} at the back of the head.")
-    if len(sizes_uv) > 1:
+    bounds = {point.frequency_hz: upper_bound(point.response_interval_uv) for point in driven}
+    sized = [point for point in driven if point.response_uv is not None and not bounds[point.frequency_hz]]
+    groups: dict[str | None, list[ProfilePoint]] = {}
+    for point in sized:
+        groups.setdefault(size_caution(point), []).append(point)
+    for caution, points in groups.items():
+        lead = "It" if len(groups) == 1 and not any(bounds.values()) else f"At {_rates(points)} it"
+        measured = f"{lead} measured {size_range(point.response_uv or 0.0 for point in points)} at the back of the head"
+        sentences.append(f"{measured}, but that {caution}." if caution else f"{measured}.")
+    sentences += [f"At {rates([rate_hz])} it was {bound} µV." for rate_hz, bound in bounds.items() if bound]
+    if len(sized) > 1 and not any(groups):  # sizes with a caution cannot be ranked
         sentences.append(_peak(driven))
     for reason, points in _by_reason(driven, "response_uv").items():
-        where = f" at {_rates(points)}" if sizes_uv else ""
+        where = f" at {_rates(points)}" if sized else ""
         sentences.append(f"Its size{where} is not known: {reason}.")
     return [" ".join(sentences)]
 
@@ -40,7 +49,8 @@ def _is_above(first: Interval | None, second: Interval | None) -> bool:
 def sides(profile: Sequence[ProfilePoint]) -> list[str]:
     """A side is called larger only where the two intervals lie apart. The sides are never called equal."""
     driven = [point for point in profile if point.driven]
-    compared = [point for point in driven if point.left_interval_uv and point.right_interval_uv]
+    measured = [point for point in driven if point.left_interval_uv and point.right_interval_uv]
+    compared = [point for point in measured if not size_caution(point)]
     left = [point for point in compared if _is_above(point.left_interval_uv, point.right_interval_uv)]
     right = [point for point in compared if _is_above(point.right_interval_uv, point.left_interval_uv)]
     sentences = [
@@ -54,15 +64,20 @@ def sides(profile: Sequence[ProfilePoint]) -> list[str]:
             f"No difference between left and right was established{where}: their intervals overlap, "
             "which does not show that they are equal."
         )
-    for reason, points in _by_reason(driven, "left_interval_uv", "right_interval_uv").items():
+    uncompared = _by_reason(driven, "left_interval_uv", "right_interval_uv")
+    for point in measured:
+        if caution := size_caution(point):
+            uncompared.setdefault(f"each side's size {caution}", []).append(point)
+    for reason, points in uncompared.items():
         where = "" if len(points) == len(driven) else f" at {_rates(points)}"
         sentences.append(f"Left and right could not be compared{where}: {reason}.")
     return [" ".join(sentences)] if sentences else []
 
 
 def _both_sides(point: ProfilePoint) -> str:
-    smaller_uv, larger_uv = sorted([point.left_uv or 0.0, point.right_uv or 0.0])
-    return f"{_rates([point])} ({size(larger_uv)} against {size(smaller_uv)} µV)"
+    sides = [(point.left_uv or 0.0, point.left_interval_uv), (point.right_uv or 0.0, point.right_interval_uv)]
+    smaller, larger = (upper_bound(interval) or size(size_uv) for size_uv, interval in sorted(sides))
+    return f"{_rates([point])} ({larger} against {smaller} µV)"
 
 
 def not_found(profile: Sequence[ProfilePoint]) -> list[str]:
@@ -80,22 +95,22 @@ def not_found(profile: Sequence[ProfilePoint]) -> list[str]:
 
 
 def by_eyes(profile: Sequence[ProfilePoint]) -> list[str]:
-    """Where one eye condition's verdict is not that of its rate."""
+    """Where one eye condition's verdict is not that of its rate. A rate without a verdict has none in part."""
     groups: dict[tuple[str | None, bool | None], list[ProfilePoint]] = {}
     for point in profile:
         for part in point.by_eyes:
-            if part.driven is not point.driven:
+            if point.driven is not None and part.driven is not point.driven:
                 groups.setdefault((part.eyes, part.driven), []).append(part)
+    outcomes = {True: "driving was found", False: "no driving was found", None: "there is no verdict"}
     return [
-        f"In the trains with {eye_condition(eyes or 'not recorded')} alone, "
-        f"{'driving' if driven else 'no driving'} was found at {_rates(points)}."
+        f"In the trains with {eye_condition(eyes or 'not recorded')} alone, {outcomes[driven]} at {_rates(points)}."
         for (eyes, driven), points in groups.items()
     ]
 
 
 def rate_verdict(point: ProfilePoint) -> str:
     """From all the rate's trains together."""
-    return {True: "driven", False: "not driven", None: "no verdict"}[point.driven]
+    return explained_by(point) or {True: "driven", False: "not driven", None: "no verdict"}[point.driven]
 
 
 def _rates(points: Sequence[ProfilePoint]) -> str:

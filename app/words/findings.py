@@ -5,14 +5,18 @@ from dataclasses import dataclass
 
 from ..analysis.results import BlockResult, Course, Results
 from ..analysis.summary import nominal_hz
+from ..analysis.views.rate_view import by_rate
 from ..store.folder import Session
-from . import departures, driving, photosensitivity
+from . import departures, driving, origin, photosensitivity
 from .file_annotations import annotation_lines
 from .lists import by_remark, rates, trains
 
 SIMULATED = "SIMULATED SESSION: not a measurement of a person."
 _DOUBTS: tuple[tuple[Callable[[BlockResult], object], str], ...] = (
-    (lambda block: block.frontal_exceeds_occipital, "What looks like driving may be frontal artefact"),
+    (
+        lambda block: block.frontal_exceeds_occipital and not block.origin,
+        "What looks like driving may be frontal artefact",
+    ),
     (lambda block: block.off_rate_line_hz, "The lamp may not have flashed at the stated rate"),
     (lambda block: block.foreign_lines_hz and block.driven is not None, "A response may be understated"),
 )
@@ -41,6 +45,9 @@ def alerts(session: Session, results: Results) -> list[str]:
     opening, status = _opening(session, results), departures.status_lines(course)
     lines = [*opening, *status] if course.pprs or course.discharges else [*status, *opening]
     lines += [*departures.stop_lines(results), *departures.not_given_lines(course), *departures.gap_lines(results)]
+    lines += origin.origin_lines(results.resonance_profile)
+    if any(block.covered_signal for block in results.blocks):
+        lines += origin.control_lines(results)[:1]
     return _on_one_line_each([*lines, *course.warnings])
 
 
@@ -62,7 +69,10 @@ def topics(session: Session, results: Results) -> list[Topic]:
     course, profile = results.session, results.resonance_profile
     found = (
         Topic("Session", [*departures.status_lines(course), *departures.stop_lines(results)]),
-        Topic("Driving", driving.found(profile) if results.blocks else [_no_train(course)]),
+        Topic("Origin", origin.origin_lines(profile)),
+        Topic("Control", origin.control_lines(results)),
+        Topic("Driving", driving.found(profile) if by_rate(results) else [_no_train(results)]),
+        Topic("Latency", origin.latency_lines(results)),
         Topic("Sides", driving.sides(profile)),
         Topic("Not found", driving.not_found(profile)),
         Topic("Eyes", driving.by_eyes(profile)),
@@ -74,10 +84,11 @@ def topics(session: Session, results: Results) -> list[Topic]:
     return [topic for topic in found if topic.lines]
 
 
-def _no_train(course: Course) -> str:
-    return (
-        f"No train was {'found in the file' if course.status == 'imported' else 'recorded'}, so driving was not tested."
-    )
+def _no_train(results: Results) -> str:
+    if results.blocks:
+        return "The lamp was covered in every train, so driving was not tested."
+    how = "found in the file" if results.session.status == "imported" else "recorded"
+    return f"No train was {how}, so driving was not tested."
 
 
 def _not_given(results: Results) -> list[str]:
@@ -96,7 +107,9 @@ def _no_mark(course: Course) -> list[str]:
 
 
 def _not_assessed(session: Session, results: Results) -> list[str]:
-    unassessable = ((b, b.reasons["driven"]) for b in results.blocks if b.verdict == "not assessable")
+    profile = results.resonance_profile
+    untold = [b for b in results.blocks if not b.covered and not origin.is_told_with_its_rate(b, profile)]
+    unassessable = ((b, b.reasons["driven"]) for b in untold if b.verdict == "not assessable")
     excluded = ((b, b.status_reason or "no reason was given.") for b in results.blocks if b.verdict == "excluded")
     return [
         *(f"Not assessable at {_where(group, results)}: {why}." for why, group in by_remark(unassessable).items()),
@@ -106,7 +119,7 @@ def _not_assessed(session: Session, results: Results) -> list[str]:
 
 
 def _doubts(session: Session, results: Results) -> list[str]:
-    lines = []
+    lines = [results.origin_unchecked] if results.origin_unchecked else []
     for applies, doubt in _DOUBTS:
         if group := [block for block in results.blocks if applies(block)]:
             lines.append(f"{doubt} at {_where(group, results)}; see the notes on the trains.")

@@ -3,8 +3,8 @@
 from ..analysis.remarks import block_remarks
 from ..analysis.results import BlockResult, ChannelResult
 from ..analysis.summary import main_channels
-from . import response_timing
-from .numbers import NONE, number, p_value, percent
+from . import origin, response_timing
+from .numbers import NONE, number, p_value, percent, size
 
 BRACKETS = (
     "Values in round brackets describe no response: the train was not driven, or its wavelet curve mostly follows the "
@@ -28,11 +28,11 @@ def verdict(block: BlockResult) -> str:
     remarks = [] if block.status in ("complete", "excluded") else [block.status]
     if block.provisional:
         remarks.append("provisional")
-    return block.verdict + (f" ({', '.join(remarks)})" if remarks else "")
+    return origin.train_verdict(block) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
 def timing(channel: ChannelResult) -> list[str]:
-    cells = [number(value) for value in (channel.k_hold, channel.t_rise_s, channel.t_delay_s)]
+    cells = [number(channel.k_hold), number(channel.t_rise_s, 1), number(channel.t_delay_s, 1)]
     return [cell if channel.timing_meaningful or cell == NONE else f"({cell})" for cell in cells]
 
 
@@ -47,15 +47,19 @@ def block_row(block: BlockResult, site: str | None = None) -> list[str]:
     channel = block.channels[site]
     return [
         str(block.number), f"{block.frequency_hz:g}", number(block.onset_s, 1), number(block.duration_s, 1),
-        verdict(block), p_value(block.p_value), number(block.response_uv, 1), site, number(channel.k_drive),
-        *timing(channel), *response_timing.locked_cells(block),
+        verdict(block), p_value(block.p_value), _response(block), site,
+        number(channel.k_drive), *timing(channel), *response_timing.locked_cells(block),
     ]  # fmt: skip
+
+
+def _response(block: BlockResult) -> str:
+    return NONE if block.response_uv is None else origin.marked(size(block.response_uv), block)
 
 
 def remarked_row(block: BlockResult, site: str) -> list[str]:
     """The row, and a last cell with its remarks and the reason for each dash."""
     remarks = [*block_remarks(block), *response_timing.evoked_lines(block)]
-    absences = [*response_timing.locked_absences(block), *missing_values(block, site)]
+    absences = [*response_timing.locked_remarks(block), *missing_values(block, site)]
     return [*block_row(block, site), " ".join([*remarks, *absences])]
 
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from ..analysis.results import BlockResult, ProfilePoint, Results
-from ..analysis.summary import nominal_hz
+from ..analysis.views.rate_view import by_rate
 from ..store.folder import Session
-from . import columns, response_timing, single_train
+from . import columns, origin, response_timing, single_train
 from .columns import Term
 from .driving import rate_verdict
 from .lists import by_remark, trains
-from .numbers import NONE, p_value, percent, size
+from .numbers import NONE, UNDER, bounded_size, p_value, percent, upper_bound
 from .photosensitivity import eye_condition
 
 _EYES = Term("Eyes")
@@ -38,8 +38,7 @@ def rates_table(results: Results) -> Table:
     """A row for each rate that was given, or for each of its eye conditions. Empty columns are left out."""
     points = {point.frequency_hz: point for point in results.resonance_profile}
     rows: list[_Row] = []
-    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in results.blocks}):
-        given = [block for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz]
+    for rate_hz, given in by_rate(results).items():
         point = points.get(rate_hz)
         for eyes in dict.fromkeys(block.eyes for block in given):
             group = [block for block in given if block.eyes == eyes]
@@ -47,13 +46,25 @@ def rates_table(results: Results) -> Table:
             is_tested = any(block.p_value is not None for block in group)
             cells = _measured(part) if part and is_tested else {columns.VERDICT: _why_untested(group)}
             rows.append({columns.RATE: f"{rate_hz:g}", _EYES: eyes or "", **cells})
+    measured = [part for point in points.values() for part in point.by_eyes or [point] if part.driven is not None]
     shown = [term for term in _RATE_COLUMNS if any(row.get(term) for row in rows)]
     if _MISSED in shown and _findings_give_the_size(results, rows):
         shown.remove(_MISSED)
     explained = [term for term in shown if term.meaning and term is not columns.RATE]
-    intervals = " In brackets: 95 % intervals." if columns.RESPONSE in shown else ""
     cells = [[row.get(term, "") for term in shown] for row in rows]
-    return table(columns.headings(shown), cells, columns.legend(explained) + intervals)
+    legend = [columns.legend(explained)]
+    if any(point.driven and point.response_interval_uv for point in measured):
+        legend.append("In brackets: 95 % intervals.")
+    if any(upper_bound(interval) for point in measured for interval in _intervals_shown(point)):
+        legend.append(UNDER)
+    if marks := origin.mark_legend(measured):
+        legend.append(marks)
+    return table(columns.headings(shown), cells, " ".join(legend))
+
+
+def _intervals_shown(point: ProfilePoint) -> list[tuple[float, float] | None]:
+    sides = [point.left_interval_uv, point.right_interval_uv] if point.driven else []
+    return [point.response_interval_uv, *sides]
 
 
 def _findings_give_the_size(results: Results, rows: Sequence[_Row]) -> bool:
@@ -63,29 +74,31 @@ def _findings_give_the_size(results: Results, rows: Sequence[_Row]) -> bool:
 
 
 def _why_untested(blocks: Sequence[BlockResult]) -> str:
-    return ", ".join(dict.fromkeys(block.verdict for block in blocks))
+    return ", ".join(dict.fromkeys(map(origin.train_verdict, blocks)))
 
 
 def _measured(point: ProfilePoint) -> _Row:
-    """Without driving there is no response to give a size to."""
+    """Without driving there is no response to give a size to, only an upper bound."""
+    if point.driven is None:  # its p is of a signal that is not the brain's
+        return {columns.VERDICT: rate_verdict(point)}
     row = {
         columns.VERDICT: rate_verdict(point),
         _COUNT: f"{point.n_driven} of {point.n_blocks}",
         columns.CHANCE: p_value(point.p_value),
     }
     if not point.driven:
-        return row | {_MISSED: _size(point.smallest_uv, None)}
-    return row | {
+        bound = upper_bound(point.response_interval_uv) or ""
+        return row | {columns.RESPONSE: bound, _MISSED: _size(point.smallest_uv, None)}
+    sizes = {
         columns.RESPONSE: _size(point.response_uv, point.response_interval_uv),
         _LEFT: _size(point.left_uv, point.left_interval_uv),
         _RIGHT: _size(point.right_uv, point.right_interval_uv),
     }
+    return row | {term: origin.marked(cell, point) for term, cell in sizes.items()}
 
 
 def _size(size_uv: float | None, interval_uv: tuple[float, float] | None) -> str:
-    if size_uv is None:
-        return ""
-    return size(size_uv) + (f" [{size(interval_uv[0])}, {size(interval_uv[1])}]" if interval_uv else "")
+    return "" if size_uv is None else bounded_size(size_uv, interval_uv)
 
 
 def trains_table(results: Results, *, is_wide: bool) -> Table:
@@ -94,11 +107,16 @@ def trains_table(results: Results, *, is_wide: bool) -> Table:
     if is_wide:
         shown.insert(shown.index(columns.CHANCE) + 1, columns.CHANCE_OF_ALL)
         shown[shown.index(columns.SITE) : shown.index(columns.SITE)] = [columns.ASYMMETRY, columns.ARTEFACT]
-    rows = [[row[term] for term in shown] for row in map(_train_row, results.blocks)]
+    controls_last = sorted(results.blocks, key=lambda block: bool(block.covered))
+    rows = [[row[term] for term in shown] for row in map(_train_row, controls_last)]
     known = {columns.TRAIN.heading, columns.RATE.heading, columns.LENGTH.heading, *rates_table(results)["head"]}
     legend = [columns.legend(term for term in shown if term.heading not in known)]
     if any(cell.startswith("(") for row in rows for cell in row):
         legend.append(single_train.BRACKETS)
+    if marks := origin.mark_legend(results.blocks):
+        legend.append(marks)
+    if any(block.covered for block in results.blocks):
+        legend.append("Covered: a control with the lamp covered, which tests no rate.")
     if any(NONE in row for row in rows):
         legend.append(f"A dash ({NONE}) is a value that cannot be computed.")
     return table(columns.headings(shown), rows, " ".join(legend))
@@ -127,7 +145,7 @@ def _remarks(session: Session, block: BlockResult) -> list[str]:
     ]
     if block.driven and block.asymmetry is None:
         remarks.append(f"No right − left value: {block.reasons['asymmetry']}.")
-    return [*remarks, *response_timing.locked_absences(block)]
+    return [*remarks, *response_timing.locked_remarks(block)]
 
 
 def _eye_conditions(results: Results) -> list[str]:

@@ -73,6 +73,32 @@ def project(
     )
 
 
+def averaged(projections: Sequence[Projection], trains_s: Sequence[tuple[float, float]]) -> Projection:
+    """Of trains of one rate and about one length, timed from the first flash, as far as half of them reach.
+
+    Each train's first half is laid on the others by its start, and its second half by its end.
+    """
+    starts_s, ends_s = np.transpose(trains_s)
+    length_s = float(np.mean(ends_s - starts_s))
+    before_s = np.median(starts_s - [found.times_s[0] for found in projections])
+    after_s = np.median([found.times_s[-1] for found in projections] - ends_s)
+    times_s = np.arange(-before_s, length_s + after_s, 1 / POINTS_PER_S)
+    trusts, scores, gains = [], [], []
+    for found, start_s, end_s in zip(projections, starts_s, ends_s, strict=True):
+        own_s = times_s + np.where(times_s < length_s / 2, start_s, end_s - length_s)
+        trusts.append(np.interp(own_s, found.times_s, found.trust, left=0, right=0))
+        scores.append(np.interp(own_s, found.times_s, found.scores))
+        gains.append(np.interp(own_s, found.times_s, 1 / np.maximum(found.sizes, 1e-30)))
+    weights = np.array(trusts) + 1e-12
+    return Projection(
+        times_s=times_s,
+        scores=np.average(scores, axis=0, weights=weights),
+        sizes=1 / np.average(gains, axis=0, weights=weights),  # so a steady response keeps its size in any noise
+        trust=np.mean(trusts, axis=0),
+        flash_hz=projections[0].flash_hz,
+    )
+
+
 def drawn(projection: Projection) -> tuple[Floats, Floats]:
     """The smoothed curve, NaN in gaps, and the level that noise alone stays within, in the samples' unit."""
     width = max(_SMOOTHING_S, 0.4 / projection.flash_hz) / projection.step_s

@@ -28,14 +28,41 @@ class LockedCurve:
     unit: str  # for the axis
 
 
-def locked_curve(study: Study, number: int, result: BlockResult) -> LockedCurve | Why:
+@dataclass(frozen=True)
+class LockedTrain:
+    """A block, as the sync channel shows it, with its locked part unsmoothed."""
+
+    block: Block
+    projection: locked.Projection
+    in_microvolts: bool
+
+    @property
+    def curve(self) -> LockedCurve:
+        return _curve(self.projection, in_microvolts=self.in_microvolts)
+
+
+def locked_train(study: Study, number: int, result: BlockResult) -> LockedTrain | Why:
     """Of `study.blocks[number - 1]`, from its baseline to its relaxation, on what the driving test used."""
     if not result.tested_channels or not result.tested_harmonics:
         return Why(result.reasons.get("driven", "the train could not be tested"))
     block = synchronised(study, study.blocks[number - 1])[0]
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in result.tested_channels])
     projection = block_projection(excerpt, range(len(excerpt.raw)), result.tested_harmonics)
-    return _curve(projection, in_microvolts=all(excerpt.in_microvolts))
+    return LockedTrain(block, projection, all(excerpt.in_microvolts)) if projection else _TOO_SHORT
+
+
+def locked_curve(study: Study, number: int, result: BlockResult) -> LockedCurve | Why:
+    """The curve of `locked_train`."""
+    train = locked_train(study, number, result)
+    return train if isinstance(train, Why) else train.curve
+
+
+def mean_train(trains: Sequence[LockedTrain]) -> LockedTrain:
+    """Of trains of one rate and about one length. Its first flash is at 0 s."""
+    blocks = [train.block for train in trains]
+    mean = locked.averaged([train.projection for train in trains], [(b.onset_s, b.end_s) for b in blocks])
+    block = Block(blocks[0].frequency_hz, 0.0, float(np.mean([b.duration_s for b in blocks])), ())
+    return LockedTrain(block, mean, all(train.in_microvolts for train in trains))
 
 
 def running_locked_curve(
@@ -60,6 +87,8 @@ def running_locked_curve(
     if not alive.any():
         return Why("the channels are flat")
     projection = _projection(samples if alive.all() else samples[alive], start_s, recording.rate_hz, block, orders)
+    if projection is None:
+        return _TOO_SHORT
     return _curve(projection, in_microvolts=all(recording.channels[pick].uv_per_unit is not None for pick in picks))
 
 
@@ -89,8 +118,6 @@ def _orders(flash_hz: float, rate_hz: float) -> list[int]:
     ]
 
 
-def _curve(projection: locked.Projection | None, *, in_microvolts: bool) -> LockedCurve | Why:
-    if projection is None:
-        return _TOO_SHORT
+def _curve(projection: locked.Projection, *, in_microvolts: bool) -> LockedCurve:
     values, noise = locked.drawn(projection)
     return LockedCurve(projection.times_s, values, noise, "µV" if in_microvolts else "file's units")

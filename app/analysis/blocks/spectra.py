@@ -20,9 +20,9 @@ def frequencies_hz(excerpt: BlockExcerpt, step_hz: float = 0.5) -> Floats:
     return np.arange(max(1.0, excerpt.band_hz[0]), top_hz + 1e-9, step_hz)
 
 
-def scalogram(excerpt: BlockExcerpt, row: int, freqs_hz: Floats) -> Floats:
-    """|W|² as (freqs, times_s[::STEP])."""
-    return power(cwt(excerpt.eeg[[row]], excerpt.rate_hz, freqs_hz, step=STEP)[0])
+def scalogram(eeg: Floats, rate_hz: float, freqs_hz: Floats) -> Floats:
+    """|W|² of one channel, as (freqs, every `STEP`th sample)."""
+    return power(cwt(eeg[None], rate_hz, freqs_hz, step=STEP)[0])
 
 
 def spectra(excerpt: BlockExcerpt, row: int) -> Spectra | Why:
@@ -32,7 +32,7 @@ def spectra(excerpt: BlockExcerpt, row: int) -> Spectra | Why:
     if not excerpt.in_microvolts[row]:
         return NO_UNIT
     block, freqs_hz = excerpt.block, frequencies_hz(excerpt)
-    energy, usable = scalogram(excerpt, row, freqs_hz), excerpt.usable(row, 0.5)
+    energy, usable = scalogram(excerpt.eeg[row], excerpt.rate_hz, freqs_hz), excerpt.usable(row, 0.5)
     guard_s = 3 / block.frequency_hz
     before = excerpt.between(block.span[0], block.onset_s - guard_s) & usable
     during = excerpt.between(block.onset_s, block.end_s) & usable

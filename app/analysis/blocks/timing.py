@@ -1,14 +1,16 @@
 """When the response begins and ends, and whether the papers' times describe it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ....dsp.coefficients import GUARD_CYCLES
 from ....dsp.morlet import cwt
+from ....dsp.response.locked import Projection
 from ....dsp.response.locked_timing import Estimate, StepFit
 from ..results import BlockResult, Locked, Why
-from ..study import Study
+from ..study import Block, Study
 from .excerpt import BlockExcerpt
 from .locked import block_projection
 
@@ -46,7 +48,6 @@ def dominance(excerpt: BlockExcerpt, row: int) -> float:
 
 
 def _locked(result: BlockResult, excerpt: BlockExcerpt, sites: Sequence[str]) -> Locked:
-    block = excerpt.block
     if not result.driven:
         absent = Why(result.reasons.get("driven", "the train was not driven"))
         return _of(absent, absent, absent)
@@ -54,23 +55,32 @@ def _locked(result: BlockResult, excerpt: BlockExcerpt, sites: Sequence[str]) ->
     if (projection := block_projection(excerpt, rows, result.tested_harmonics)) is None:
         absent = Why("too little of the train is clear of gaps and artefact")
         return _of(absent, absent, absent)
+    return timed(projection, excerpt.block, provisional=result.provisional)
+
+
+def timed(projection: Projection, block: Block, *, provisional: bool = False) -> Locked:
+    """The times of the response in one train, or in the mean of several."""
     fit = StepFit(projection, (block.onset_s, block.end_s))
     seen_s = projection.times_s[projection.trust > 0]
     first_s, last_s = seen_s[0] + _DARK_NEEDED_S, seen_s[-1] - _DARK_NEEDED_S
 
     if not block.start_known or first_s > block.onset_s:
         onset = Why("the train's start, or the EEG before it, was not recorded")
-    elif fit.onset.value < max(first_s, fit.earliest_s + _DARK_NEEDED_S):
+    elif fit.onset.high <= block.onset_s:
         onset = Why("the response was there before the first flash")
+    elif fit.onset.value < max(first_s, fit.earliest_s + _DARK_NEEDED_S):
+        onset = _TOO_WEAK
     else:
-        onset = _since(fit.onset, block.onset_s)
+        # Noise can put the best fit before the first flash, where no response to it can begin.
+        onset = _since(replace(fit.onset, value=max(fit.onset.value, block.onset_s)), block.onset_s)
 
-    if result.provisional:
+    if provisional:
         offset = Why("the relaxation has not ended")
     elif not block.end_known or last_s < block.end_s:
         offset = Why("the train's end, or the EEG after it, was not recorded")
     elif fit.offset.value > last_s:
-        offset = Why("the response lasts to the end of the relaxation")
+        lingers = fit.offset.low > block.end_s
+        offset = Why("the response lasts to the end of the relaxation") if lingers else _TOO_WEAK
     else:
         offset = _since(fit.offset, block.end_s)
 

@@ -6,17 +6,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....dsp.arrays import Bools, Floats
+from ....drivers.files.recording import Span
+from ....dsp.arrays import Bools, Floats, runs
+from ....dsp.conditioning import condition
 from ....dsp.morlet import amplitude_of
 from ....dsp.response.averaging import Average
 from ..blocks import coupling, spectra
 from ..blocks.curves import BlockCurves, Curves
 from ..blocks.evoked import flash_average
-from ..blocks.excerpt import BlockExcerpt, synchronised
+from ..blocks.excerpt import BlockExcerpt, needed_span, synchronised
 from ..blocks.locked import LockedCurve
 from ..results import Why
 from ..study import Study
 from .line_spectrum import FineSpectrum, fine_spectrum
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scalogram:
+    """Of the EEG as it was recorded, so that it also shows what the numbers leave out."""
+
+    times_s: Floats
+    frequencies_hz: Floats
+    amplitude: Floats  # (frequencies, times); NaN where nothing was recorded
+    left_out_s: tuple[Span, ...]  # possible discharges, artefact and excluded stretches
+
+    def level(self, quantile: float) -> float:
+        """For the colour scale: of what is not left out, if anything is, since a discharge would dwarf the rest."""
+        kept = recorded = np.isfinite(self.amplitude[0])
+        for from_s, to_s in self.left_out_s:
+            kept = kept & ((self.times_s < from_s) | (self.times_s > to_s))
+        return float(np.quantile(self.amplitude[:, kept if kept.any() else recorded], quantile))
 
 
 @dataclass(frozen=True)
@@ -24,7 +43,7 @@ class BlockView:
     """One channel of one block. Times are of the recording; a `Why` stands for a figure that cannot be drawn."""
 
     excerpt: BlockExcerpt  # of that channel alone
-    scalogram: tuple[Floats, Floats, Floats] | Why  # times, frequencies, amplitude (freqs, times)
+    scalogram: Scalogram | Why
     curves: Curves | Why
     coherence: coupling.CoherencePlot | Why
     recurrence: tuple[float, Bools] | Why
@@ -34,18 +53,38 @@ def block_view(study: Study, number: int, site: str, rule: coupling.ThresholdRul
     """Of the block with that number, counted from 1."""
     block, _ = synchronised(study, study.blocks[number - 1])
     excerpt = BlockExcerpt(study, block, [study.sites[site]])
+    scalogram = _scalogram(study, excerpt, site)
     if obstacle := excerpt.states[0].obstacle:
         absent = Why(obstacle)
-        return BlockView(excerpt=excerpt, scalogram=absent, curves=absent, coherence=absent, recurrence=absent)
-    freqs_hz, shown = spectra.frequencies_hz(excerpt, 0.25), excerpt.between(*block.span)[:: spectra.STEP]
-    amplitude = amplitude_of(spectra.scalogram(excerpt, 0, freqs_hz))
+        return BlockView(excerpt=excerpt, scalogram=scalogram, curves=absent, coherence=absent, recurrence=absent)
     curves, uncoupled = BlockCurves(study, excerpt), coupling.obstacle(excerpt, 0)
     return BlockView(
         excerpt=excerpt,
-        scalogram=(excerpt.times_s[:: spectra.STEP][shown], freqs_hz, amplitude[:, shown]),
+        scalogram=scalogram,
         curves=Why(curves.obstacle) if curves.obstacle else curves.curves(0),
         coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
         recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0, rule),
+    )
+
+
+def _scalogram(study: Study, excerpt: BlockExcerpt, site: str) -> Scalogram | Why:
+    span, raw_hz = excerpt.block.span, excerpt.raw_rate_hz
+    _, samples = study.recording.read_span([study.sites[site]], needed_span(excerpt.block))
+    recorded, unused = np.isfinite(samples[0]), np.isnan(excerpt.raw[0])
+    if recorded[excerpt.raw_slice(*span)].sum() < raw_hz:
+        return Why("too little of the train was recorded")
+    eeg, freqs_hz = condition(samples, raw_hz, excerpt.band_hz)[0], spectra.frequencies_hz(excerpt, 0.25)
+    amplitude = amplitude_of(spectra.scalogram(eeg, excerpt.rate_hz, freqs_hz))
+    elapsed_s = np.arange(amplitude.shape[1]) * spectra.STEP / excerpt.rate_hz
+    amplitude[:, (unused & ~recorded)[np.minimum((elapsed_s * raw_hz).astype(int), len(unused) - 1)]] = np.nan
+    times_s = excerpt.start_s + elapsed_s
+    shown = (times_s >= span[0]) & (times_s < span[1])
+    stretches_s = (np.clip(excerpt.start_s + np.array(run) / raw_hz, *span).tolist() for run in runs(unused & recorded))
+    return Scalogram(
+        times_s=times_s[shown],
+        frequencies_hz=freqs_hz,
+        amplitude=amplitude[:, shown],
+        left_out_s=tuple((from_s, to_s) for from_s, to_s in stretches_s if to_s > from_s),
     )
 
 

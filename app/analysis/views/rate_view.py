@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median_high
 
 import numpy as np
 
 from ....dsp.arrays import Floats
 from ....dsp.response.density import power_density
 from ..blocks.excerpt import BlockExcerpt, synchronised
-from ..blocks.locked import LockedCurve, locked_curve
-from ..results import BlockResult, ProfilePoint, Results, Why
+from ..blocks.locked import LockedCurve, LockedTrain, locked_train, mean_train
+from ..blocks.timing import timed
+from ..results import BlockResult, Locked, ProfilePoint, Results, Why
 from ..study import Study
 from ..summary import nominal_hz
 from .figure_data import ResponseView, response_view
@@ -17,6 +19,7 @@ from .figure_data import ResponseView, response_view
 CELL_HZ = 0.5
 BACKGROUND_REACH_HZ = 2.0
 _STEPS_IN_CELL = 15
+_SAME_LENGTH = 0.1  # of the usual length
 _USUAL_TOP_HZ = 48.0  # below the mains
 
 
@@ -31,6 +34,11 @@ class RateTrains:
     point: ProfilePoint | None  # None where no train could be tested
 
     @property
+    def name(self) -> str:
+        eyes = f", eyes {self.eyes or 'not recorded'}" if self.is_split_by_eyes else ""
+        return f"{self.frequency_hz:g} Hz{eyes}"
+
+    @property
     def tested(self) -> list[BlockResult]:
         return [block for block in self.blocks if block.p_value is not None]
 
@@ -39,11 +47,19 @@ class RateTrains:
         return Why(self.blocks[0].reasons.get("driven", "no train could be tested"))
 
 
+def by_rate(results: Results) -> dict[float, tuple[BlockResult, ...]]:
+    """The trains of each nominal rate that was given, ascending. A covered-lamp control gives no rate."""
+    shown = [block for block in results.blocks if not block.covered]
+    return {
+        rate_hz: tuple(block for block in shown if nominal_hz(block.frequency_hz) == rate_hz)
+        for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in shown})
+    }
+
+
 def rate_trains(results: Results) -> list[RateTrains]:
-    """By ascending rate. Every block is in one of them."""
+    """By ascending rate. Every block but the controls is in one of them."""
     points, found = {point.frequency_hz: point for point in results.resonance_profile}, []
-    for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in results.blocks}):
-        blocks = tuple(block for block in results.blocks if nominal_hz(block.frequency_hz) == rate_hz)
+    for rate_hz, blocks in by_rate(results).items():
         point = points.get(rate_hz)
         if not (point and point.by_eyes):
             found.append(
@@ -64,20 +80,62 @@ def rate_trains(results: Results) -> list[RateTrains]:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MeanCurve:
+    """The mean locked curve of a rate's trains. Its times count from the first flash."""
+
+    rate: RateTrains
+    blocks: tuple[BlockResult, ...]  # those that are in it
+    duration_s: float
+    curve: LockedCurve
+    timing: Locked | None  # only of a driven rate
+
+
+@dataclass(frozen=True, kw_only=True)
 class RateView:
     response: ResponseView | Why
     locked: tuple[tuple[BlockResult, LockedCurve], ...] | Why
+    mean: MeanCurve | None = None
 
 
 def rate_view(study: Study, trains: RateTrains) -> RateView:
-    """Of the trains that were tested: one without a verdict has no numbers, so it is not drawn."""
+    """Of the trains that were tested: any other has no numbers, so it is not drawn."""
     if not trains.tested:
         return RateView(response=trains.why_untested, locked=trains.why_untested)
-    curves = [(block, locked_curve(study, block.number, block)) for block in trains.tested]
-    drawn = tuple((block, curve) for block, curve in curves if isinstance(curve, LockedCurve))
+    found = _locked_trains(study, trains)
+    drawn = tuple((block, train.curve) for block, train in found if isinstance(train, LockedTrain))
     return RateView(
         response=response_view(study, [block.number for block in trains.tested]),
-        locked=drawn or next(curve for _, curve in curves if isinstance(curve, Why)),
+        locked=drawn or next(train for _, train in found if isinstance(train, Why)),
+        mean=_mean_curve(trains, found),
+    )
+
+
+def mean_curve(study: Study, trains: RateTrains) -> MeanCurve | None:
+    """None unless the rate has several tested trains of about one length, with known starts and ends."""
+    return _mean_curve(trains, _locked_trains(study, trains)) if len(trains.tested) > 1 else None
+
+
+def _locked_trains(study: Study, trains: RateTrains) -> list[tuple[BlockResult, LockedTrain | Why]]:
+    return [(block, locked_train(study, block.number, block)) for block in trains.tested]
+
+
+def _mean_curve(trains: RateTrains, found: Sequence[tuple[BlockResult, LockedTrain | Why]]) -> MeanCurve | None:
+    whole = [
+        (block, train)
+        for block, train in found
+        if isinstance(train, LockedTrain) and train.block.start_known and train.block.end_known
+    ]
+    usual_s = median_high([block.duration_s for block, _ in whole] or [0.0])
+    alike = [(block, train) for block, train in whole if abs(block.duration_s - usual_s) <= _SAME_LENGTH * usual_s]
+    if len(alike) < 2:
+        return None
+    mean = mean_train([train for _, train in alike])
+    return MeanCurve(
+        rate=trains,
+        blocks=tuple(block for block, _ in alike),
+        duration_s=mean.block.duration_s,
+        curve=mean.curve,
+        timing=timed(mean.projection, mean.block) if trains.point and trains.point.driven else None,
     )
 
 

@@ -79,19 +79,24 @@ def _colour_bar(axes: Axes, image: object, label: str) -> None:
 
 def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
     assert not isinstance(view.scalogram, Why)
-    (times_s, freqs_hz, amplitude), block = view.scalogram, view.excerpt.block
+    found, block = view.scalogram, view.excerpt.block
+    times_s, freqs_hz = found.times_s, found.frequencies_hz
     extent = (times_s[0] - block.onset_s, times_s[-1] - block.onset_s, freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
-    top = float(np.quantile(amplitude, 0.998))
     image = axes.imshow(
-        amplitude,
+        found.amplitude,
         origin="lower",
         aspect="auto",
         extent=extent,
         vmin=0,
-        vmax=top,
+        vmax=found.level(0.998) or 1.0,
         cmap=_SHADES,
         interpolation_stage="data",
     )
+    if found.left_out_s:
+        bars = [(from_s - block.onset_s, to_s - from_s) for from_s, to_s in found.left_out_s]
+        style = {"facecolor": "none", "edgecolor": RED, "hatch": "//", "label": "left out of the numbers"}
+        axes.broken_barh(bars, (extent[2], extent[3] - extent[2]), **style)
+        legend_above(axes, 1)
     axes.plot([0, block.duration_s], [block.frequency_hz] * 2, color="white", linestyle=":")
     axes.vlines([0, block.duration_s], *extent[2:], color="white", linewidth=0.6)
     axes.set(

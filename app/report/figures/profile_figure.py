@@ -11,6 +11,8 @@ import numpy as np
 
 from ...analysis.results import ProfilePoint, Results
 from ...analysis.summary import nominal_hz
+from ...analysis.views.rate_view import by_rate
+from ...words.origin import MARK, explained_by, mark_legend, size_caution
 from .colours import BLUE, GREEN, GREY, RED
 from .svg import Limits, Mark, Panel, Pen, Plot, Shape, Sheet
 
@@ -29,7 +31,9 @@ class Measure(Enum):
     SNR = "at the flash rate"
 
     def of(self, point: ProfilePoint) -> tuple[float | None, Limits | None]:
-        """The value and its interval."""
+        """The value and its interval. What the lamp or the eye explains is no response, and has neither."""
+        if explained_by(point):
+            return None, None
         return {
             Measure.BOTH: (point.response_uv, point.response_interval_uv),
             Measure.LEFT: (point.left_uv, point.left_interval_uv),
@@ -78,7 +82,7 @@ class RateAxis:
 
 def draw_profile(path: Path, results: Results) -> str:
     """Write an SVG, and return its caption."""
-    main = Measure.BOTH if Measure.BOTH.is_in(results) else Measure.SNR
+    main = Measure.SNR if _lacks_unit(results) else Measure.BOTH
     sides = ((Measure.LEFT, Mark(Shape.LEFT, BLUE), -1), (Measure.RIGHT, Mark(Shape.RIGHT, RED), 1))
     series = [
         _Series(name=side.value, results=results, measure=side, mark=mark, pen=None, shift=shift)
@@ -106,8 +110,8 @@ def draw_profiles(path: Path, sessions: Mapping[str, Results]) -> str:
     everyone = list(sessions.values())
     tested = [results for results in everyone if results.resonance_profile]
     measures = [Measure.SNR]
-    if tested and all(map(Measure.BOTH.is_in, tested)):
-        measures = [m for m in (Measure.BOTH, Measure.LEFT, Measure.RIGHT) if any(map(m.is_in, tested))]
+    if tested and not any(map(_lacks_unit, tested)):
+        measures = [Measure.BOTH, *(m for m in (Measure.LEFT, Measure.RIGHT) if any(map(m.is_in, tested)))]
     panel_mm, axis = 45 if len(measures) == 1 else 33, _axis_of(everyone)
     sheet, shifts = Sheet(panel_mm * len(measures)), np.linspace(-0.6, 0.6, len(sessions)).tolist()
     for row, measure in enumerate(measures):
@@ -129,8 +133,12 @@ def draw_profiles(path: Path, sessions: Mapping[str, Results]) -> str:
     return _caption(measures[0], axis, everyone)
 
 
+def _lacks_unit(results: Results) -> bool:
+    return Measure.SNR.is_in(results) and not Measure.BOTH.is_in(results)
+
+
 def _rates_hz(results: Results) -> set[float]:
-    return {nominal_hz(block.frequency_hz) for block in results.blocks}
+    return set(by_rate(results))
 
 
 def _axis_of(sessions: Sequence[Results]) -> RateAxis:
@@ -184,6 +192,8 @@ def _draw_series(plot: Plot, series: _Series, axis: RateAxis, foot: float) -> di
             plot.uprights([x], interval, Pen(mark.colour, 0.22))
         if value is not None:
             plot.mark(x, value, replace(mark, fill=_FILLS[point.driven]))
+            if series.pen and size_caution(point):
+                plot.sheet.text(plot.x(x) + 0.4, plot.y(value) - 2.2, MARK)
         elif series.pen:
             plot.mark(x, foot, replace(mark, fill=_FILLS[point.driven]))
     return legend
@@ -202,6 +212,10 @@ def _caption(measure: Measure, axis: RateAxis, sessions: Sequence[Results]) -> s
         sentences.append("Bars are 95 % intervals.")
     if any(measure.of(point)[0] is None for point in points):
         sentences.append("A mark at the foot has no size.")
+    if any(map(explained_by, points)):
+        sentences.append("At a grey mark the lamp or the eye explains the signal, and may hide a response.")
+    if marks := mark_legend(points):
+        sentences.append(marks)
     assessed = [block for results in sessions for block in results.blocks if block.driven is not None]
     if lowered_hz := sorted({nominal_hz(block.frequency_hz) for block in assessed if block.foreign_lines_hz}):
         rates = ", ".join(f"{rate_hz:g}" for rate_hz in lowered_hz)

@@ -11,8 +11,9 @@ from ...analysis.blocks.locked import LockedCurve
 from ...analysis.results import BlockResult, Why
 from ...analysis.study import Study
 from ...analysis.views.figure_data import ResponseView, average_reach, locked_top, round_up
-from ...analysis.views.rate_view import RateTrains, rate_view
-from .colours import BLUE, GREY, ORANGE
+from ...analysis.views.rate_view import MeanCurve, RateTrains, rate_view
+from ...words.response_timing import mean_lines
+from .colours import BLUE, GREY, ORANGE, SHADES
 from .svg import Mark, Panel, Pen, Plot, Shape, Sheet, number
 
 CAPTION = (
@@ -21,7 +22,8 @@ CAPTION = (
     "odd and even flashes. Spectrum: the occipital EEG during the trains and in the dark before them (the baseline); "
     "harmonics are the flash rate and its multiples, and slow drift is cut off at the top. "
     "Locked curve: the size of the EEG that keeps in step with the "
-    "flashes, a line for each train; noise alone stays in the grey band. Only trains with a verdict are used."
+    "flashes; noise alone stays in the grey band. Of several trains, the bold line is the mean and the band is its "
+    "noise. Only trains that could be tested are used."
 )
 _HEIGHT_MM = 44.0
 _EEG_SPAN_S = (-1.0, 3.0)
@@ -32,16 +34,17 @@ _SIGNAL_KEY, _NOISE_KEY = Mark(Shape.DASH, BLUE, edge_mm=0.35), Mark(Shape.DASH,
 _HARMONIC, _PEAK = Mark(Shape.DOWN, ORANGE, radius_mm=0.55), Mark(Shape.CIRCLE, radius_mm=0.5)
 
 
-def draw_strip(path: Path, study: Study, trains: RateTrains) -> None:
-    """Write an SVG."""
+def draw_strip(path: Path, study: Study, trains: RateTrains) -> str:
+    """Write an SVG, and return the times of the mean locked curve in words, if it has any."""
     sheet, view = Sheet(_HEIGHT_MM), rate_view(study, trains)
     eeg, spectrum = (Panel(sheet=sheet, left=11, top=top, width=94, height=14.5) for top in (3.6, 25.8))
     average, locked = (Panel(sheet=sheet, left=126, top=top, width=49, height=14.5) for top in (3.6, 25.8))
     _draw_eeg(eeg, study, (trains.tested or trains.blocks)[0].number)
     _draw_average(average, view.response, trains.tested)
     _draw_spectrum(spectrum, view.response)
-    _draw_locked(locked, view.locked)
+    _draw_locked(locked, view.locked, view.mean)
     sheet.save(path)
+    return " ".join(mean_lines(view.mean)) if view.mean else ""
 
 
 def _absent(panel: Panel, title: str, why: Why) -> None:
@@ -129,7 +132,7 @@ def _draw_spectrum(panel: Panel, view: ResponseView | Why) -> None:
     panel.title(title, [*legend, (_HARMONIC, "harmonics")])
 
 
-def _draw_locked(panel: Panel, curves: Sequence[tuple[BlockResult, LockedCurve]] | Why) -> None:
+def _draw_locked(panel: Panel, curves: Sequence[tuple[BlockResult, LockedCurve]] | Why, mean: MeanCurve | None) -> None:
     if isinstance(curves, Why):
         _absent(panel, "Locked curve", curves)
         return
@@ -138,11 +141,15 @@ def _draw_locked(panel: Panel, curves: Sequence[tuple[BlockResult, LockedCurve]]
     to_s = max(block.duration_s + min(_AROUND_TRAIN_S, block.relaxation_s) for block in blocks)
     lowest = min(float(np.nan_to_num(curve.values).min(initial=0)) for _, curve in curves)
     plot = Plot(panel, (from_s, to_s), (min(lowest, -0.3 * top), 1.15 * top))
-    for block, curve in curves:
-        plot.band(curve.times_s - block.onset_s, curve.noise, _BAND)
+    singles = [(curve.times_s - block.onset_s, curve) for block, curve in curves]
+    foremost = [(mean.curve.times_s, mean.curve)] if mean else singles
+    for times_s, curve in foremost:
+        plot.band(times_s, curve.noise, _BAND)
     plot.line([from_s, to_s], [0, 0], Pen(GREY, 0.1))
-    for block, curve in curves:
-        plot.line(curve.times_s - block.onset_s, curve.values, _SIGNAL if len(curves) == 1 else Pen(BLUE, 0.18))
+    for times_s, curve in singles if mean else ():
+        plot.line(times_s, curve.values, Pen(SHADES[1], 0.12))
+    for times_s, curve in foremost:
+        plot.line(times_s, curve.values, _SIGNAL if len(foremost) == 1 else Pen(BLUE, 0.18))
     durations_s = [block.duration_s for block in blocks]
     plot.line([0, max(durations_s)], [1.11 * top] * 2, Pen(ORANGE, 0.2))  # thin where only some trains still ran
     plot.line([0, min(durations_s)], [1.11 * top] * 2, Pen(ORANGE, 0.7))

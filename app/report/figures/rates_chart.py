@@ -51,12 +51,16 @@ def outcomes(session: Session, course: Course) -> Outcomes:
 
     unsure_hz = {train.frequency_hz for train in course.possibly_given}
     for plan, was_given in session.evidence.plans:
+        if plan.covered:
+            continue
         is_unsure = plan.frequency_hz in unsure_hz
         if is_unsure or not was_given:
             note(plan.eyes, plan.frequency_hz, Outcome.POSSIBLY_GIVEN if is_unsure else Outcome.NOT_GIVEN)
         found.setdefault(plan.eyes, {})  # the rows keep the protocol's order
     blocks = session.unreviewed.blocks  # an exclusion in review would hide that a train was stopped
     for block in blocks:
+        if block.is_covered:
+            continue
         is_short = block.status in ("stopped", "interrupted")
         note(block.planned_eyes, block.frequency_hz, Outcome.STOPPED if is_short else Outcome.GIVEN)
 

@@ -9,11 +9,13 @@ from PyQt5.QtWidgets import QTabWidget
 
 from ...analysis.blocks.energy import band_energy
 from ...analysis.blocks.locked import LockedCurve, locked_curve
-from ...analysis.results import BlockEnergy, BlockResult, Why
+from ...analysis.results import BlockEnergy, BlockResult, Results, Why
 from ...analysis.study import Study
 from ...analysis.views.figure_data import BlockView, ResponseView, block_view, locked_top, response_view, round_up
+from ...analysis.views.rate_view import MeanCurve, mean_curve, rate_trains
+from ...words.response_timing import mean_lines
 from ..widgets import theme
-from ..widgets.builders import holding, row
+from ..widgets.builders import holding, reading_pane, row
 from ..widgets.driving_plot import LOCKED_KEY, DrivingPlot
 from ..widgets.plots import MapPlot, Plot
 from .response_plots import draw_average, draw_spectrum
@@ -31,17 +33,21 @@ class BlockContents:
     site: str
     view: BlockView
     locked: LockedCurve | Why
+    mean: MeanCurve | Why
     response: ResponseView
     energy: BlockEnergy | Why
 
 
-def block_contents(study: Study, result: BlockResult, site: str) -> BlockContents:
+def block_contents(study: Study, results: Results, result: BlockResult, site: str) -> BlockContents:
     """Too slow for the window's thread."""
+    rate = next((trains for trains in rate_trains(results) if result in trains.blocks), None)
+    mean = mean_curve(study, rate) if rate else Why("a covered-lamp control tests no rate")
     return BlockContents(
         result=result,
         site=site,
         view=block_view(study, result.number, site),
         locked=locked_curve(study, result.number, result),
+        mean=mean or Why("it needs several tested trains of this rate and of one length"),
         response=response_view(study, [result.number]),
         energy=band_energy(study, study.blocks[result.number - 1], site),
     )
@@ -52,6 +58,7 @@ class BlockPlots(QTabWidget):
         super().__init__()
         self.scalogram = MapPlot("Scalogram", bottom=_FROM_ONSET, left="Frequency (Hz)", quantity="Amplitude (µV)")
         self.curves = DrivingPlot(_FROM_ONSET)
+        self.mean, self.mean_words = DrivingPlot(_FROM_ONSET, "Mean locked curve"), reading_pane("Times of the mean")
         self.spectrum = Plot("Spectrum", "Frequency (Hz)", "µV/√Hz")
         self.average = Plot("Flash-locked average", "Flash-locked average: time from the flash (ms)", "µV")
         self.spectra = Plot("Global wavelet spectra", "Frequency (Hz)", "E(f) (µV²)")
@@ -62,9 +69,11 @@ class BlockPlots(QTabWidget):
         self.addTab(holding(row((self.spectrum, 3), (self.average, 2))), "Spectrum and a&verage")
         self.addTab(holding(row(self.spectra, self.shares)), "Wavelet spectra and &bands")
         self.addTab(holding(row((self.coherence, 3), (self.recurrence, 1))), "C&oherence and recurrence")
+        self.addTab(holding(row((self.mean, 2), (self.mean_words, 1))), "Rate's &mean")
         self._painters = {
             self.scalogram: self._scalogram,
             self.curves: self._curves,
+            self.mean: self._mean,
             self.spectrum: self._spectrum,
             self.average: self._average,
             self.spectra: self._spectra,
@@ -74,6 +83,7 @@ class BlockPlots(QTabWidget):
         }
 
     def show_nothing(self, reason: str) -> None:
+        self.mean_words.clear()
         for plot in self._painters:
             plot.show_absence(reason)
 
@@ -84,6 +94,7 @@ class BlockPlots(QTabWidget):
         contents = {
             self.scalogram: view.scalogram,
             self.curves: view.curves if isinstance(found.locked, Why) else found.locked,  # either will do
+            self.mean: found.mean,
             self.spectrum: found.response.spectrum,
             self.average: found.response.average,
             self.spectra: channel.spectra or Why(channel.reasons["spectra"]),
@@ -91,6 +102,7 @@ class BlockPlots(QTabWidget):
             self.coherence: view.coherence,
             self.recurrence: view.recurrence,
         }
+        self.mean_words.clear()
         for plot, content in contents.items():
             if isinstance(content, Why):
                 plot.show_absence(f"Not drawn: {content.reason}.")
@@ -103,15 +115,29 @@ class BlockPlots(QTabWidget):
         plot.line("w").setData(edges_s, np.tile(heights, 2), connect="pairs")
 
     def _scalogram(self, content: Any) -> None:
-        (times_s, freqs_hz, amplitude), excerpt = content, self._view.excerpt
+        times_s, freqs_hz, excerpt = content.times_s, content.frequencies_hz, self._view.excerpt
         block, band_hz = excerpt.block, (freqs_hz[0] - 0.125, freqs_hz[-1] + 0.125)
-        top = round_up(float(np.quantile(amplitude, 0.99)))
-        self.scalogram.show_map(amplitude, (times_s[0] - block.onset_s, times_s[-1] - block.onset_s), band_hz, top)
+        across_s = (times_s[0] - block.onset_s, times_s[-1] - block.onset_s)
+        self.scalogram.show_map(content.amplitude, across_s, band_hz, round_up(content.level(0.99)))
         self.scalogram.bar.getAxis("right").setLabel(f"Amplitude ({'µV' if excerpt.in_microvolts[0] else 'a.u.'})")
         self.scalogram.limits(self._span_s, band_hz)
         self._mark_train(self.scalogram, band_hz)
         self.scalogram.line("w", dashed=True).setData([0, block.duration_s], [block.frequency_hz] * 2)
-        self.scalogram.set_title("Scalogram", {f"- - train at {block.frequency_hz:g} Hz": "white"})
+        key = {f"- - train at {block.frequency_hz:g} Hz": "white"}
+        for span_s in content.left_out_s:
+            self.scalogram.hatch(span_s[0] - block.onset_s, span_s[1] - block.onset_s, theme.RED)
+            key["/// left out of the numbers"] = theme.RED
+        if np.isnan(content.amplitude).any():
+            key["grey: not recorded"] = theme.MUTED
+        self.scalogram.set_title("Scalogram", key)
+
+    def _mean(self, mean: Any) -> None:
+        plot, curve = self.mean, mean.curve
+        plot.set_scale((curve.times_s[0], curve.times_s[-1]), locked_top([curve]))
+        plot.show_trains([(0, mean.duration_s)])
+        plot.show_locked([curve], 0.0)
+        plot.set_title(f"Mean of {len(mean.blocks)} trains at {mean.rate.frequency_hz:g} Hz", LOCKED_KEY)
+        self.mean_words.setPlainText("\n".join(mean_lines(mean)) or "Only a driven rate is timed.")
 
     def _curves(self, _: Any) -> None:
         plot, locked, wavelet, excerpt = self.curves, self._found.locked, self._view.curves, self._view.excerpt

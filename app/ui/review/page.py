@@ -229,7 +229,8 @@ class ReviewPage(QWidget):
             self.plots.show_nothing("Not drawn: the train was excluded.")
             return
         self.plots.show_nothing("Drawing…")
-        self._drawing.submit("Drawing", lambda _: block_contents(study, block, site), self.plots.show_block)
+        results = self.results
+        self._drawing.submit("Drawing", lambda _: block_contents(study, results, block, site), self.plots.show_block)
 
     @property
     def _excluded(self) -> dict[int, str]:

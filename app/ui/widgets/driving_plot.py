@@ -20,8 +20,8 @@ _BELOW_ZERO = 0.3  # of the top
 class DrivingPlot(Plot):
     """The axis is the locked curve's. The wavelet curves are shares of their maxima, which stand at its top."""
 
-    def __init__(self, bottom: str) -> None:
-        super().__init__("Driving curves", bottom, "Locked (µV)")
+    def __init__(self, bottom: str, title: str = "Driving curves") -> None:
+        super().__init__(title, bottom, "Locked (µV)")
         self.top = 1.0
         self._noise = pg.PlotCurveItem(pen=pg.mkPen(None), brush=_NOISE, fillLevel=0)
         self._noise_below = pg.PlotCurveItem(pen=pg.mkPen(None), brush=_NOISE, fillLevel=0)

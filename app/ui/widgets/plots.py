@@ -88,6 +88,12 @@ class MapPlot(Plot):
         super().wipe()
         self.item.addItem(self.image)
 
+    def hatch(self, from_x: float, to_x: float, colour: str) -> None:
+        """Mark a stretch, and leave what it holds to be seen."""
+        brush = pg.mkBrush(colour)
+        brush.setStyle(Qt.BrushStyle.BDiagPattern)
+        self.item.addItem(pg.LinearRegionItem((from_x, to_x), brush=brush, pen=pg.mkPen(colour), movable=False))
+
     def show_map(self, values: Floats, x: tuple[float, float], y: tuple[float, float], top: float) -> None:
         """`values` are (y, x), from 0 to `top`; NaN is grey."""
         if top != self._top:
