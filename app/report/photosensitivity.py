@@ -87,7 +87,10 @@ def _title(course: Course) -> str:
 def _findings(session: Session, results: Results) -> list[tuple[Finding, Marked]]:
     """The PPRs, each with the flags that it confirms, and then the other flags."""
     course, eye_changes = results.session, session.study.eyes
-    found = [(photosensitivity.ppr_finding(ppr, course, eye_changes), _marked(ppr, course)) for ppr in course.pprs]
+    found = [
+        (photosensitivity.ppr_finding(ppr, course, eye_changes, results.blocks), _marked(ppr, course))
+        for ppr in course.pprs
+    ]
     for number, flag in photosensitivity.unconfirmed_flags(course):
         marked = Marked(label=f"Flag {number}", stretch=(flag.onset_s, flag.end_s), moment_label="onset")
         found.append((photosensitivity.flag_finding(number, flag, results, eye_changes), marked))

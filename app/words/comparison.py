@@ -56,7 +56,7 @@ def finding_rows(first: Compared, second: Compared) -> list[FindingRow]:
 def _findings(side: Compared) -> dict[str, Sequence[str]]:
     session, results = side
     course = results.session
-    pprs = [photosensitivity.ppr_finding(ppr, course, session.study.eyes).line for ppr in course.pprs]
+    pprs = [photosensitivity.ppr_finding(ppr, course, session.study.eyes, results.blocks).line for ppr in course.pprs]
     found = [
         Topic("Sensitive range", photosensitivity.range_lines(course)),
         Topic("PPRs", [*pprs, *photosensitivity.withdrawn_lines(course)]),

@@ -46,7 +46,7 @@ def origin_lines(profile: Sequence[ProfilePoint]) -> list[str]:
     groups: dict[tuple[bool, str], list[float]] = {}
     for point in profile:
         if point.origin:
-            groups.setdefault((point.origin in _BESIDE, point.origin_caution or ""), []).append(point.frequency_hz)
+            groups.setdefault((bool(point.driven), point.origin_caution or ""), []).append(point.frequency_hz)
     lines = []
     for (has_brain, caution), rates_hz in sorted(groups.items()):
         lead = "Two sources at" if has_brain else "No verdict, for or against, at"
@@ -55,7 +55,7 @@ def origin_lines(profile: Sequence[ProfilePoint]) -> list[str]:
 
 
 def is_told_with_its_rate(block: BlockResult, profile: Sequence[ProfilePoint]) -> bool:
-    """Whether `origin_lines` says why this train has no verdict."""
+    """Whether `origin_lines` gives the caution of this train."""
     rate_hz = nominal_hz(block.frequency_hz)
     return block.origin is not None and any(p.origin for p in profile if p.frequency_hz == rate_hz)
 

@@ -66,14 +66,24 @@ def range_lines(course: Course) -> list[str]:
     return [sensitive_range(bounds) for bounds in (course.sensitive_range, *course.sensitive_ranges) if bounds]
 
 
-def ppr_finding(ppr: Ppr, course: Course, eye_changes: EyeChanges = ()) -> Finding:
+def ppr_finding(ppr: Ppr, course: Course, eye_changes: EyeChanges = (), blocks: Sequence[BlockResult] = ()) -> Finding:
     facts = [_eyes(ppr.eyes, ppr.onset_s, eye_changes), _ppr_onset(ppr), *_ppr_length(ppr), _ppr_origin(ppr)]
-    facts.append(_confirmed_flags(ppr, course))
+    facts += [_confirmed_flags(ppr, course), _cover(_latest_train(blocks, ppr.onset_s))]
     return Finding(
         headline=f"PPR {ppr.number} at {ppr.onset_s:.1f} s, {_ppr_rate(ppr)}.",
         description=ppr.details,
         facts=" ".join(filter(None, facts)),
     )
+
+
+def _latest_train(blocks: Sequence[BlockResult], time_s: float) -> BlockResult | None:
+    return next((block for block in reversed(blocks) if block.onset_s <= time_s), None)
+
+
+def _cover(block: BlockResult | None) -> str:
+    if not block or not block.covered:
+        return ""
+    return f"The latest train, number {block.number}, was a control with the lamp covered; a cover can slip."
 
 
 def withdrawn_lines(course: Course) -> list[str]:
@@ -89,12 +99,13 @@ def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: Ey
     """`number` counts the session's flags from 1."""
     light = "in the dark" if flag.began_in_dark else f"with {flag.frequency_hz:g} Hz"
     headline = f"Flag {number} at {flag.onset_s:.1f} s, {light}: possible discharge, {_DECISIONS[flag.decision]}."
-    block = next((block for block in reversed(results.blocks) if block.onset_s <= flag.onset_s), None)
+    block = _latest_train(results.blocks, flag.onset_s)
     facts = [
         _eyes(block.eyes if block and not flag.began_in_dark else None, flag.onset_s, eye_changes),
         _flag_onset(flag, block),
         f"Flagged for {'' if flag.end_known else 'at least '}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
         _flag_against_light(flag, block) if block and not flag.began_in_dark else "",
+        _cover(block),
     ]
     return Finding(headline=headline, facts=" ".join(filter(None, facts)))
 
@@ -128,7 +139,7 @@ def flag_tally(course: Course) -> str | None:
 def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
     """The range, PPRs and flags. A range without a PPR comes after the flags, which then say more."""
     course = results.session
-    pprs = [ppr_finding(ppr, course, eye_changes).line for ppr in course.pprs]
+    pprs = [ppr_finding(ppr, course, eye_changes, results.blocks).line for ppr in course.pprs]
     unconfirmed = unconfirmed_flags(course)
     flags = [flag_finding(*entry, results, eye_changes).line for entry in unconfirmed[:_MOST_FLAG_LINES]]
     if (n_more := len(unconfirmed) - len(flags)) > 0:

@@ -131,18 +131,20 @@ def _train_row(block: BlockResult) -> _Row:
 
 def train_notes(session: Session, results: Results) -> list[str]:
     """What the findings do not say of single trains, and the reason for each dash. Trains share a line."""
-    remarks = ((block, remark) for block in results.blocks for remark in _remarks(session, block))
+    remarks = ((block, remark) for block in results.blocks for remark in _remarks(session, results, block))
     lines = [f"{trains(group).capitalize()}: {remark}" for remark, group in by_remark(remarks).items()]
     return [*_eye_conditions(results), *_lamp_latency(results), *lines]
 
 
-def _remarks(session: Session, block: BlockResult) -> list[str]:
+def _remarks(session: Session, results: Results, block: BlockResult) -> list[str]:
     told = session.study.blocks[block.number - 1].notes
     remarks = [
         *(note for note in block.notes if note not in told),
         *response_timing.evoked_lines(block),
         *single_train.missing_values(block, single_train.leading_site(block)),
     ]
+    if block.driven and block.origin_caution and not origin.is_told_with_its_rate(block, results.resonance_profile):
+        remarks.append(block.origin_caution)
     if block.driven and block.asymmetry is None:
         remarks.append(f"No right − left value: {block.reasons['asymmetry']}.")
     return [*remarks, *response_timing.locked_remarks(block)]

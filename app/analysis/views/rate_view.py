@@ -40,7 +40,9 @@ class RateTrains:
 
     @property
     def tested(self) -> list[BlockResult]:
-        return [block for block in self.blocks if block.p_value is not None]
+        """Those that the rate's figures are from: where only some show the lamp or the eye, the others."""
+        tested = [block for block in self.blocks if block.p_value is not None]
+        return [block for block in tested if not block.origin] or tested
 
     @property
     def why_untested(self) -> Why:

@@ -12,7 +12,7 @@ import numpy as np
 from ...analysis.results import ProfilePoint, Results
 from ...analysis.summary import nominal_hz
 from ...analysis.views.rate_view import by_rate
-from ...words.origin import MARK, explained_by, mark_legend, size_caution
+from ...words.origin import MARK, mark_legend, size_caution
 from .colours import BLUE, GREEN, GREY, RED
 from .svg import Limits, Mark, Panel, Pen, Plot, Shape, Sheet
 
@@ -32,7 +32,7 @@ class Measure(Enum):
 
     def of(self, point: ProfilePoint) -> tuple[float | None, Limits | None]:
         """The value and its interval. What the lamp or the eye explains is no response, and has neither."""
-        if explained_by(point):
+        if _is_withheld(point):
             return None, None
         return {
             Measure.BOTH: (point.response_uv, point.response_interval_uv),
@@ -133,6 +133,10 @@ def draw_profiles(path: Path, sessions: Mapping[str, Results]) -> str:
     return _caption(measures[0], axis, everyone)
 
 
+def _is_withheld(point: ProfilePoint) -> bool:
+    return point.origin is not None and point.driven is None
+
+
 def _lacks_unit(results: Results) -> bool:
     return Measure.SNR.is_in(results) and not Measure.BOTH.is_in(results)
 
@@ -212,7 +216,7 @@ def _caption(measure: Measure, axis: RateAxis, sessions: Sequence[Results]) -> s
         sentences.append("Bars are 95 % intervals.")
     if any(measure.of(point)[0] is None for point in points):
         sentences.append("A mark at the foot has no size.")
-    if any(map(explained_by, points)):
+    if any(map(_is_withheld, points)):
         sentences.append("At a grey mark the lamp or the eye explains the signal, and may hide a response.")
     if marks := mark_legend(points):
         sentences.append(marks)
