@@ -7,9 +7,12 @@ import pytest
 
 from photic.app import open_session
 from photic.app.export.formats import export
+from photic.app.live.earlier import remainder
 from photic.app.live.guards import holds
 from photic.app.live.guards.gate import Limit, limits_after
+from photic.app.store.history import read_history
 from photic.app.store.save_as import save_as
+from photic.app.store.schema import Subject
 from photic.protocols.errors import InputError
 from tests.support.sessions import Bench, protocol_text, short, simulate
 
@@ -109,6 +112,23 @@ def test_a_ppr_in_a_control_binds_but_bounds_no_range(tmp_path, unanalysed):
     bench.engine.release()
     course = bench.engine.study().course
     assert course.pprs[0].frequency_hz == 12 and course.sensitive_range.low_hz is None
+
+
+@pytest.mark.parametrize(("last_step", "left_hz"), [(step([8], COVERED), None), (step([8]), [8])])
+def test_going_on_needs_a_rate_to_test_and_asks_about_the_cover(tmp_path, unanalysed, last_step, left_hz):
+    protocol, subject = control_first(last_step), Subject(code="P1")
+    bench = Bench(protocol, tmp_path / "first", coarse=True, watch="off", subject=subject)
+    bench.run(0.5)
+    bench.engine.conductor.confirm_cover(covered=True)
+    bench.until(lambda: bench.engine.progress.phase == "relaxation")
+    bench.engine.release()
+    left = remainder(read_history("P1", simulated=True), simulated=True)
+    assert (left and [plan.frequency_hz for plan in left.plans]) == left_hz
+    if left:
+        bench = Bench(protocol, tmp_path / "second", coarse=True, watch="off", continues=left.continues)
+        bench.run(3)
+        bench.engine.release()
+        assert bench.engine.progress.holds == (holds.COVER_OFF,) and not bench.flashes
 
 
 def recorded(folder, source):

@@ -21,6 +21,9 @@ def test_the_window_asks_about_the_cover_and_keeps_a_caution_standing(open_windo
         user.see(lambda: "At 12 Hz: Move the lamp's cable." in live.header.cautions.text())
 
     user.press(Qt.Key_T)
+    for is_control in (True, False):
+        user.qtbot.keyClick(user.field("Rate"), Qt.Key_C, Qt.AltModifier)
+        user.wait(lambda is_control=is_control: live.controls.train.covered.isChecked() is is_control, 10, stride_s=0)
     user.click("Flash")
     user.wait(lambda: engine.progress.cover_asked is False)
     user.qtbot.keyClick(user.window, Qt.Key_L, Qt.ControlModifier | Qt.ShiftModifier)
