@@ -78,8 +78,9 @@ def _parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        # Word processors curl quotes and harden spaces; people put a title on the first line.
+        # Word processors curl quotes and harden spaces; people write True, and put a title on the first line.
         text = text.translate(str.maketrans("“”„\u00a0", '""" '))
+        text = re.sub(r"(?im)^[ \t]*covered[ \t]*=[ \t]*(?:true|false)\b", lambda match: match[0].lower(), text)
         return tomllib.loads(re.sub(r"\A(\s*)([^=\[#\s][^=\n]*\n)", r"\1# \2", text))
 
 

@@ -46,6 +46,10 @@ def test_a_protocol_stores_the_key_only_where_it_is_used():
     ]
 
 
+def test_the_key_may_be_written_in_any_case():
+    assert short(more="Covered = TRUE").has_control and not short(more="covered = False").has_control
+
+
 @pytest.mark.parametrize("more", ['series = "up"', "repeats = 1"])
 def test_a_control_has_no_series_or_repeats(more):
     with pytest.raises(InputError, match="tests no rate"):
