@@ -20,7 +20,7 @@
   let heading-of(name) = strong(if is-crowded { in-two-lines(name) } else { name })
   table(
     columns: content.head.map(name => if is-wide and name == "Verdict" { 1fr } else { auto }),
-    inset: (x: if is-wide { 2.3pt } else if size > 7pt { 4pt } else { 3.2pt }, y: 2.6pt),
+    inset: (x: if is-wide { 1.9pt } else if size > 7pt { 4pt } else { 3.2pt }, y: 2.6pt),
     stroke: (_, y) => if y == 0 { (bottom: 0.5pt) },
     fill: (_, y) => if calc.even(y) and y > 0 { luma(242) },
     align: (x, _) => bottom + if content.head.at(x) in worded { left } else { right },

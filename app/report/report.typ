@@ -108,7 +108,7 @@
   #for strip in evidence.rates {
     block(breakable: false, [== #strip.caption
       #image(strip.name, width: 100%)
-      #if strip.note != "" { block(above: 0.5em, text(size: 7pt, strip.note)) }])
+      #if strip.note != "" { block(above: 0.2em, inset: (bottom: 4pt), aside(strip.note)) }])
   }
   #if evidence.latency != none [
     == The response's latency

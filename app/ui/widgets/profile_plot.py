@@ -50,19 +50,20 @@ class ProfilePlot(Plot):
         if len(judged) < len(every):
             key["× no verdict"] = theme.MUTED
         if marks := mark_legend(every):
-            key[f"{MARK} not brain alone"] = theme.RED
+            key[f"{MARK} two sources"] = theme.RED
         self.setToolTip(marks)
         if alpha_hz:
             self.line(theme.GREEN, dashed=True).setData([alpha_hz] * 2, [1.15 * min(values), 1.15 * max(values)])
             key[f"α {alpha_hz:g} Hz"] = theme.GREEN
-        self.set_title("Resonance profile", key)
+        has_doubts = marks or len(judged) < len(every)  # their key needs the title's room
+        self.set_title("" if has_doubts else "Resonance profile", key)
 
     def _draw_doubts(self, points: Sequence[ProfilePoint], field: str, colour: str) -> None:
         for point in points:
             if point.driven is None:
                 self.item.addItem(pg.ScatterPlotItem([point.frequency_hz], [0], symbol="x", size=9, brush=colour))
             elif size_caution(point) and (height := getattr(point, field)) is not None:
-                mark = pg.TextItem(MARK, theme.RED, anchor=(0, 0.8))
+                mark = pg.TextItem(MARK, theme.RED, anchor=(0.1, 1))
                 mark.setPos(point.frequency_hz, height)
                 self.item.addItem(mark)
 
