@@ -10,13 +10,14 @@ import time
 from pathlib import Path
 
 SECTIONS = ("peers", "window", "one_core", "commands", "lamp", "recording", "archive", "cohort", "validation")
+PARTS = ("verdicts", "origin")  # of `validation`, which can be run alone
 _HERE = "--here"
 
 
 def main(wanted: list[str]) -> None:
     """Each section has a process of its own, so that neither its memory nor its failure touches the next."""
-    if unknown := set(wanted) - set(SECTIONS):
-        sys.exit(f"There is no section {unknown.pop()!r}. Choose from: {', '.join(SECTIONS)}.")
+    if unknown := set(wanted) - {*SECTIONS, *PARTS}:
+        sys.exit(f"There is no section {unknown.pop()!r}. Choose from: {', '.join(SECTIONS + PARTS)}.")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     failed, began_s = [], time.monotonic()
     for name in wanted or SECTIONS:

@@ -1,8 +1,8 @@
-"""How well the driving test, the timing of the response and the watch for discharges do on real EEG."""
+"""How well the driving test, the checks of its origin, its timing and the watch for discharges do on real EEG."""
 
 from pathlib import Path
 
-from benchmarks import discharges, timing, verdicts
+from benchmarks import discharges, origin, timing, verdicts
 from tests.support.environment import DATA, NO_DATA
 
 
@@ -10,5 +10,5 @@ def run(folder: Path) -> None:
     if not DATA.is_dir():
         print(f"Skipped: {NO_DATA}.")
         return
-    for part in (verdicts, timing, discharges):
+    for part in (verdicts, origin, timing, discharges):
         part.run(folder)

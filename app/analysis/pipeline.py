@@ -9,6 +9,7 @@ from .blocks.coupling import ThresholdRule
 from .blocks.earlier import LOOK_BACK_S, lit_before
 from .blocks.excerpt import needed_span
 from .blocks.full import with_full_analysis
+from .origin import is_explained
 from .results import BlockResult, Results
 from .study import Study
 from .summary import summarize
@@ -32,7 +33,9 @@ def analyze_study(
     """`known` holds results, by block number, that are still true and need not be computed again."""
 
     def analyse(number: int) -> BlockResult:
-        result = (known or {}).get(number) or analyze_block(study, number)
+        result = (known or {}).get(number)
+        if result is None or is_explained(result.origin):  # its sizes were dropped on the word of other trains
+            result = analyze_block(study, number)
         return with_full_analysis(study, result, threshold_rule) if full and not result.is_full else result
 
     # The full analysis is mostly large array operations, which leave the interpreter to other threads.

@@ -203,6 +203,32 @@ class Evidence(Measured):
     test_gain: float | None = None  # the non-centrality that 1 µV² of the response, as it was found, gives the test
 
 
+class Phasors(Value):
+    """A Fourier coefficient for each of a train's lines, with its phase counted from the flashes."""
+
+    real: tuple[float, ...]
+    imaginary: tuple[float, ...]
+    noise: tuple[float, ...] = ()  # the background's size there
+
+
+class CapLines(Value):
+    """The top and the sides of the head."""
+
+    elsewhere: Phasors  # their mean
+    gradient_noise: tuple[float, ...]  # of the back less that
+    power: tuple[float, ...]  # the mean of their powers, less the background's
+
+
+class Lines(Value):
+    """What a block adds to the session's latency and to the judgement of its signal's origin."""
+
+    flash_hz: float
+    orders: tuple[int, ...]
+    back: Phasors  # the mean of the occipital channels
+    sharp: dict[str, Phasors]  # the high harmonics by site, in units of the background
+    cap: CapLines | None = None
+
+
 class Latency(Measured):
     """The response's delay, from the phases of all harmonics at all rates."""
 
@@ -234,6 +260,7 @@ class BlockResult(Measured):
     smallest_uv: OrWhy[float] = _DOES_NOT_APPLY  # where not driven: the response that is found 9 times in 10
     foreign_lines_hz: tuple[float, ...] = ()  # harmonics at which the EEG has a line without this train
     evidence: Evidence | None = None
+    lines: Lines | None = None
     asymmetry: OrWhy[float]
     artefact_share: float
     missing_share: float
@@ -246,7 +273,7 @@ class BlockResult(Measured):
     origin: Origin | None = None
     origin_caution: str | None = None  # the cause, and what to do
     covered: bool | None = None  # a control, given with the lamp covered
-    covered_signal: bool | None = None  # whether that control shows a signal all the same
+    covered_signal: OrWhy[bool] = _DOES_NOT_APPLY  # whether that control shows a signal all the same
     notes: tuple[str, ...] = ()
     repeats_allowed: int | None = None  # how many more trains the protocol could give while the verdict was open
     locked: Locked | None = None

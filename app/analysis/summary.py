@@ -9,6 +9,8 @@ from ...drivers.channels import OCCIPITAL
 from ...dsp.uncertainty import holm
 from ..version import software_version
 from .derivations import why_sides_differ
+from .latency import latency
+from .origin import is_explained, origin_unchecked, why_no_size, with_origins, without_false_sizes
 from .rates import pooled_size, rate_p_value, rate_size, rate_smallest_uv
 from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results, Why
 from .study import Study
@@ -58,6 +60,9 @@ def _mean_or(values: Iterable[float | None], reason: str) -> float | Why:
 
 def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
     """The session's results, with the blocks' p-values corrected across them by Holm's method."""
+    blocks = [without_false_sizes(block) for block in with_origins(blocks)]
+    profile = _profile(blocks, why_sides_differ(study.recording.channels, study.sites))
+    timed = latency(blocks, any_rate_driven=any(point.driven for point in profile))
     tested = [block for block in blocks if block.p_value is not None]
     corrected = dict(zip((b.number for b in tested), holm([b.p_value or 0.0 for b in tested]), strict=True))
     return Results(
@@ -67,15 +72,24 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
         gaps_s=study.recording.gaps,
         excluded_s=study.excluded,
         blocks=tuple(b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks),
-        resonance_profile=tuple(resonance_profile(blocks, why_sides_differ(study.recording.channels, study.sites))),
+        resonance_profile=tuple(profile),
         alpha_peak_hz=alpha_peak_hz(blocks),
-        bands=tuple(_bands(tested)),
+        bands=tuple(_bands([block for block in tested if not is_explained(block.origin)])),
+        latency=timed,
+        origin_unchecked=origin_unchecked(blocks, has_latency=not isinstance(timed, Why)),
     )
 
 
 def resonance_profile(blocks: Sequence[BlockResult], why_no_sides: str | None = None) -> list[ProfilePoint]:
-    """A point for each nominal flash rate, ascending, from the blocks that could be tested."""
-    points = []
+    """A point for each nominal flash rate, ascending, from the blocks that could be tested.
+
+    Give it all the session's blocks, controls too: the origin of their signal is judged from them together.
+    """
+    return _profile(with_origins(blocks), why_no_sides)
+
+
+def _profile(judged: Sequence[BlockResult], why_no_sides: str | None) -> list[ProfilePoint]:
+    blocks, points = [block for block in judged if not block.covered], []
     for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in blocks if block.p_value is not None}):
         given = [block for block in blocks if nominal_hz(block.frequency_hz) == rate_hz]
         conditions = dict.fromkeys(block.eyes for block in given if block.p_value is not None)
@@ -90,6 +104,29 @@ def resonance_profile(blocks: Sequence[BlockResult], why_no_sides: str | None = 
 
 
 def _point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | None) -> ProfilePoint:
+    """From the trains that are free of the lamp's and the eye's signal, if there are any."""
+    tested = [block for block in given if block.p_value is not None]
+    if not all(block.origin for block in tested):
+        return _measured_point(rate_hz, [block for block in given if not block.origin], why_no_sides)
+    telling = next((block for block in tested if block.driven), tested[0])
+    origin = {"origin": telling.origin, "origin_caution": telling.origin_caution}
+    if telling.driven:
+        point = _measured_point(rate_hz, given, why_no_sides).updated(**origin)
+        return point if point.driven else point.updated(driven=Why("only some trains show it"), smallest_uv=None)
+    no_size = why_no_size(telling.origin)
+    return ProfilePoint(
+        frequency_hz=rate_hz,
+        n_blocks=len(tested),
+        n_driven=0,
+        driven=Why(telling.reasons["driven"]),
+        p_value=rate_p_value(given),
+        response_uv=no_size,
+        snr_db=no_size,
+        k_drive=no_size,
+    ).updated(**origin)
+
+
+def _measured_point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: str | None) -> ProfilePoint:
     group = [block for block in given if block.p_value is not None]
     snrs_db = (line.snr_db for block in group for channel in main_channels(block) for line in channel.harmonics[:1])
     p_value, evidence = rate_p_value(given), [block.evidence for block in group if block.evidence]

@@ -6,12 +6,14 @@ import numpy as np
 
 from ....drivers.channels import FRONTAL
 from ....dsp.response.verdict import DrivingTest
+from ..origin import as_control, is_frontal_suspect, with_origins
 from ..results import NEEDS_FULL, BlockResult, ChannelResult, Verdict, Why
 from ..study import PARIETAL, Block, Study
 from .curves import BlockCurves, eye_condition
 from .earlier import EarlierMemory
 from .evoked import with_evoked
 from .excerpt import BlockExcerpt, synchronised
+from .lines import measured_lines
 from .response import BlockResponse
 from .spectra import spectra
 from .timing import with_timing
@@ -91,14 +93,10 @@ def analyze_block(
         frontal_exceeds_occipital=findings.frontal_exceeds_occipital,
     )
     result = with_evoked(with_timing(result, study, excerpt, sites), study, excerpt, sites)
-    return result.updated(
-        notes=(
-            *block.notes,
-            *_line_notes(response.test, block.frequency_hz),
-            *_notes(study, excerpt, result),
-            *result.notes,
-        )
-    )
+    result = result.updated(lines=measured_lines(study, excerpt, sites, result))
+    result = as_control(result) if block.is_covered else with_origins([result])[0]
+    line_notes = _line_notes(response.test, block.frequency_hz)
+    return result.updated(notes=(*block.notes, *line_notes, *_notes(study, excerpt, result), *result.notes))
 
 
 def _line_notes(test: DrivingTest, flash_hz: float) -> list[str]:
@@ -120,7 +118,7 @@ def _line_notes(test: DrivingTest, flash_hz: float) -> list[str]:
 
 def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str]:
     notes = []
-    if result.discharge_share and result.driven is not None:  # else its reason says so
+    if result.discharge_share and result.tested_channels:  # else its reason says so
         notes.append(f"A possible discharge takes {result.discharge_share:.0%} of the train, and was left out.")
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
@@ -132,9 +130,9 @@ def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str
             f"There is a strong line at {result.off_rate_line_hz:g} Hz, beside the stated "
             f"{result.frequency_hz:g} Hz. Check the lamp's true rate."
         )
-    if result.frontal_exceeds_occipital:
+    if is_frontal_suspect(result):
         notes.append("The response is larger frontally than occipitally, which is likely artefact.")
-    if result.asymmetry is not None and abs(result.asymmetry) > _NOTED_ASYMMETRY:
+    if not result.origin and result.asymmetry is not None and abs(result.asymmetry) > _NOTED_ASYMMETRY:
         side = "left" if result.asymmetry > 0 else "right"
         notes.append(f"The response is {abs(result.asymmetry):.0%} smaller on the {side}.")
     if excerpt.band_hz != study.settings.band_hz:

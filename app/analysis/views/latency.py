@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from ....dsp.arrays import Floats
+from ....dsp.response.delays import DELAYS_S
+from ..latency import phase_agreement
 from ..results import Latency, Results, Why
 
 
@@ -17,4 +19,7 @@ class LatencyCurve:
 
 def latency_curve(results: Results) -> LatencyCurve | Why:
     """There is a curve wherever there is a latency."""
-    return Why(results.reasons.get("latency", "the trains were analysed by an older version"))
+    if results.latency is None:
+        return Why(results.reasons.get("latency", "the trains were analysed by an older version"))
+    agreement = phase_agreement(results.blocks)
+    return LatencyCurve(1000 * DELAYS_S, agreement.curve / agreement.total, results.latency)
