@@ -21,7 +21,7 @@ _AXES = (
     "Response (µV)",
     "Trains driven (share)",
     "Response begins (s)",
-    "Response ends, from last flash (s)",
+    "Response's end less train's (s)",
     "Response holds (share)",
 )
 _COLOURS, _MARKERS = (BLUE, RED, GREEN, PURPLE, ORANGE, GREY), "os^Dv"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,10 +61,15 @@ def block_view(study: Study, number: int, site: str, rule: coupling.ThresholdRul
     return BlockView(
         excerpt=excerpt,
         scalogram=scalogram,
-        curves=Why(curves.obstacle) if curves.obstacle else curves.curves(0),
+        curves=Why(curves.obstacle) if curves.obstacle else _broken(curves.curves(0), excerpt),
         coherence=Why(uncoupled) if uncoupled else coupling.coherence_plot(excerpt, 0),
         recurrence=Why(uncoupled) if uncoupled else coupling.recurrence_plot(excerpt, 0, rule),
     )
+
+
+def _broken(curves: Curves, excerpt: BlockExcerpt) -> Curves:
+    """With a break where the EEG was left out, which would otherwise look like no energy."""
+    return replace(curves, eeg=np.where(excerpt.usable(0, 0.0), curves.eeg, np.nan))
 
 
 def _scalogram(study: Study, excerpt: BlockExcerpt, site: str) -> Scalogram | Why:

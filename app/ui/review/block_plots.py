@@ -125,8 +125,8 @@ class BlockPlots(QTabWidget):
         self.scalogram.line("w", dashed=True).setData([0, block.duration_s], [block.frequency_hz] * 2)
         key = {f"- - train at {block.frequency_hz:g} Hz": "white"}
         for span_s in content.left_out_s:
-            self.scalogram.hatch(span_s[0] - block.onset_s, span_s[1] - block.onset_s, theme.RED)
-            key["/// left out of the numbers"] = theme.RED
+            self.scalogram.frame((span_s[0] - block.onset_s, span_s[1] - block.onset_s), band_hz, theme.RED)
+            key["□ left out of the numbers"] = theme.RED
         if np.isnan(content.amplitude).any():
             key["grey: not recorded"] = theme.MUTED
         self.scalogram.set_title("Scalogram", key)

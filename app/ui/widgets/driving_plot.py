@@ -70,5 +70,5 @@ class DrivingPlot(Plot):
         self._lit.setData(edges_s, np.tile([low, high, high, low], len(spans_s)), fillLevel=low)
 
     def show_wavelet(self, times_s: Floats, eeg: Floats, light: Floats) -> None:
-        self._wavelet.setData(times_s, self.top * eeg)
+        self._wavelet.setData(times_s, self.top * eeg, connect="finite")
         self._light.setData(times_s, self.top * light)

@@ -88,11 +88,10 @@ class MapPlot(Plot):
         super().wipe()
         self.item.addItem(self.image)
 
-    def hatch(self, from_x: float, to_x: float, colour: str) -> None:
-        """Mark a stretch, and leave what it holds to be seen."""
-        brush = pg.mkBrush(colour)
-        brush.setStyle(Qt.BrushStyle.BDiagPattern)
-        self.item.addItem(pg.LinearRegionItem((from_x, to_x), brush=brush, pen=pg.mkPen(colour), movable=False))
+    def frame(self, x: tuple[float, float], y: tuple[float, float], colour: str) -> None:
+        """Mark a part, and leave what it holds to be seen."""
+        xs, ys = [x[0], x[1], x[1], x[0], x[0]], [y[0], y[0], y[1], y[1], y[0]]
+        self.item.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(colour, width=3)))
 
     def show_map(self, values: Floats, x: tuple[float, float], y: tuple[float, float], top: float) -> None:
         """`values` are (y, x), from 0 to `top`; NaN is grey."""

@@ -47,3 +47,8 @@ def test_the_scalogram_shows_what_a_left_out_stretch_holds_and_nothing_in_a_gap(
     assert np.ravel(found.left_out_s) == pytest.approx([12, to_s], abs=0.02)
     assert found.times_s[np.isnan(at_5_hz)][[0, -1]] == pytest.approx([22, 23], abs=0.03)
     assert found.level(0.99) < 20
+
+
+def test_the_wavelet_curve_breaks_at_a_left_out_stretch():
+    view = block_view(replace(study(noise(30), [block(12, 10, 10)]), excluded=((12, 14),)), 1, "O1")
+    assert view.excerpt.times_s[np.isnan(view.curves.eeg)][[0, -1]] == pytest.approx([12, 14], abs=0.02)
