@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...dsp.response.delays import FEWEST_RATES, Agreement, agreed_delay, response_agreement
-from .blocks.lines import as_arrays
+from ...dsp.response.delays import FEWEST_RATES, Delay, agreed_delay
 from .origin import is_delay_known
 from .results import BlockResult, Latency, Why
+from .stored_lines import as_arrays
 
-_CHANCE = 0.02
 _EARLIEST_MS = 40
 _WIDEST_ERROR_MS = 40
 
@@ -17,7 +16,7 @@ def _timed(blocks: Sequence[BlockResult]) -> list[BlockResult]:
     return [block for block in blocks if block.lines and block.origin not in ("lamp", "brain and lamp")]
 
 
-def phase_agreement(blocks: Sequence[BlockResult]) -> Agreement:
+def response_delay(blocks: Sequence[BlockResult]) -> Delay | Why:
     """Of blocks whose origin has been judged."""
     trains, signals = [], []
     for block in _timed(blocks):
@@ -26,7 +25,11 @@ def phase_agreement(blocks: Sequence[BlockResult]) -> Agreement:
         if signal := train.back if block.origin is None else train.cap and train.cap.gradient:
             trains.append(train)
             signals.append(signal)
-    return response_agreement(trains, signals)
+    if len({round(train.flash_hz, 1) for train in trains}) < FEWEST_RATES:
+        return Why(f"it needs {FEWEST_RATES} flash rates or more")
+    return agreed_delay(trains, signals) or Why(
+        "the rates do not agree on one delay: the response is too weak, the rates too few, or the flash times not exact"
+    )
 
 
 def latency(blocks: Sequence[BlockResult], *, any_rate_driven: bool) -> Latency | Why:
@@ -36,14 +39,8 @@ def latency(blocks: Sequence[BlockResult], *, any_rate_driven: bool) -> Latency 
         return Why("the signal of the lamp or the eye would be timed with the brain's")
     if not any_rate_driven:
         return Why("no rate was driven")
-    agreement = phase_agreement(blocks)
-    if len(agreement.rates_hz) < FEWEST_RATES:
-        return Why(f"it needs a response at {FEWEST_RATES} flash rates or more")
-    if (delay := agreed_delay(agreement, _CHANCE)) is None:
-        return Why(
-            "the rates do not agree on one delay: the response is too weak, the rates too few, "
-            "or the flash times not exact"
-        )
+    if isinstance(delay := response_delay(blocks), Why):
+        return delay
     ms, error_ms = round(1000 * delay.seconds), round(1000 * delay.error_s)
     if ms < _EARLIEST_MS:
         return Why(

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...dsp.response import sources
-from ...dsp.response.delays import FEWEST_RATES, agreed_delay, response_agreement
+from ...dsp.response.delays import agreed_delay
 from ...dsp.response.flash_lines import TrainLines
-from .blocks.lines import as_arrays
-from .results import ALPHA, BlockResult, Origin, Why
+from .results import ALPHA, BlockResult, Latency, Origin, Why
+from .stored_lines import as_arrays
 
 _CONTROL = "give a train with the lamp covered"
 _MOVE_THE_CABLE = f"Move the lamp and its cable away from the electrodes' leads, check their contact, and {_CONTROL}."
 _MOVE_THE_REFERENCE = "Move the reference away from the eyes, to an earlobe or a mastoid, and repeat the rate."
 _RETINA_FROM_S = 0.012
+_LATEST_PICKUP_MS = 100  # of a long pulse through a slow amplifier
 _COVERED = Why("the lamp was covered, as a control")
 
 
@@ -128,17 +129,18 @@ def _alone(train: TrainLines) -> _Judgement | None:
 
 
 def _cause(trains: Sequence[TrainLines], is_timed: bool) -> Cause | None:
-    if sources.has_lines_too_high(trains):
+    if sources.has_lines_too_high(trains) or sum(sources.has_lines_too_high([train]) for train in trains) > 1:
         return _TOO_HIGH
     early_s = sources.early_edge_s(trains)
     if early_s is not None and early_s < _RETINA_FROM_S:
         return _TOO_SOON
     if sources.is_at_reference(trains) or sources.is_early_at_reference(trains):
         # Pick-up that differs between the channels would pass for the brain beside the eye.
-        return _AT_REFERENCE if early_s is None or not sources.differs_early(trains) else _LAMP_OR_EYE
+        may_be_lamp = early_s is not None and (sources.is_flat(trains) or sources.differs_early(trains))
+        return _LAMP_OR_EYE if may_be_lamp else _AT_REFERENCE
     if early_s is not None:
         return _LAMP_OR_EYE
-    if is_timed and (delay := agreed_delay(response_agreement(trains, [train.back for train in trains]), ALPHA)):
+    if is_timed and (delay := agreed_delay(trains, [train.back for train in trains])):
         return _TOO_SOON if delay.seconds + delay.error_s < sources.NO_BRAIN_BEFORE_S else None
     return None
 
@@ -182,18 +184,21 @@ def is_frontal_suspect(block: BlockResult) -> bool:
     return block.lines is None or not sources.is_occipital([as_arrays(block.lines)])
 
 
-def origin_unchecked(blocks: Sequence[BlockResult], *, has_latency: bool) -> str | None:
+def origin_unchecked(blocks: Sequence[BlockResult], latency: Latency | None) -> str | None:
     """What could not be told from the driving that was found, if anything. `blocks` have been judged."""
     trains = [as_arrays(block.lines) for block in blocks if block.lines and block.driven and not block.origin]
     if not trains:
         return None
-    lamp_checked = has_latency or sources.shows_high_lines(trains) or any(b.covered_signal is False for b in blocks)
+    lamp_checked = (
+        sources.shows_high_lines(trains)
+        or any(block.covered_signal is False for block in blocks)
+        or (latency is not None and (latency.delay_known or latency.ms > _LATEST_PICKUP_MS))
+        or (latency is not None and sources.is_occipital(trains))
+    )
     eye_checked = any(train.cap for train in trains)
     lacking = {}
     if not lamp_checked:
-        lacking["the lamp's pick-up"] = (
-            f"a covered-lamp control, exact flash times at {FEWEST_RATES} rates or more, or faster sampling"
-        )
+        lacking["the lamp's pick-up"] = "a train with the lamp covered"
     if not eye_checked:
         lacking["the eye's response at the reference"] = "electrodes at the top or sides of the head, such as C3 and C4"
     if not lacking:

@@ -76,7 +76,7 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
         alpha_peak_hz=alpha_peak_hz(blocks),
         bands=tuple(_bands([block for block in tested if not is_explained(block.origin)])),
         latency=timed,
-        origin_unchecked=origin_unchecked(blocks, has_latency=not isinstance(timed, Why)),
+        origin_unchecked=origin_unchecked(blocks, None if isinstance(timed, Why) else timed),
     )
 
 

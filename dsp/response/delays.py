@@ -13,6 +13,7 @@ DELAYS_S = np.arange(-30, 251) / 1000
 FEWEST_RATES = 3
 _TOP_HZ = 45.5
 _DRAWS = 300
+_CHANCE = 0.02
 _RIVAL_SHARE = 0.93
 _FINEST_S = 0.003  # flash times and samples are known no better
 
@@ -76,12 +77,18 @@ def _summed(freqs_hz: Floats, values: Complexes, delays_s: Floats) -> Complexes:
     return values @ np.exp(2j * np.pi * np.outer(freqs_hz, delays_s))
 
 
-def response_agreement(trains: Sequence[TrainLines], signals: Sequence[Series]) -> Agreement:
-    """Of one signal for each train, over the lines where a response lies. No line counts for more than 1."""
+def response_agreement(trains: Sequence[TrainLines], signals: Sequence[Series], *, by_size: bool = False) -> Agreement:
+    """Of one signal for each train, over the lines where a response lies. No line counts for more than 1.
+
+    `by_size` lets a train's small lines count for less, however clear they are, so that the main wave is timed.
+    """
     phasors = []
     for train, signal in zip(trains, signals, strict=True):
         excess = np.maximum(np.abs(signal.z) ** 2 - 1, 0) * response_lines(train)
-        phasors.append((excess / (excess + 3) * np.exp(1j * np.angle(signal.values)))[None])
+        weights, sizes = excess / (excess + 3), np.abs(signal.values)
+        if by_size and weights.any():
+            weights = weights * np.minimum(1, sizes / (weights**2 * sizes).max())
+        phasors.append((weights * np.exp(1j * np.angle(signal.values)))[None])
     return Agreement(trains, phasors)
 
 
@@ -101,11 +108,14 @@ def repeat_s(rates_hz: Sequence[float]) -> float:
 class Delay:
     seconds: float
     error_s: float
+    agreement: Floats  # at each of `DELAYS_S`, from 0 to 1
 
 
-def agreed_delay(agreement: Agreement, alpha: float) -> Delay | None:
-    """None unless the rates agree beyond chance, and on one delay."""
-    top = agreement.peak()
-    if top in (0, len(DELAYS_S) - 1) or agreement.has_rival() or agreement.chance() > alpha:
-        return None
-    return Delay(float(DELAYS_S[top]), agreement.error_s())
+def agreed_delay(trains: Sequence[TrainLines], signals: Sequence[Series]) -> Delay | None:
+    """None unless the rates agree beyond chance, and on one delay. A weak response needs its small lines too."""
+    for by_size in (True, False):
+        agreement = response_agreement(trains, signals, by_size=by_size)
+        top = agreement.peak()
+        if 0 < top < len(DELAYS_S) - 1 and not agreement.has_rival() and agreement.chance() <= _CHANCE:
+            return Delay(float(DELAYS_S[top]), agreement.error_s(), agreement.curve / agreement.total)
+    return None

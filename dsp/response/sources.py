@@ -107,8 +107,13 @@ def _may_begin_a_response(trains: Trains) -> bool:
     """A brain's first wavelets come as soon as pick-up through a slow amplifier, but its bulk is late."""
     if is_occipital(trains):
         return True
-    whole = response_agreement(trains, [train.back for train in trains])
-    return DELAYS_S[whole.peak()] >= BRAIN_FROM_S and _flatness(trains, _MIDDLE_HZ) < _FLAT_IN_MIDDLE
+    whole = response_agreement(trains, [train.back for train in trains], by_size=True)
+    return DELAYS_S[whole.peak()] >= BRAIN_FROM_S and not is_flat(trains)
+
+
+def is_flat(trains: Trains) -> bool:
+    """Whether the lines fall off more slowly than a brain's or an eye's."""
+    return _flatness(trains, _MIDDLE_HZ) >= _FLAT_IN_MIDDLE
 
 
 def is_occipital(trains: Trains) -> bool:
@@ -176,7 +181,7 @@ def without_pickup(trains: Trains) -> list[Series | None]:
         _with_misfit(replace(train.back, values=train.back.values - shape @ sizes), shape @ sizes)
         for train, shape in zip(trains, shapes, strict=True)
     ]
-    delay = agreed_delay(response_agreement(trains, left), _CHANCE)
+    delay = agreed_delay(trains, left)
     return [*left] if delay and delay.seconds >= BRAIN_FROM_S else [None] * len(trains)
 
 

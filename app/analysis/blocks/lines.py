@@ -1,15 +1,16 @@
 """A block's lines, from which the session's latency and the origin of its signal are judged."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ....drivers.electrodes import place_of
-from ....dsp.arrays import Complexes, Floats, bridge
+from ....dsp.arrays import Floats, bridge
 from ....dsp.flashes.pulses import fit_flashes
-from ....dsp.response.flash_lines import Cap, Series, TrainLines, train_lines
+from ....dsp.response.flash_lines import train_lines
 from ..derivations import derivations
-from ..results import BlockResult, CapLines, Lines, Phasors
+from ..results import BlockResult, Lines
+from ..stored_lines import as_stored
 from ..study import Study
 from .excerpt import BlockExcerpt
 
@@ -38,7 +39,7 @@ def measured_lines(study: Study, excerpt: BlockExcerpt, sites: Sequence[str], re
         back_rows=[row for row, site in enumerate(tested) if site in study.main_sites] or range(len(tested)),
         foreign_orders=[round(line_hz / block.frequency_hz) for line_hz in result.foreign_lines_hz],
     )
-    return found and _stored(found)
+    return found and as_stored(found)
 
 
 def _elsewhere(study: Study, start_s: float, back: Floats) -> Floats | None:
@@ -58,41 +59,3 @@ def _elsewhere(study: Study, start_s: float, back: Floats) -> Floats | None:
     ratios = np.nanstd(samples[:, kept], axis=1) / np.median(back[:, kept].std(axis=1))
     usable = samples[(ratios > _USUAL_SIZE[0]) & (ratios < _USUAL_SIZE[1])]
     return bridge(usable) if len(usable) >= _FEWEST_ELSEWHERE else None
-
-
-def _rounded(values: Iterable[float]) -> tuple[float, ...]:
-    return tuple(float(f"{value:.4g}") for value in values)
-
-
-def _phasors(values: Complexes, noise: Iterable[float] = ()) -> Phasors:
-    return Phasors(real=_rounded(values.real), imaginary=_rounded(values.imag), noise=_rounded(noise))
-
-
-def _stored(found: TrainLines) -> Lines:
-    cap = found.cap and CapLines(
-        elsewhere=_phasors(found.cap.elsewhere.values, found.cap.elsewhere.noise),
-        gradient_noise=_rounded(found.cap.gradient.noise),
-        power=_rounded(found.cap.power),
-    )
-    return Lines(
-        flash_hz=found.flash_hz,
-        orders=tuple(found.orders.tolist()),
-        back=_phasors(found.back.values, found.back.noise),
-        sharp={site: _phasors(values) for site, values in found.sharp.items()},
-        cap=cap,
-    )
-
-
-def as_arrays(lines: Lines) -> TrainLines:
-    """Every judgement starts from the stored figures, so that saved results and fresh ones agree."""
-
-    def series(phasors: Phasors) -> Series:
-        return Series(np.array(phasors.real) + 1j * np.array(phasors.imaginary), np.array(phasors.noise))
-
-    back, cap = series(lines.back), None
-    if lines.cap:
-        elsewhere = series(lines.cap.elsewhere)
-        gradient = Series(back.values - elsewhere.values, np.array(lines.cap.gradient_noise))
-        cap = Cap(elsewhere, gradient, np.array(lines.cap.power))
-    sharp = {site: series(phasors).values for site, phasors in lines.sharp.items()}
-    return TrainLines(lines.flash_hz, np.array(lines.orders), back, sharp, cap)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ....dsp.arrays import Floats
 from ....dsp.response.delays import DELAYS_S
-from ..latency import phase_agreement
+from ..latency import response_delay
 from ..results import Latency, Results, Why
 
 
@@ -21,5 +21,5 @@ def latency_curve(results: Results) -> LatencyCurve | Why:
     """There is a curve wherever there is a latency."""
     if results.latency is None:
         return Why(results.reasons.get("latency", "the trains were analysed by an older version"))
-    agreement = phase_agreement(results.blocks)
-    return LatencyCurve(1000 * DELAYS_S, agreement.curve / agreement.total, results.latency)
+    delay = response_delay(results.blocks)
+    return delay if isinstance(delay, Why) else LatencyCurve(1000 * DELAYS_S, delay.agreement, results.latency)
