@@ -1,187 +1,216 @@
-"""How often blocks and rates are called driven, with and without a lamp."""
+"""How often trains and rates are called driven, with and without a lamp, and whether their sizes are right."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import product
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.measuring import table
 from photic.app.analysis.blocks.block import analyze_block
+from photic.app.analysis.blocks.earlier import EarlierMemory
 from photic.app.analysis.blocks.excerpt import BlockExcerpt
 from photic.app.analysis.blocks.response import BlockResponse
-from photic.app.analysis.results import ALPHA, BlockResult
-from photic.app.analysis.study import Block, Study
-from photic.app.analysis.summary import main_channels, resonance_profile
+from photic.app.analysis.rates import tested_size
+from photic.app.analysis.results import ALPHA, BlockResult, Why
+from photic.app.analysis.study import PARIETAL, Block, Study
+from photic.app.analysis.summary import main_channels, nominal_hz
+from photic.dsp.response.driving import combined_p_value
 from tests.support import signals
-from tests.support.resting import cap_studies, led_studies, resting_studies, sham_blocks, with_response
+from tests.support.environment import DATA, NO_DATA
+from tests.support.resting import clinical_study, led_studies, resting_studies, sham_blocks, with_response
 
 RATES_HZ = tuple(range(4, 21, 2))
-_RESTS = ("rest", "rest-children")
-_LEDS = ("led-gtec", "led-exo", "led-slow")
-_OTHER_RATES_HZ = (1, 2, 3, 10, 25, 40, 48)
-_REPEATS = 2
-_People = list[list[BlockResult]]  # each person's blocks
-
-_resting = cache(lambda folder: resting_studies(folder=folder))
-_caps = cache(cap_studies)
+_RESTS = {"rest": 3, "rest-children": 1, "rest-clinic": 4, "rest-headset": 5}  # every so many trains are used
+_LAMPS = ("clinic", "led-gtec", "led-exo", "led-slow")
+_SLOW_RATES_HZ = (1, 2, 3, 4)
+_SIZES_UV = (1.5, 5.0)
 
 
 def run(folder: Path) -> None:
+    if not DATA.is_dir():
+        print(f"Skipped: {NO_DATA}.")
+        return
     with ProcessPoolExecutor() as pool:
-        shams = {name: list(pool.map(partial(_shams, name), RATES_HZ)) for name in _RESTS}
-        leds = dict(zip(_LEDS, pool.map(_led, _LEDS), strict=True))
-        _detection_table({name: [p for people in by_rate for p in people] for name, by_rate in shams.items()} | leds)
-        _calibration_table(shams, pool)
-        rows = pool.map(_other_lengths, (3, 5, 20))
-        table(("Sham trains on rest", *(f"{hz} Hz" for hz in _OTHER_RATES_HZ)), rows)
-        _added_table(pool)
+        added, asleep = pool.submit(_added), pool.submit(_asleep)
+        shams, lamps = pool.map(_shams, _RESTS), pool.map(_lamp, _LAMPS)
+        _size_table(added.result())
+        table(("5 s in sleep", "p < 0.01", "p < 0.05", "Reversed 0.2 s later"), asleep.result())
+        _column_table(f"Sham trains at p < {ALPHA}", list(_RESTS), list(shams))
+        _column_table("With a lamp", _LAMPS, list(lamps))
 
 
 def _share(hits: Sequence[object]) -> str:
     return f"{np.mean([bool(hit) for hit in hits]):.1%} of {len(hits)}"
 
 
-def _alone(study: Study, block: Block) -> BlockResult:
-    """As the only train of the recording."""
-    return analyze_block(replace(study, blocks=(block,)), 1)
+def _column_table(title: str, names: Sequence[str], columns: Sequence[dict[str, str]]) -> None:
+    table((title, *names), ([row, *(column[row] for column in columns)] for row in columns[0]))
 
 
-def _session(study: Study) -> list[BlockResult]:
-    return [analyze_block(study, number + 1) for number in range(len(study.blocks))]
+@cache
+def _people(name: str) -> list[Study]:
+    return [replace(study, parietal=PARIETAL) for study in resting_studies(all_sites=True, folder=name)]
 
 
-def _driven(study: Study, block: Block) -> bool | None:
-    """The test alone, which is quicker."""
-    sites = study.tested_sites
-    return BlockResponse(study, BlockExcerpt(study, block, [study.sites[site] for site in sites]), sites).driven
+def _excerpt(study: Study, block: Block) -> BlockExcerpt:
+    return BlockExcerpt(study, block, [study.sites[site] for site in study.tested_sites])
 
 
-def _shams(name: str, rate_hz: float) -> _People:
-    return [[_alone(study, block) for block in sham_blocks(study, rate_hz, 9)] for study in _resting(name)]
+def _tested(study: Study, block: Block, memory: EarlierMemory | None = None) -> BlockResponse:
+    return BlockResponse(study, _excerpt(study, block), study.tested_sites, memory)
 
 
-def _led(name: str) -> _People:
-    return [_session(study) for study in led_studies(name)]
+def _at_rates(study: Study, onset_s: float, train_s: float, rates_hz: Sequence[int]) -> Iterator[BlockResponse]:
+    """Sham trains over one stretch, which is read and judged once."""
+    blocks, memory = [signals.block(hz, onset_s, train_s, 10, 0) for hz in rates_hz], EarlierMemory()
+    excerpt = _excerpt(study, blocks[0])
+    for block in blocks:
+        excerpt = copy(excerpt)
+        excerpt.block = block
+        yield BlockResponse(study, excerpt, study.tested_sites, memory)
 
 
-def _detection_table(sets: dict[str, _People]) -> None:
-    def papers(block: BlockResult, *, reproduced: bool) -> bool:
-        channel = main_channels(block)[1]
-        return (channel.k_drive or 0) > 1 and (bool(channel.reproduced) or not reproduced)
-
-    rules = {
-        "k_drive > 1": partial(papers, reproduced=False),
-        "k_drive > 1 and reproduced": partial(papers, reproduced=True),
-        "Photic's test": lambda block: block.driven,
-        "Assessable": lambda block: block.driven is not None,
+def _papers_rule(results: Sequence[BlockResult]) -> dict[str, str]:
+    channels = [main_channels(result)[-1] for result in results]
+    return {
+        "k_drive > 1": _share([(channel.k_drive or 0) > 1 for channel in channels]),
+        "k_drive > 1 and reproduced": _share([(c.k_drive or 0) > 1 and c.reproduced for c in channels]),
     }
-    rows = [
-        [name, *(_share([rule(block) for blocks in people for block in blocks]) for people in sets.values())]
-        for name, rule in rules.items()
-    ]
-    by_rate = (_share([p.driven for blocks in people for p in resonance_profile(blocks)]) for people in sets.values())
-    table(("Called driven", *sets), [*rows, ["Rates, from all of a person's trains", *by_rate]])
 
 
-def _with_repeats(blocks: Sequence[BlockResult]) -> Iterator[bool]:
-    """Each run of trains as a protocol would give it: until the rate is driven or the repeats are used up."""
-    for first in range(0, len(blocks) - _REPEATS, _REPEATS + 1):
-        given = [
-            block.updated(number=index + 1, repeats_allowed=_REPEATS - index or None)
-            for index, block in enumerate(blocks[first : first + _REPEATS + 1])
-        ]
-        yield any(point.driven for n in range(len(given)) for point in resonance_profile(given[: n + 1]))
+def _shams(name: str) -> dict[str, str]:
+    trains, whole = [], []
+    for person, study in enumerate(_people(name)):
+        blocks = sham_blocks(study, RATES_HZ[person % len(RATES_HZ)], 9)
+        for block in blocks[:: _RESTS[name]]:
+            for hz, found in zip(RATES_HZ, _at_rates(study, block.onset_s, 9, RATES_HZ), strict=True):
+                trains.append(_Sham(person, block.onset_s, hz, found.driven, 1 in found.test.foreign_orders))
+        whole += [analyze_block(replace(study, blocks=(block,)), 1, brief=True) for block in blocks[1:3]]
+    tested = [train for train in trains if train.driven is not None]
+    groups = {f"{hz} Hz": [train for train in tested if train.rate_hz == hz] for hz in RATES_HZ}
+    groups["All rates"] = tested
+    groups["Odd-numbered people"] = [train for train in tested if train.person % 2 == 0]
+    groups["Even-numbered people"] = [train for train in tested if train.person % 2 == 1]
+    groups["After only 10 s of EEG"] = [train for train in tested if train.onset_s == 10]
+    return {
+        **{row: _share([train.driven for train in group]) for row, group in groups.items()},
+        "Assessable": _share([train.driven is not None for train in trains]),
+        "A line is named at 10 Hz": _share([train.names_line for train in trains if train.rate_hz == 10]),
+        **_papers_rule(whole),
+    }
 
 
-def _listed(name: str, shift: int) -> list[BlockResult]:
-    """Sessions with a train every 20 s from 10 s on, each at the next rate."""
-    results = []
-    for person, study in enumerate(_resting(name)):
-        onsets_s = np.arange(10.0, study.recording.duration_s - 10, 20).tolist()
-        rates_hz = np.roll(RATES_HZ, person + shift).tolist()
-        blocks = (signals.block(hz, onset_s, 10, 5, 0) for hz, onset_s in zip(rates_hz, onsets_s, strict=False))
-        results += _session(replace(study, blocks=tuple(blocks)))
-    return results
+@dataclass(frozen=True)
+class _Sham:
+    person: int
+    onset_s: float
+    rate_hz: int
+    driven: bool | None
+    names_line: bool  # at the flash rate itself
 
 
-def _cap(name: str, rate_hz: float) -> list[bool | None]:
-    every = 3 if name == "rest-children" else 1
-    return [_driven(study, block) for study in _caps(name) for block in sham_blocks(study, rate_hz, 9)[::every]]
+def _lamp(name: str) -> dict[str, str]:
+    trains, rates, whole = [], [], []
+    for study in [clinical_study()] if name == "clinic" else led_studies(name):
+        by_rate: dict[float, list[BlockResponse]] = {}
+        for block in study.blocks:
+            trains.append(found := _tested(study, block))
+            by_rate.setdefault(nominal_hz(block.frequency_hz), []).append(found)
+        for group in by_rate.values():
+            p_values = [found.test.p_value for found in group if found.test.p_value is not None]
+            p_value = combined_p_value(p_values, [2.0] * len(p_values))
+            evidence = [sized for found in group if (sized := found.findings(study.main_sites).evidence)]
+            rates.append((p_value < ALPHA, tested_size(evidence, p_value)[1][0]))
+        whole += [analyze_block(study, number + 1, brief=True) for number in range(0, len(study.blocks), 4)]
+    return {
+        "Trains driven": _share([found.driven for found in trains]),
+        "Assessable": _share([found.driven is not None for found in trains]),
+        "Rates driven": f"{sum(driven for driven, _ in rates)} of {len(rates)}",
+        "Lowest start of their intervals": f"{min(low_uv for driven, low_uv in rates if driven):.2f} µV",
+        **_papers_rule(whole),
+    }
 
 
-def _calibration_table(shams: dict[str, list[_People]], pool: Executor) -> None:
-    columns = []
-    for name, by_rate in shams.items():
-        persons = [blocks for people in by_rate for blocks in people]
-        column = {
-            f"{hz} Hz": [block.driven for blocks in people for block in blocks]
-            for hz, people in zip(RATES_HZ, by_rate, strict=True)
-        }
-        for half, start in (("One half of the people", 0), ("The other half", 1)):
-            column[half] = [block.driven for people in by_rate for blocks in people[start::2] for block in blocks]
-        column["After only 10 s of EEG"] = [blocks[0].driven for blocks in persons]
-        column["In sessions of many trains"] = [b.driven for s in pool.map(partial(_listed, name), (0, 4)) for b in s]
-        column[f"Rates, with up to {_REPEATS} repeats"] = [hit for blocks in persons for hit in _with_repeats(blocks)]
-        cap = [driven for found in pool.map(partial(_cap, name), RATES_HZ) for driven in found]
-        column["With the whole cap"], column["With the whole cap: assessable"] = cap, [d is not None for d in cap]
-        columns.append(column)
-    table((f"Sham trains at p < {ALPHA}", *shams), ([row, *(_share(c[row]) for c in columns)] for row in columns[0]))
-
-
-def _other_lengths(train_s: float) -> list[str]:
-    cells = []
-    for rate_hz in _OTHER_RATES_HZ:
-        trials = [(study, block) for study in _resting("rest") for block in sham_blocks(study, rate_hz, train_s)[::4]]
-        found = [driven for trial in trials if (driven := _driven(*trial)) is not None]
-        cells.append(f"{sum(found)} of {len(found)}")
-    return [f"{train_s} s", *cells]
+def _asleep() -> list[list[str]]:
+    """Sham trains, and how often a weak response goes from p < 0.01 to p > 0.05, or back, with an onset 0.2 s late."""
+    study, onsets_s = replace(clinical_study(), blocks=()), np.arange(60.0, 890, 8).tolist()
+    p_values = [[found.test.p_value for found in _at_rates(study, at_s, 5, _SLOW_RATES_HZ)] for at_s in onsets_s]
+    rows = []
+    for hz, column in zip(_SLOW_RATES_HZ, zip(*p_values, strict=True), strict=True):
+        reversals = []
+        for at_s in onsets_s[::2]:
+            lit = with_response(study, signals.block(hz * (8 // hz), at_s, 5.2), 4.0, seed=round(at_s))
+            first, late = (_tested(lit, signals.block(hz, at_s + by_s, 5, 5, 0)).test.p_value for by_s in (0, 0.2))
+            if first and late:
+                reversals.append(min(first, late) < ALPHA and max(first, late) > 0.05)
+        levels = (_share([p < level for p in column if p is not None]) for level in (0.01, 0.05))
+        rows.append([f"{hz} Hz", *levels, _share(reversals)])
+    return rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Added:
-    smallest_uv: float
-    found: bool
-    found_with_cap: bool | None
-    covered: bool
+    person: int
+    rate_hz: int
+    is_smallest: bool  # the response is the sham train's own smallest_uv
+    true_uv: float
+    driven: bool
+    low_uv: float
+    high_uv: float
+
+    @property
+    def covers(self) -> bool:
+        return self.low_uv <= self.true_uv <= self.high_uv
 
 
-def _added(name: str, rate_hz: float) -> list[_Added]:
-    """Each block gets the response that it says it could have shown."""
+def _added() -> list[_Added]:
+    """Responses of known size over eyes-closed rest."""
     trials = []
-    for study in _resting(name) if name == "rest" else _caps(name):
-        block, occipital = sham_blocks(study, rate_hz, 9)[4], replace(study, parietal=())
-        if size_uv := _alone(occipital, block).smallest_uv:
-            points = resonance_profile([_alone(with_response(occipital, block, size_uv), block)])
-            low_uv, high_uv = next((point.response_interval_uv for point in points), None) or (0, 0)
-            trials.append(
-                _Added(
-                    smallest_uv=size_uv,
-                    found=any(point.driven for point in points),
-                    found_with_cap=_driven(with_response(study, block, size_uv), block) if study.parietal else None,
-                    covered=low_uv <= size_uv <= high_uv,
-                )
-            )
+    for person, study in enumerate(_people("rest-clinic")):
+        if "EC" not in study.recording.name:
+            continue
+        for onset_s in (60.0, 200.0):
+            memory = EarlierMemory()
+            for hz, sham in zip(RATES_HZ, _at_rates(study, onset_s, 9, RATES_HZ), strict=True):
+                block = signals.block(hz, onset_s, 9, 5, 0)
+                for size_uv in (*_SIZES_UV, sham.test.smallest) if sham.driven is not None else ():
+                    lit = with_response(study, block, size_uv, seed=len(trials))
+                    found = _tested(lit, block, memory).findings(study.main_sites)
+                    low_uv = high_uv = np.nan  # no size counts as a miss
+                    if found.evidence and not isinstance(found.p_value, Why):
+                        low_uv, high_uv = tested_size([found.evidence], found.p_value)[1]
+                    trials.append(
+                        _Added(
+                            person=person,
+                            rate_hz=hz,
+                            is_smallest=size_uv not in _SIZES_UV,
+                            true_uv=size_uv,
+                            driven=found.driven is True,
+                            low_uv=low_uv,
+                            high_uv=high_uv,
+                        )
+                    )
     return trials
 
 
-def _added_table(pool: Executor) -> None:
+def _size_table(trials: Sequence[_Added]) -> None:
     rows = []
-    for name, rate_hz in product(_RESTS, (6, 10, 14, 18)):
-        rows.append((name, rate_hz, pool.submit(_added, name, rate_hz)))
-    table(
-        ("Response added", "Median smallest_uv", "Found", "Found with the whole cap", "Interval covers"),
-        (
+    groups = {f"{hz} Hz": [trial for trial in trials if trial.rate_hz == hz] for hz in RATES_HZ}
+    for name, group in (groups | {"All rates": list(trials)}).items():
+        smallest = [trial for trial in group if trial.is_smallest]
+        rows.append(
             [
-                f"{name}, {rate_hz} Hz",
-                f"{np.median([trial.smallest_uv for trial in done.result()]):.1f} µV",
-                _share([trial.found for trial in done.result()]),
-                "" if name == "rest" else _share([trial.found_with_cap for trial in done.result()]),
-                _share([trial.covered for trial in done.result()]),
+                name,
+                _share([trial.covers for trial in group]),
+                _share([trial.covers for trial in group if trial.person % 2 == 1]),
+                f"{min(trial.low_uv for trial in group if trial.driven):.2f} µV",
+                f"{np.median([trial.true_uv for trial in smallest]):.1f} µV",
+                _share([trial.driven for trial in smallest]),
             ]
-            for name, rate_hz, done in rows
-        ),
-    )
+        )
+    heads = ("Interval covers", "Even-numbered people", "Lowest start if driven", "Median smallest_uv", "That is found")
+    table(("Response added", *heads), rows)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from ...dsp.response.driving import combined_p_value
-from ...dsp.response.verdict import needed_noncentrality
-from .results import ALPHA, BlockResult, Energy, Why
+from ...dsp.response.verdict import needed_noncentrality, shown_noncentrality
+from .results import ALPHA, BlockResult, Energy, Evidence, Why
 
 _Z_95 = 1.96
 
@@ -38,7 +38,23 @@ def rate_smallest_uv(blocks: Sequence[BlockResult]) -> float | Why:
 
 def rate_size(blocks: Sequence[BlockResult]) -> tuple[float, tuple[float, float]]:
     """The response in µV with its 95 % interval. At least one of the blocks has evidence."""
-    return pooled_size([block.evidence.both for block in blocks if block.evidence])
+    return tested_size([block.evidence for block in blocks if block.evidence], rate_p_value(blocks))
+
+
+def tested_size(trains: Sequence[Evidence], p_value: float) -> tuple[float, tuple[float, float]]:
+    """The size of what the test gave `p_value`, and its interval, which holds 0 exactly where that is no driving.
+
+    The occipital energy takes in every harmonic, with all their noise. The test weighs the harmonics and cancels noise
+    between channels, so it shows only the part of the response that stands out, but more sharply. The response is at
+    least as large as either shows.
+    """
+    size_uv, (low_uv, high_uv) = pooled_size([train.both for train in trains])
+    if p_value >= ALPHA:
+        return size_uv, (0.0, high_uv)
+    if not (gain := sum(train.test_gain or 0.0 for train in trains)):  # analysed by an older version
+        return size_uv, (low_uv, high_uv)
+    found_uv, least_uv, most_uv = (math.sqrt(shown / gain) for shown in shown_noncentrality(p_value, len(trains)))
+    return max(size_uv, found_uv), (max(low_uv, least_uv), max(high_uv, most_uv))
 
 
 def pooled_size(energies: Sequence[Energy]) -> tuple[float, tuple[float, float]]:

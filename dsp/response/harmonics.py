@@ -20,29 +20,19 @@ def amplitude_and_noise(
     return np.abs(line), np.sqrt(np.mean(np.abs(background) ** 2, axis=1))
 
 
-def response_size(
-    train: LineSpectrum, orders: Sequence[int], flash_hz: float, mains_hz: Sequence[float]
-) -> tuple[Floats, Floats]:
-    """Per channel: the root sum of squares of the harmonics, less the background's share, and its standard error.
+def response_energy(
+    train: LineSpectrum, orders: Sequence[int], flash_hz: float, mains_hz: Sequence[float], peaks: Floats | float = 0.0
+) -> tuple[Floats, Floats, Floats]:
+    """Per channel: the harmonics' energy less the background's, which can be negative; its standard deviation
+    without a response; and the variance that each unit of response adds.
 
-    A line of energy s in a background of energy n has the variance n² + 2sn.
+    A line of energy s in a background of energy n has the variance n² + 2sn. `peaks`, (harmonics, channels), is by
+    what share the background at a harmonic exceeds that beside it.
     """
     line, noise = np.square([amplitude_and_noise(train, k * flash_hz, flash_hz, mains_hz) for k in orders]).swapaxes(
         0, 1
     )
-    energy = np.maximum((line - noise).sum(axis=0), 0)
-    spread = np.sqrt(np.sum(noise**2 + 2 * np.maximum(line - noise, 0) * noise, axis=0))
-    return np.sqrt(energy), np.sqrt(energy + spread) - np.sqrt(energy)
-
-
-def response_energy(
-    train: LineSpectrum, orders: Sequence[int], flash_hz: float, mains_hz: Sequence[float]
-) -> tuple[Floats, Floats, Floats]:
-    """Per channel: the harmonics' energy less the background's, which can be negative; its standard deviation
-    without a response; and the variance that each unit of response adds."""
-    line, noise = np.square([amplitude_and_noise(train, k * flash_hz, flash_hz, mains_hz) for k in orders]).swapaxes(
-        0, 1
-    )
+    noise = noise * (1 + peaks)
     n_bins = np.array([len(train.neighbours(k * flash_hz, flash_hz, mains_hz)) for k in orders])[:, None]
     shares = np.maximum(line - noise, 0) + noise + 1e-30  # where the response lies, as far as can be told
     spread = np.sqrt(np.sum(noise**2 * (1 + 1 / n_bins), axis=0))

@@ -15,8 +15,8 @@ _TOP_HZ = 45.0
 _EVOKED_TOP_HZ = 20.0
 _CLEAR_P = 1e-6  # "not driven" is not said over such a line
 _FAR_LARGER_P = 1e-3
-_LINE_MARGIN = 2.0  # a foreign line waxes and wanes
 _POWER = 0.9
+_FREEDOM = 6  # of a train's statistic: two for each of three harmonics
 _SMALLEST_MARGIN = 1.15  # the background is only an estimate; set on responses added to real rest
 
 
@@ -27,6 +27,7 @@ class HarmonicTest:
     p_value: float
     plain_p_value: float  # with no allowance for a foreign line
     gain: float  # the non-centrality that 1 µV would give
+    allowance: float  # the factor on the background's energy, for a peak in the earlier EEG
     earlier: ForeignLine | None
 
     @property
@@ -38,7 +39,7 @@ class HarmonicTest:
 @dataclass(frozen=True, kw_only=True)
 class DrivingTest:
     p_value: float | None = None
-    orders: tuple[int, ...] = ()  # the harmonics that were tested
+    harmonics: tuple[HarmonicTest, ...] = ()  # those that the p-value is of
     reason: str | None = None  # why there is no p-value
     smallest: float = math.inf  # the response that would be found 9 times in 10, in the samples' unit
     obstacles: tuple[str, ...] = ()  # why other harmonics could not be measured
@@ -46,10 +47,22 @@ class DrivingTest:
     masked_orders: tuple[int, ...] = ()  # those of them at which the train's line is not far larger
     early_orders: tuple[int, ...] = ()  # with a line that began shortly before the train
 
+    @property
+    def orders(self) -> tuple[int, ...]:
+        return tuple(harmonic.order for harmonic in self.harmonics)
+
+
+def shown_noncentrality(p_value: float, n_trains: int) -> tuple[float, float, float]:
+    """What so many trains held together to give a small `p_value`: the estimate, and the ends of its 95 % interval."""
+    freedom = _FREEDOM * n_trains
+    statistic = float(special.chdtri(freedom, max(p_value, 1e-300)))
+    low, high = special.chndtrinc(statistic, freedom, [0.975, 0.025]).tolist()
+    return statistic - freedom, low, high
+
 
 def needed_noncentrality(n_trains: int, alpha: float) -> float:
     """What so many trains must hold together to be found 9 times in 10."""
-    freedom = 6 * n_trains
+    freedom = _FREEDOM * n_trains
     return float(special.chndtrinc(special.chdtri(freedom, alpha), freedom, 1 - _POWER))
 
 
@@ -76,18 +89,16 @@ def driving_test(
         if (plain := line_p_value(line, background, pattern)) is None:
             obstacles[order] = "the channels are flat"
             continue
-        p_value, swell = plain, 1.0
-        if earlier and (comb or earlier.is_suspected):
-            # The foreign line counts as background. Its size is a mean over all patterns, so none is favoured.
-            swell += _LINE_MARGIN * earlier.excess_per_s * train.duration_s
-            p_value = line_p_value(line / math.sqrt(swell), background) or 0.0
+        allowance = earlier.allowance(train.duration_s, in_series=comb) if earlier else 1.0
+        p_value = plain if allowance == 1 else line_p_value(line / math.sqrt(allowance), background, pattern) or 0.0
         tests.append(
             HarmonicTest(
                 order=order,
                 freq_hz=order * flash_hz,
                 p_value=p_value,
                 plain_p_value=plain,
-                gain=line_gain(background, pattern) / swell,
+                gain=line_gain(background, pattern) / allowance,
+                allowance=allowance,
                 earlier=earlier,
             )
         )
@@ -102,8 +113,14 @@ def _together(tests: Sequence[HarmonicTest], obstacles: tuple[str, ...], alpha: 
     clearest = min(tests, key=lambda test: test.plain_p_value)
     if p_value >= alpha:
         plain = min(clearest.plain_p_value, _combined(tests, [test.plain_p_value for test in tests]))
-        if plain < alpha:  # the allowance decided, so even a doubtful line is named
-            foreign += [test.order for test in tests if test.plain_p_value < min(0.05, test.p_value / 2)]
+        if plain < alpha:  # the allowance decided, so a likely line is named too
+            decisive = [test for test in tests if test.plain_p_value < min(0.05, test.p_value / 2)]
+            foreign += [test.order for test in decisive if test.earlier and test.earlier.is_likely]
+        if plain < _CLEAR_P and clearest.earlier and clearest.earlier.is_rhythm:
+            return DrivingTest(
+                reason=f"the peak at {clearest.freq_hz:.3g} Hz cannot be told from a rhythm that the EEG had "
+                "before the train too"
+            )
         if plain < _CLEAR_P:
             was = "was" if clearest.earlier and clearest.earlier.is_certain else "may have been"
             return DrivingTest(
@@ -114,7 +131,7 @@ def _together(tests: Sequence[HarmonicTest], obstacles: tuple[str, ...], alpha: 
     gain = sum(test.gain for test in kept[:2]) / len(kept[:2])
     return DrivingTest(
         p_value=p_value,
-        orders=tuple(test.order for test in kept),
+        harmonics=tuple(kept),
         smallest=_SMALLEST_MARGIN * math.sqrt(needed_noncentrality(1, alpha) / gain) if gain > 0 else math.inf,
         obstacles=obstacles,
         foreign_orders=tuple(sorted(set(foreign))),

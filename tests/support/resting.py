@@ -41,6 +41,11 @@ def cap_studies(folder):
     return [replace(study, parietal=PARIETAL) for study in studies if "Pz" in study.sites]
 
 
+def clinical_study():
+    """The clinical test with its ten trains. The patient sleeps for the first 15 minutes."""
+    return open_session(DATA / "clinic" / "absence.edf", events=DATA / "clinic" / "true_trains.tsv").study
+
+
 def led_studies(name):
     """From O1, Oz and O2 of `led-gtec`, `led-exo` or `led-slow`."""
     folder = DATA / name
@@ -55,19 +60,26 @@ def led_studies(name):
     ]
 
 
-def with_response(study, block, size_uv):
-    """With a response added in the train, shared equally by two harmonics and weaker away from the occiput."""
+def with_response(study, block, size_uv, seed=None):
+    """With a response added in the train, shared equally by two harmonics and weaker away from the occiput.
+
+    With a `seed`, each channel departs from that by some 25 % in size and 0.2 rad in phase, as in a real head.
+    """
     recording = study.recording
-    field = np.zeros(len(recording.channels))
+    field = np.zeros(len(recording.channels), complex)
     for site, number in study.sites.items():
         field[number] = (
             1.0 if site in OCCIPITAL else {"Pz": 0.5, "P3": 0.35, "P4": 0.35, "P7": 0.3, "P8": 0.3}.get(site, 0)
         )
+    if seed is not None:
+        field *= np.exp(np.random.default_rng(seed).standard_normal((len(field), 2)) @ [0.25, 0.2j])
+        field /= np.sqrt(np.mean(np.abs(field[[study.sites[site] for site in study.main_sites]]) ** 2))
 
     def fetch(picks, start, stop):
         times_s = np.arange(start, stop) / recording.rate_hz - block.onset_s
         turns = 2 * np.pi * block.frequency_hz * times_s
-        wave = (np.sin(turns) + np.cos(2 * turns)) / np.sqrt(2) * ((times_s >= 0) & (times_s < block.duration_s))
-        return recording.fetch(picks, start, stop) + size_uv * np.outer(field[list(picks)], wave)
+        wave = (np.exp(2j * turns) - 1j * np.exp(1j * turns)) / np.sqrt(2)
+        wave *= (times_s >= 0) & (times_s < block.duration_s)
+        return recording.fetch(picks, start, stop) + size_uv * np.outer(field[list(picks)], wave).real
 
     return replace(study, recording=replace(recording, fetch=fetch))

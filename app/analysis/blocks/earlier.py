@@ -100,7 +100,7 @@ class EarlierMemory:
         until_s, left_out = block.onset_s + 1, (*study.excluded, *study.flagged, *study.recording.gaps)
         key = (
             block.onset_s,
-            block.axis_hz,
+            window_length(block.axis_hz, study.recording.rate_hz),
             [study.sites[site] for site in sites],
             lit_before(study, block),
             [(from_s, min(to_s, until_s)) for from_s, to_s in left_out if from_s < until_s],

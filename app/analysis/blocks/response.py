@@ -7,13 +7,14 @@ import numpy as np
 
 from ....drivers.channels import FRONTAL
 from ....dsp.arrays import Floats
-from ....dsp.response import driving, harmonics
+from ....dsp.response import driving, harmonics, size
 from ....dsp.response.driving import LineSpectrum
 from ....dsp.response.verdict import DrivingTest, driving_test
 from ..derivations import why_sides_differ
+from ..rates import tested_size
 from ..results import ALPHA, Energy, Evidence, Harmonic, Why
 from ..study import PARIETAL, Study
-from .earlier import EarlierMemory
+from .earlier import EarlierEeg, EarlierMemory
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
@@ -43,6 +44,13 @@ def _energy(figures: Floats) -> Energy:
     return Energy(value_uv2=value, noise_uv2=noise, gain_uv2=gain)
 
 
+def _sizes(energies: Floats) -> tuple[Floats, Floats]:
+    """Each channel's size and its standard error."""
+    value, noise, gain = energies
+    energy = np.maximum(value, 0)
+    return np.sqrt(energy), np.sqrt(energy + np.sqrt(noise**2 + gain * energy)) - np.sqrt(energy)
+
+
 class BlockResponse:
     """`sites` names the excerpt's rows. The unfiltered EEG is used, so harmonics above the band count."""
 
@@ -58,7 +66,11 @@ class BlockResponse:
         self._mains_hz = driving.mains_present(self._spectrum(self._rows, self._rest()) if self._rows else None)
         self._rows += self._helpful_rows([site for site in study.tested_sites if site in PARIETAL])
         if train := self._train(self._rows):
-            self.test = self._tested(study, train)
+            earlier = self._memory.before(study, excerpt.block, [self._sites[row] for row in self._rows])
+            self._pattern = self._expected_pattern(study, earlier)
+            self.test = driving_test(
+                train, self._axis_hz, self._mains_hz, alpha=ALPHA, pattern=self._pattern, earlier_line=earlier.line
+            )
         else:
             obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in posterior)
             too_short = f"the train lasted {excerpt.block.duration_s:.1f} s; the test needs 3 s"
@@ -66,25 +78,24 @@ class BlockResponse:
         self.driven = None if self.test.p_value is None else self.test.p_value < ALPHA
         self.tested_channels = tuple(self._sites[row] for row in self._rows) if self.test.orders else ()
 
-    def _tested(self, study: Study, train: LineSpectrum) -> DrivingTest:
+    def _expected_pattern(self, study: Study, earlier: EarlierEeg) -> Floats:
         sites = [self._sites[row] for row in self._rows]
-        earlier = self._memory.before(study, self._excerpt.block, sites)
         usual = np.array([_PARIETAL_SHARE if site in PARIETAL else 1.0 for site in sites])
         pattern = usual if earlier.pattern is None else earlier.pattern
         main = [index for index, site in enumerate(sites) if site in study.main_sites] or [0]
-        pattern = pattern / max(float(np.abs(pattern[main]).mean()), 1e-30)  # as response_uv is taken
-        return driving_test(
-            train, self._axis_hz, self._mains_hz, alpha=ALPHA, pattern=pattern, earlier_line=earlier.line
-        )
+        return pattern / max(float(np.abs(pattern[main]).mean()), 1e-30)  # as response_uv is taken
 
     def _helpful_rows(self, sites: Sequence[str]) -> list[int]:
-        """Further channels that cost next to none of the train, as many as its background bins can bear."""
+        """Further channels that cost next to none of the train, as many as its background bins can bear.
+
+        At the limit of half the bins, the p-value would swing with small changes of the onset.
+        """
         if (train := self._train(self._rows)) is None:
             return []
         left_out = np.isnan(self._excerpt.raw[:, self._excerpt.train])
         kept = ~left_out[self._rows].any(axis=0)
         rows = [row for row in map(self._sites.index, sites) if self._excerpt.states[row].obstacle is None]
-        room = len(train.neighbours(self._axis_hz, self._axis_hz, self._mains_hz)) // 2 - len(self._rows)
+        room = len(train.neighbours(self._axis_hz, self._axis_hz, self._mains_hz)) // 2 - 1 - len(self._rows)
         return [row for row in rows if left_out[row, kept].mean() < _MAX_FURTHER_LOSS][: max(0, room)]
 
     def _clean_rows(self, sites: Sequence[str]) -> list[int]:
@@ -140,48 +151,39 @@ class BlockResponse:
             )
         return tuple(found)
 
-    def _sizes(self, rows: list[int]) -> tuple[Floats, Floats] | None:
-        if (train := self._train(rows)) is None:
-            return None
-        return harmonics.response_size(train, self.test.orders, self._axis_hz, self._mains_hz)
-
     def findings(self, main_sites: Sequence[str]) -> Findings:
         """The size is taken at `main_sites`, or at all tested channels if none of those is usable."""
         if self.test.p_value is None:
             unknown = Why(self.test.reason or "")
             return Findings(driven=unknown, p_value=unknown, response_uv=unknown, asymmetry=unknown)
+        train = self._train(self._rows)
+        assert train is not None  # these rows were tested
         rows = [row for row in self._rows if self._sites[row] in main_sites] or self._rows
-        measured = self._sizes(rows)
-        assert measured is not None  # these rows were tested
-        sizes, errors = measured
+        main = [self._rows.index(row) for row in rows]
+        energies = size.tested_energy(train, self.test, self._axis_hz, self._mains_hz)[:, main]
+        sides = {self._sites[row]: _energy(column) for row, column in zip(rows, energies.T, strict=True)}
+        evidence = Evidence(
+            smallest_uv=self.test.smallest,
+            both=_energy(energies.mean(axis=1)),
+            left=None if self._unlike_sides else sides.get("O1"),
+            right=None if self._unlike_sides else sides.get("O2"),
+            test_gain=size.found_gain(train, self.test, self._axis_hz, self._mains_hz, self._pattern, main),
+        )
         known = all(self._excerpt.in_microvolts[row] for row in rows)
         smallest_uv = self.test.smallest if known else NO_UNIT
-        response_uv = float(sizes.mean()) if known else NO_UNIT
+        response_uv = tested_size([evidence], self.test.p_value)[0] if known else NO_UNIT
         if self.test.masked_orders == self.test.orders:
             response_uv = Why("each harmonic has a line that was there before the train")
+        sizes, errors = _sizes(energies)
         return Findings(
             driven=bool(self.driven),
             p_value=self.test.p_value,
             response_uv=response_uv,
             smallest_uv=None if self.driven else smallest_uv,
-            evidence=None if isinstance(response_uv, Why) else self._evidence(rows),
+            evidence=None if isinstance(response_uv, Why) else evidence,
             asymmetry=self._asymmetry(rows, sizes, errors),
             off_rate_line_hz=self._off_rate_line_hz(),
             frontal_exceeds_occipital=self._frontal_exceeds(float(sizes.max())),
-        )
-
-    def _evidence(self, rows: list[int]) -> Evidence:
-        train = self._train(rows)
-        assert train is not None  # these rows were tested
-        energies = np.array(harmonics.response_energy(train, self.test.orders, self._axis_hz, self._mains_hz))
-        sides = {self._sites[row]: _energy(column) for row, column in zip(rows, energies.T, strict=True)}
-        if self._unlike_sides:
-            sides = {}
-        return Evidence(
-            smallest_uv=self.test.smallest,
-            both=_energy(energies.mean(axis=1)),
-            left=sides.get("O1"),
-            right=sides.get("O2"),
         )
 
     def _asymmetry(self, rows: list[int], sizes: Floats, errors: Floats) -> float | Why:
@@ -204,9 +206,10 @@ class BlockResponse:
 
     def _frontal_exceeds(self, occipital: float) -> bool | None:
         rows = self._clean_rows([site for site in self._sites if site in FRONTAL])
-        measured, train = self._sizes(rows), self._train(rows)
-        if measured is None or train is None:
+        if (train := self._train(rows)) is None:
             return None
+        sizes, _ = _sizes(np.array(harmonics.response_energy(train, self.test.orders, self._axis_hz, self._mains_hz)))
+        if sizes.max() <= occipital:
+            return False
         p_value = driving_test(train, self._axis_hz, self._mains_hz, alpha=ALPHA, pattern=np.ones(len(rows))).p_value
-        locked = p_value is not None and p_value < ALPHA / 10
-        return bool(locked and measured[0].max() > occipital)
+        return p_value is not None and p_value < ALPHA / 10

@@ -108,13 +108,13 @@ def test_a_response_that_is_larger_frontally_is_pointed_out(frontal_uv):
 
 
 def test_a_session_gets_its_profile_alpha_peak_bands_and_corrected_p_values():
-    sizes_uv = {6: 0, 12: 9, 18: 3}
+    sizes_uv = {6: 0, 12: 9, 18: 2}
     eeg = signals.noise(95) + 6 * signals.tone(95, 9.5, 0, 95)
     blocks = [signals.block(hz, 20 + 25 * n, 9) for n, hz in enumerate(sizes_uv)]
     for block in blocks:
         eeg += sizes_uv[block.frequency_hz] * signals.tone(95, block.frequency_hz, block.onset_s, block.end_s)
     results = analyze_study(signals.study(eeg, blocks))
-    assert [point.response_uv for point in results.resonance_profile] == pytest.approx([0, 9, 3], abs=0.8)
+    assert [point.response_uv for point in results.resonance_profile] == pytest.approx([0, 9, 2], abs=0.8)
     assert results.alpha_peak_hz == pytest.approx(9.5, abs=0.2)
     assert [(band.band, band.n_driven) for band in results.bands] == [("theta", 0), ("alpha", 1), ("beta", 1)]
     assert [block.p_corrected / block.p_value for block in results.blocks] == pytest.approx([1, 3, 2])
