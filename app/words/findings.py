@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..analysis.origin import is_frontal_suspect
 from ..analysis.results import BlockResult, Course, Results
 from ..analysis.summary import nominal_hz
 from ..analysis.views.rate_view import by_rate
@@ -13,10 +14,7 @@ from .lists import by_remark, rates, trains
 
 SIMULATED = "SIMULATED SESSION: not a measurement of a person."
 _DOUBTS: tuple[tuple[Callable[[BlockResult], object], str], ...] = (
-    (
-        lambda block: block.frontal_exceeds_occipital and not block.origin,
-        "What looks like driving may be frontal artefact",
-    ),
+    (is_frontal_suspect, "What looks like driving may be frontal artefact"),
     (lambda block: block.off_rate_line_hz, "The lamp may not have flashed at the stated rate"),
     (lambda block: block.foreign_lines_hz and block.driven is not None, "A response may be understated"),
 )

@@ -76,7 +76,7 @@ def _control_outcome(block: BlockResult, results: Results) -> str:
         return f"the EEG could not be assessed: {reason}." if reason else "the EEG could not be assessed."
     if not block.covered_signal:
         return "no signal in time with the flashes was found."
-    doubt = "a signal still kept time with the flashes, which puts any driving in this session in doubt."
+    doubt = "a signal was found, which puts this session's driving in doubt."
     is_told = any(point.origin_caution == block.origin_caution for point in results.resonance_profile)
     return doubt if is_told or not block.origin_caution else f"{doubt} {block.origin_caution}"
 

@@ -7,14 +7,16 @@ from .origin import explained_by
 
 
 def tally(results: Results) -> str:
+    """A train that the lamp or the eye explains is counted apart, since "0 of 9 driven" would state an absence."""
     n_driven = sum(bool(block.driven) for block in results.blocks)
     n_controls = sum(bool(block.covered) for block in results.blocks)
     n_explained = sum(not block.covered and bool(explained_by(block)) for block in results.blocks)
-    parts = [f"{n_driven} of {counted(len(results.blocks) - n_controls, 'train')} driven"]
+    n_others = len(results.blocks) - n_controls - n_explained
+    parts = [f"{n_driven} of {counted(n_others, 'train')} driven"] if n_others or not results.blocks else []
     if n_explained:
-        parts.append(f"{n_explained} explained by the lamp or the eye")
+        parts.append(f"{counted(n_explained, 'train')} explained by the lamp or the eye")
     if n_controls:
-        parts.append(f"and {counted(n_controls, 'covered-lamp control')}")
+        parts.append(counted(n_controls, "covered-lamp control"))
     return ", ".join(parts)
 
 

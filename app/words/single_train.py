@@ -7,8 +7,8 @@ from . import origin, response_timing
 from .numbers import NONE, number, p_value, percent, size
 
 BRACKETS = (
-    "Values in round brackets describe no response: the train was not driven, or its wavelet curve mostly follows the "
-    "background, such as alpha."
+    "Values in round brackets describe no response: driving was not established, or the wavelet curve mostly follows "
+    "the background, such as alpha."
 )
 _COEFFICIENT_WORDS = {
     "k_drive": "energy gain",

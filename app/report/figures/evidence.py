@@ -11,6 +11,7 @@ from ...analysis.views.latency import latency_curve
 from ...analysis.views.rate_view import RateTrains, rate_trains
 from ...analysis.views.scalp import MAP_NEEDS_SITES, mappable_sites, site_sizes_uv
 from ...quantities import counted
+from ...words import lists
 from ...words.driving import rate_verdict
 from ...words.origin import latency_lines, mark_legend, marked, size_caution
 from . import harmonics_figure, latency_figure, rate_strip, scalp_figure
@@ -80,7 +81,10 @@ def _harmonics(path: Path, study: Study, rates: Sequence[RateTrains]) -> Picture
     if not any(trains.tested for trains in rates):
         return Why("no rate could be assessed")
     harmonics_figure.draw_harmonics(path, study, rates)
-    return Picture(path.name, harmonics_figure.CAPTION)
+    caption = harmonics_figure.CAPTION
+    if doubtful_hz := [trains.frequency_hz for trains in rates if trains.point and trains.point.origin]:
+        caption += f" At {lists.rates(doubtful_hz)}, dark cells may be the lamp's or the eye's, not the brain's."
+    return Picture(path.name, caption)
 
 
 def _scalp(path: Path, study: Study, rates: Sequence[RateTrains]) -> Picture | Why:

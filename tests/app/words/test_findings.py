@@ -83,13 +83,14 @@ def test_a_known_response_is_told_first_and_the_smallest_response_once(cli, tmp_
     labels = [(10, "Photic On - 12.0 Hz"), (20, "Photic Off"), (35, "Photic On - 18.0 Hz"), (45, "Photic Off")]
     path = write_edf(tmp_path / "x.edf", {"O1": left, "O2": right}, [*labels, (60, "PHOTO 6Hz"), (61, "Photic Off")])
     _, out, _ = cli("analyze", path, "--out", tmp_path / "s")
-    driving, sides, none, unassessed, *_ = out.splitlines()
+    driving, latency, sides, none, unassessed, *_ = out.splitlines()
+    assert latency.startswith("No latency is given") and out.count("could not tell driving from") == 1
     assert driving.startswith("Photic driving was found at 12 Hz.")
     assert float(driving.split("measured ")[1].split()[0]) == pytest.approx(np.sqrt((8**2 + 2**2) / 2), abs=0.4)
     assert sides.startswith("The response was larger on the left at 12 Hz")
     assert none.startswith("No driving was found at 18 Hz.") and unassessed.startswith("Not assessable at 6 Hz")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(tmp_path / "s/report.pdf").pages]
-    assert all(line in pages[0] for line in (driving, sides, none, unassessed))
+    assert all(line in pages[0] for line in (driving, latency, sides, none, unassessed))
     assert " ".join(pages).count("missed") == out.count("missed") == 1
     assert len(json.loads(cli("analyze", path, "--json")[1])["blocks"]) == 3
 

@@ -46,6 +46,7 @@ def test_a_rate_that_the_lamp_explains_is_neither_found_nor_absent(demo):
     assert [line for line in findings(session, results) if " 6 " in line] == told == alerts(session, results)
     assert [cell for cell in row_at(rates_table(results), 6).values() if cell] == ["6", "closed", "lamp's signal"]
     assert row_at(trains_table(results, is_wide=True), 6)["Verdict"] == "lamp's signal"
+    assert tally(results) == "2 of 2 trains driven, 1 train explained by the lamp or the eye"
     assert [block.frequency_hz for block in block_values(results)] == [12, 16]
 
 
@@ -89,7 +90,7 @@ def test_a_control_is_listed_apart_and_is_no_rate_tested(demo, signal, words):
     assert [trains.frequency_hz for trains in rate_trains(results)] == [6, 16]
     assert [row[0] for row in trains_table(results, is_wide=False)["rows"]] == ["2", "3", "1"]
     assert comparison.rate_rows(results, demo[1])[1][:2] == ["12", "not given"]
-    assert tally(results) == "2 of 2 trains driven, and 1 covered-lamp control"
+    assert tally(results) == "2 of 2 trains driven, 1 covered-lamp control"
 
 
 @pytest.mark.parametrize(
