@@ -47,7 +47,7 @@ class Entry:
     subject: Subject | None = None  # as the review leaves it; None if it is not known whose session it is
     pprs: tuple[PastPpr, ...] = ()
     n_open_flags: int | None = None  # None if the EEG has not been searched
-    driven_hz: tuple[float, ...] | None = None  # None if no rate has a verdict
+    driven_hz: tuple[float, ...] | None = None  # None if none is driven and some have no verdict
     given: frozenset[int] = frozenset()  # the protocol's blocks given whole, here or in the session that it continues
     is_partly_read: bool = False  # its log or its review is damaged, so PPRs may be missing
 
@@ -173,7 +173,9 @@ def _entry(folder: Path, info: SessionInfo, subject: Subject | None, review: Rev
         ledger.flags = [Flag(**flag.model_dump(), sites=(), is_over=True) for flag in found or ()]
     evidence = reviewed_evidence(ledger.evidence(info.protocol), review or Review(), ledger.blocks)
     decisions = [flag.decision for flag in with_evidence(Course(), evidence, ledger.blocks).discharges]
-    judged = [rate for rate in findings.resonance_profile if rate.driven is not None]
+    rates = findings.resonance_profile
+    driven_hz = tuple(rate.frequency_hz for rate in rates if rate.driven)
+    is_judged = bool(rates) and all(rate.driven is not None for rate in rates)
     return Entry(
         folder,
         status=status_of(info, ledger.end) + (", simulated" if info.simulated else ""),
@@ -181,7 +183,7 @@ def _entry(folder: Path, info: SessionInfo, subject: Subject | None, review: Rev
         subject=subject,
         pprs=tuple(_past(mark, ledger.blocks, info, folder) for mark in evidence.marks if mark.withdrawn is None),
         n_open_flags=decisions.count("open") if is_watched or found is not None else None,
-        driven_hz=tuple(rate.frequency_hz for rate in judged if rate.driven) if judged else None,
+        driven_hz=driven_hz if driven_hz or is_judged else None,
         given=frozenset(ledger.delivered - ledger.cut_short).union(info.continues.given if info.continues else ()),
         is_partly_read=not is_whole or review is None or bool(review_warnings(folder)),
     )
