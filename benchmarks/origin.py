@@ -104,10 +104,10 @@ def _is_timed(found: Trial) -> bool:
 
 
 def report(trials: Sequence[Trial]) -> None:
-    """The targets, for each half of the people."""
-    for is_held_out, name in ((False, "on whom the thresholds were chosen"), (True, "held out")):
+    """The targets, for each half of the recordings."""
+    for is_held_out, name in ((False, "on which the thresholds were chosen"), (True, "held out")):
         half = [found for found in trials if found.is_held_out == is_held_out]
-        print(f"People {name}: {len(half)} sessions of {len(RATES_HZ)} rates.\n")
+        print(f"Recordings {name}: {len(half)} sessions of {len(RATES_HZ)} rates.\n")
         targets(_targets(half))
 
 
