@@ -61,7 +61,7 @@ def _mean_or(values: Iterable[float | None], reason: str) -> float | Why:
 def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
     """The session's results, with the blocks' p-values corrected across them by Holm's method."""
     blocks = [without_false_sizes(block) for block in with_origins(blocks)]
-    profile = _profile(blocks, why_sides_differ(study.recording.channels, study.sites))
+    profile = profile_of_judged(blocks, why_sides_differ(study.recording.channels, study.sites))
     timed = latency(blocks, any_rate_driven=any(point.driven for point in profile))
     tested = [block for block in blocks if block.p_value is not None]
     corrected = dict(zip((b.number for b in tested), holm([b.p_value or 0.0 for b in tested]), strict=True))
@@ -85,10 +85,10 @@ def resonance_profile(blocks: Sequence[BlockResult], why_no_sides: str | None = 
 
     Give it all the session's blocks, controls too: the origin of their signal is judged from them together.
     """
-    return _profile(with_origins(blocks), why_no_sides)
+    return profile_of_judged(with_origins(blocks), why_no_sides)
 
 
-def _profile(judged: Sequence[BlockResult], why_no_sides: str | None) -> list[ProfilePoint]:
+def profile_of_judged(judged: Sequence[BlockResult], why_no_sides: str | None = None) -> list[ProfilePoint]:
     blocks, points = [block for block in judged if not block.covered], []
     for rate_hz in sorted({nominal_hz(block.frequency_hz) for block in blocks if block.p_value is not None}):
         given = [block for block in blocks if nominal_hz(block.frequency_hz) == rate_hz]

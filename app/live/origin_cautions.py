@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 
 from ..analysis.results import BlockResult
-from ..analysis.summary import nominal_hz, resonance_profile
+from ..analysis.summary import nominal_hz
 
 
 def origin_cautions(results: Sequence[BlockResult]) -> dict[str, str]:
-    """Each caution of a train or of a rate, and the line that tells it once for all its rates."""
-    found = [(result.origin_caution, nominal_hz(result.frequency_hz)) for result in results]
-    found += [(point.origin_caution, point.frequency_hz) for point in resonance_profile(results)]
+    """Each caution, and the line that tells it once for all its rates."""
     rates_hz: dict[str, set[float]] = {}
-    for caution, rate_hz in found:
-        if caution:
-            rates_hz.setdefault(caution, set()).add(rate_hz)
+    for result in results:
+        if caution := result.origin_caution:
+            rates_hz.setdefault(caution, set()).add(nominal_hz(result.frequency_hz))
     return {caution: f"At {_listed(rates)} Hz: {caution}" for caution, rates in rates_hz.items()}
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...analysis.blocks.block import analyze_block
 from ...analysis.blocks.earlier import EarlierMemory
 from ...analysis.blocks.full import with_full_analysis
+from ...analysis.origin import with_origins
 from ...analysis.results import BlockResult
 from ...analysis.study import Study
 from ...analysis.summary import summarize
@@ -46,7 +47,7 @@ class Worker:
         self._quick, self._slow = ThreadPoolExecutor(1, "analysis"), ThreadPoolExecutor(1, "full-analysis")
         self._memory = EarlierMemory()
         self._is_closed = False
-        self._saving = threading.Lock()
+        self._saving, self._judging = threading.Lock(), threading.Lock()
 
     def submit(self, task: Task) -> None:
         self._quick.submit(self._analyse, task).add_done_callback(self._check)
@@ -81,8 +82,13 @@ class Worker:
         self._give(with_full_analysis(study, result))
 
     def _give(self, result: BlockResult) -> None:
-        self._results[result.number] = result
-        self._on_result(result)
+        """A signal's origin is judged from all the trains, so a new one can change the others."""
+        with self._judging:
+            known = self._results | {result.number: result}
+            for judged in with_origins([known[number] for number in sorted(known)]):
+                if judged != self._results.get(judged.number):
+                    self._results[judged.number] = judged
+                    self._on_result(judged)
 
     def _check(self, done: Future[None]) -> None:
         if not done.cancelled() and (error := done.exception()):

@@ -235,7 +235,7 @@ class LivePage(QWidget):
         self._profiled, results = self._shown, self._shown[1]
         alpha_hz = summary.alpha_peak_hz(results)
         self.profile.show_profiles(
-            {theme.BLUE: summary.resonance_profile(results)},
+            {theme.BLUE: summary.profile_of_judged(results)},
             [train.frequency_hz for train in (*self._plans, *results) if not train.covered],
             alpha_hz if isinstance(alpha_hz, float) else None,
         )

@@ -34,3 +34,9 @@ def test_no_repeat_follows_a_ppr(tmp_path):
     bench.run(5)
     bench.engine.conductor.go_on_after_ppr()
     assert rates(bench.finish()) == [12, 6, 6]
+
+
+def test_live_rows_are_judged_by_the_whole_session_as_its_results_are(tmp_path):
+    engine = simulate(short([6, 10, 14], 2, 4, 1), tmp_path / "s", "sim:pickup")
+    results = engine.run()
+    assert [row.origin for row in engine.results.values()] == [row.origin for row in results.blocks] == ["lamp"] * 3
