@@ -28,7 +28,11 @@ class Annotation:
 
 @dataclass(frozen=True)
 class Recording:
-    """Time 0 is the first sample, and the time axis runs on through gaps."""
+    """Time 0 is the first sample, and the time axis runs on through gaps, whose length is known.
+
+    At a join, time of unknown length was lost, so the EEG's phase does not run on. A join has no length where
+    its place is known; otherwise it is the stretch in which such losses lie. All other time is certain.
+    """
 
     name: str
     rate_hz: float
@@ -42,6 +46,7 @@ class Recording:
     at_rate: Callable[[float], "Recording"] | None = None  # for a file whose channels differ in rate
     files: tuple[Path, ...] = ()  # all that it is read from
     patient: Patient = Patient()  # noqa: RUF009 - it is frozen
+    joins: tuple[Span, ...] = ()
 
     @property
     def duration_s(self) -> float:
