@@ -17,8 +17,7 @@ from photic.app.analysis.blocks.response import BlockResponse
 from photic.app.analysis.rates import tested_size
 from photic.app.analysis.results import ALPHA, BlockResult, Why
 from photic.app.analysis.study import PARIETAL, Block, Study
-from photic.app.analysis.summary import main_channels, nominal_hz
-from photic.dsp.response.driving import combined_p_value
+from photic.app.analysis.summary import main_channels, resonance_profile
 from tests.support import signals
 from tests.support.environment import DATA, NO_DATA
 from tests.support.resting import clinical_study, led_studies, resting_studies, sham_blocks, with_response
@@ -114,24 +113,17 @@ class _Sham:
 
 
 def _lamp(name: str) -> dict[str, str]:
-    trains, rates, whole = [], [], []
-    for study in [clinical_study()] if name == "clinic" else led_studies(name):
-        by_rate: dict[float, list[BlockResponse]] = {}
-        for block in study.blocks:
-            trains.append(found := _tested(study, block))
-            by_rate.setdefault(nominal_hz(block.frequency_hz), []).append(found)
-        for group in by_rate.values():
-            p_values = [found.test.p_value for found in group if found.test.p_value is not None]
-            p_value = combined_p_value(p_values, [2.0] * len(p_values))
-            evidence = [sized for found in group if (sized := found.findings(study.main_sites).evidence)]
-            rates.append((p_value < ALPHA, tested_size(evidence, p_value)[1][0]))
-        whole += [analyze_block(study, number + 1, brief=True) for number in range(0, len(study.blocks), 4)]
+    studies = [clinical_study()] if name == "clinic" else led_studies(name)
+    people = [[analyze_block(study, number + 1) for number in range(len(study.blocks))] for study in studies]
+    trains = [train for person in people for train in person]
+    rates = [point for person in people for point in resonance_profile(person)]
+    starts_uv = [point.response_interval_uv[0] for point in rates if point.driven and point.response_interval_uv]
     return {
-        "Trains driven": _share([found.driven for found in trains]),
-        "Assessable": _share([found.driven is not None for found in trains]),
-        "Rates driven": f"{sum(driven for driven, _ in rates)} of {len(rates)}",
-        "Lowest start of their intervals": f"{min(low_uv for driven, low_uv in rates if driven):.2f} µV",
-        **_papers_rule(whole),
+        "Trains driven": _share([train.driven for train in trains]),
+        "Assessable": _share([train.driven is not None for train in trains]),
+        "Rates driven": f"{sum(bool(point.driven) for point in rates)} of {len(rates)}",
+        "Lowest start of their intervals": f"{min(starts_uv):.2f} µV",
+        **_papers_rule(trains),
     }
 
 
