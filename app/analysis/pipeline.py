@@ -51,12 +51,12 @@ def analyze_study(
 
 
 def block_key(study: Study, number: int) -> object:
-    """Changes with each decision or flag that could change the block's result."""
+    """Changes with each decision, flag or join that could change the block's result."""
     block = study.blocks[number - 1]
     from_s, to_s = needed_span(block)
     from_s = min(from_s, block.onset_s - LOOK_BACK_S)
     left_out = [
         frozenset((start_s, min(end_s, to_s)) for start_s, end_s in spans if start_s < to_s + 1 and end_s > from_s - 1)
-        for spans in (study.excluded, study.flagged)
+        for spans in (study.excluded, study.flagged, study.recording.joins)
     ]
     return number, block.status, block.status_reason, lit_before(study, block), *left_out

@@ -56,6 +56,7 @@ def annotated(
         fetch=fetch,
         annotations=tuple(sorted(note for note in notes if 0 <= note.onset_s <= recording.duration_s)),
         gaps=recording.gaps,
+        joins=recording.joins,
         started=None if anonymize else started,
     )
 
@@ -100,6 +101,7 @@ def _annotations(study: Study, file_notes: Sequence[Annotation], anonymize: bool
             found.append(Annotation(block.flashes_s[-1], 0.0, (prefix + reason).strip()))
     found += [own_annotations.eyes(time_s, state) for time_s, state in study.eyes]
     found += [Annotation(from_s, to_s - from_s, own_annotations.GAP) for from_s, to_s in study.recording.gaps]
+    found += [Annotation(from_s, to_s - from_s, own_annotations.JOIN) for from_s, to_s in study.recording.joins]
     found += [Annotation(from_s, to_s - from_s, own_annotations.EXCLUDED) for from_s, to_s in study.excluded]
     last_s = max(0, study.recording.n_samples - 1) / study.recording.rate_hz
     for ppr in course.pprs:

@@ -30,6 +30,17 @@ def _cause_in_words(stop: events.Stopped) -> str:
     return "ppr" if stop.text == "The operator marked a photoparoxysmal response (PPR)." else "unknown"
 
 
+def _united(spans: Iterable[Span]) -> list[Span]:
+    """In order, with those that touch or overlap as one."""
+    united: list[Span] = []
+    for from_s, to_s in sorted(spans):
+        if united and from_s <= united[-1][1] + 1e-6:
+            united[-1] = (united[-1][0], max(united[-1][1], to_s))
+        else:
+            united.append((from_s, to_s))
+    return united
+
+
 @dataclass
 class _OpenBlock:
     plan: PlannedBlock
@@ -47,6 +58,7 @@ class Ledger:
     def __init__(self) -> None:
         self.blocks: list[Block] = []
         self.gaps: list[Span] = []
+        self.joins: list[Span] = []
         self.eyes: list[tuple[float, EyeState]] = []
         self.stops: list[Stop] = []
         self.notes: list[Moment] = []
@@ -130,6 +142,8 @@ class Ledger:
                 self.eyes.append((event.t, event.text))
             case events.SamplesLost():
                 self.gaps.append((event.t, event.t + event.duration_s))
+            case events.TimeJoined():
+                self.joins = _united([*self.joins, (event.t, event.t + event.duration_s)])
             case events.Warned():
                 self.warnings.append(event.text)
             case events.BlockImported():

@@ -19,6 +19,8 @@ def annotations_of(event: Event, ledger: Ledger) -> list[Annotation]:
             return [*own_annotations.opening(event.block), own_annotations.train_end(event.block)]
         case events.SamplesLost():
             return [Annotation(event.t, event.duration_s, own_annotations.GAP)]
+        case events.TimeJoined():
+            return [Annotation(event.t, event.duration_s, own_annotations.JOIN)]
         case events.EyesChanged():
             return [own_annotations.eyes(event.t, event.text)]
         case events.Stopped():

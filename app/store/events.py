@@ -114,6 +114,13 @@ class SamplesLost(_Event, frozen=True):
     duration_s: float
 
 
+class TimeJoined(_Event, frozen=True):
+    """Time of unknown length was lost here, or somewhere in the stretch that begins here."""
+
+    kind: Literal["join"] = "join"
+    duration_s: float = 0.0
+
+
 class Warned(_Event, frozen=True):
     kind: Literal["warning"] = "warning"
     text: str = ""
@@ -150,7 +157,7 @@ class SessionEnded(_Event, frozen=True):
 Event = (
     BlockBegan | Flashed | TrainEnded | BlockEnded | Skipped | Stopped | Resumed | PprMarked | PprDescribed | Noted
     | EyesChanged | SamplesLost | Warned | BlockImported | SessionEnded | TrainOrdered | Reinstated | PprAttributed
-    | DischargeFlagged | DischargeDismissed | FileAnnotated | EvidenceImported
+    | DischargeFlagged | DischargeDismissed | FileAnnotated | EvidenceImported | TimeJoined
 )  # fmt: skip
 _READER: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 

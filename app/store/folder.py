@@ -141,6 +141,7 @@ def open_session(folder: str | Path) -> Session:
         n_samples=round(padding_s * recording.rate_hz),
         channels=_as_described(recording.channels, info.settings),
         gaps=tuple(ledger.gaps),
+        joins=tuple(ledger.joins),
     )
     ledger.close_block(recording.duration_s)
     recording = replace(recording, warnings=_cut_warnings(folder / EEG_FILE, recording.duration_s, ledger))

@@ -7,6 +7,7 @@ from ..analysis.results import Status
 from ..analysis.study import Block
 
 GAP, EXCLUDED = "BAD_gap", "BAD_excluded"
+JOIN = "Photic join"
 BASELINE, RELAXATION, STOP, OFF = "Photic baseline", "Photic relaxation", "Photic stop: ", "Photic Off"
 ANALYSIS, EXCLUDED_BLOCK, SIMULATED = "Photic analysis: ", "Photic excluded: ", "Simulated session"
 ON, NOTE, PPR, COVERED = "Photic On ", "Note: ", "PPR", "Photic lamp covered"
@@ -18,7 +19,7 @@ FLASH_MARK_S = 0.004
 
 def is_structure(text: str) -> bool:
     """Whether the annotation is one that is written anew from the blocks and settings."""
-    whole_texts = (GAP, PADDING, BASELINE, RELAXATION, SIMULATED, COVERED)
+    whole_texts = (GAP, JOIN, PADDING, BASELINE, RELAXATION, SIMULATED, COVERED)
     return text in whole_texts or text.startswith((ANALYSIS, CHANNEL_GAP, RECORD))
 
 

@@ -130,9 +130,8 @@ class Recorder:
     def recording(self) -> Recording:
         """Everything so far. Any thread may read it."""
         n_samples = self.n_samples  # first: a gap is logged before its samples are added
-        return Recording(
-            EEG_FILE, self.rate_hz, n_samples, self._channels, self._eeg.fetch, gaps=tuple(self.ledger.gaps)
-        )
+        gaps, joins = tuple(self.ledger.gaps), tuple(self.ledger.joins)
+        return Recording(EEG_FILE, self.rate_hz, n_samples, self._channels, self._eeg.fetch, gaps=gaps, joins=joins)
 
     def add_samples(self, samples: Floats) -> None:
         """(channels, n) in the channels' units, without the flash channel."""
@@ -152,6 +151,10 @@ class Recorder:
         while self._flash_samples and self._flash_samples[0] < start + n:
             if (sample := self._flash_samples.popleft()) >= start:
                 self._eeg.set_last_channel(sample, 1)
+
+    def add_join(self, from_s: float, to_s: float) -> None:
+        """Time of unknown length was lost between these times, which are equal where its place is known."""
+        self.log(events.TimeJoined(t=from_s, duration_s=to_s - from_s))
 
     def log(self, event: Event) -> None:
         """Add it to the log, the ledger, and the annotations and flash channel of the EEG file."""

@@ -18,7 +18,17 @@ from ..analysis.study import Study
 from .disk import stand_ins
 from .disk.locations import remember_session
 from .disk.safe_writing import kept_aside, replacing, require_unused
-from .events import BlockImported, Event, EvidenceImported, EyesChanged, Noted, PprMarked, SamplesLost, Stopped
+from .events import (
+    BlockImported,
+    Event,
+    EvidenceImported,
+    EyesChanged,
+    Noted,
+    PprMarked,
+    SamplesLost,
+    Stopped,
+    TimeJoined,
+)
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
 from .review_file import save_review
@@ -135,6 +145,7 @@ def _events(session: Session) -> Iterator[Event]:
     yield from (BlockImported(t=block.onset_s, block=block) for block in study.blocks)
     yield from (EyesChanged(t=time_s, text=state) for time_s, state in study.eyes)
     yield from (SamplesLost(t=from_s, duration_s=to_s - from_s) for from_s, to_s in study.recording.gaps)
+    yield from (TimeJoined(t=from_s, duration_s=to_s - from_s) for from_s, to_s in study.recording.joins)
     yield from session.file_annotations
     yield from (event for event in session.log if isinstance(event, Noted | Stopped | PprMarked))
     if evidence.marks or evidence.plans or evidence.dismissed_s or study.course.watch:

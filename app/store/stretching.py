@@ -14,6 +14,7 @@ from .schema import AddedPpr, Exclusion, MarkIdentity, Note, PprChange, Review
 # Each type's fields that are, or hold, seconds of the recording. A protocol's own seconds are none of these.
 _TIMES: dict[type, tuple[str, ...]] = {
     events.SamplesLost: ("t", "duration_s"),
+    events.TimeJoined: ("t", "duration_s"),
     events.FileAnnotated: ("t", "duration_s"),
     events.DischargeFlagged: ("t", "flag"),
     events.BlockImported: ("t", "block"),
