@@ -9,6 +9,8 @@ from .arrays import Floats, Ints
 
 _JITTERY_GAP_S = 0.03  # where stamps are times of arrival, a smaller step proves nothing
 _CLOCK_DRIFT = 0.001  # between an amplifier and a computer, at the most
+_EXACT_S = 0.005  # a gap whose length is known less well than this breaks the phase of a response
+_WANDER_S = 0.015  # of the earliest arrivals about a steady clock's line, at the most
 _LONGEST_LOSS_S = 14 * 86400
 
 
@@ -34,6 +36,16 @@ def estimated_rate_hz(times_s: Floats) -> float:
     early, late = fresh[:-stride], fresh[stride:]
     period_s = float(np.median((times_s[late] - times_s[early]) / (late - early)))
     return 1 / period_s if period_s > 0 else np.inf
+
+
+def stepping_rate_hz(times_s: Floats) -> float | None:
+    """From the steps that span no gap, so that frequent loss does not lower it; None unless the steps are even."""
+    steps_s = np.diff(times_s)
+    usual_s = float(np.median(steps_s))
+    single_s = steps_s[steps_s < 1.5 * usual_s]
+    if len(single_s) < 0.9 * len(steps_s) or np.ptp(single_s) > 0.3 * usual_s:
+        return None
+    return 1 / float(single_s.mean())
 
 
 def fitted_rate_hz(numbers: Ints, times_s: Floats) -> float:
@@ -70,6 +82,31 @@ def lost_between_stamps(times_s: Floats, samples: Ints, rate_hz: float) -> Ints 
     if is_a_wrong_pace or steps_s[is_loss].sum() > _LONGEST_LOSS_S:
         return None
     return np.concatenate([[0], np.rint(np.where(is_loss, steps_s, 0) * rate_hz)]).astype(int)
+
+
+def are_exact(times_s: Floats, numbers: Ints, rate_hz: float) -> bool:
+    """Whether these stamps, of the samples with these true numbers, can give a gap's length to some 5 ms.
+
+    Stamps that jitter, bunch, or are all whole tenths of a second cannot.
+    """
+    if len(times_s) < 2 or _are_multiples(times_s - times_s[0], 0.1):
+        return False
+    steps_s = np.diff(numbers) / rate_hz
+    errors_s = np.abs(np.diff(times_s) - steps_s) - _CLOCK_DRIFT * steps_s
+    return bool(np.percentile(errors_s, 99.9) <= _EXACT_S)
+
+
+def hides_losses(times_s: Floats, numbers: Ints, stated_hz: float) -> bool:
+    """Whether the count falls behind the clock by fits and starts. An amplifier that is only slow does so evenly."""
+    width = round(2 * max(stated_hz, stated_hz * (bunch_period_s(times_s, stated_hz) or 0)))
+    if (count := len(times_s) // max(1, width)) < 5 or not width:
+        return False
+    lags_s = (times_s - times_s[0] - numbers / stated_hz)[: count * width].reshape(count, width)
+    earliest = lags_s.argmin(axis=1) + width * np.arange(count)
+    at_s, lag_s = numbers[earliest] / stated_hz, lags_s.ravel()[earliest]
+    slope, offset_s = np.polyfit(at_s, lag_s, 1)
+    off_s = ndimage.median_filter(lag_s - slope * at_s - offset_s, 3, mode="mirror")  # a stall is no loss
+    return bool(slope > _CLOCK_DRIFT and np.ptp(off_s) > _WANDER_S)
 
 
 def _are_multiples(values: Floats, grain: float) -> bool:

@@ -130,7 +130,7 @@ def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, la
     if len(flashes_s) > _MAX_PULSES:
         return Shown(rate_hz=rate_hz, strays=len(flashes_s))
     narrow = bool(np.mean(pulses.stops - pulses.starts == 1) > 0.98)
-    found = convincing(trains_of_flashes(flashes_s, 1 / rate_hz, may_be_missed=narrow), labelled)
+    found = convincing(trains_of_flashes(flashes_s, 1 / rate_hz, may_be_missed=narrow, joins=recording.joins), labelled)
     if len(flashes_s) > 2 * sum(len(train.flashes_s) for train in found):  # among noise, short runs occur by chance
         found = [train for train in found if train.duration_s >= BRIEF_S or confirmed(train, labelled)]
     false = [is_calibration(recording, number, train) for train in found]

@@ -5,27 +5,41 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...drivers.files.recording import Span
 from ...dsp.arrays import Floats
 from ...dsp.flashes.flash_runs import Run, even_runs, sparse_runs
+from ...dsp.flashes.joined_flashes import Closed, closed_at_joins
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 
 _MATCH_S = 1.5
 
 
-def trains_of_flashes(flashes_s: Floats, resolution_s: float, *, may_be_missed: bool = False) -> list[Block]:
+def trains_of_flashes(
+    flashes_s: Floats, resolution_s: float, *, may_be_missed: bool = False, joins: Sequence[Span] = ()
+) -> list[Block]:
     """Runs of evenly spaced flashes. `may_be_missed` is for pulses that can fall between two samples."""
+    closed = closed_at_joins(flashes_s, joins, resolution_s)
+    flashes_s = closed.times_s
     sparse = sparse_runs(flashes_s, resolution_s) if may_be_missed else []
     for run in sparse:
         flashes_s = flashes_s[(flashes_s < run.times_s[0]) | (flashes_s > run.times_s[-1])]
     trains = [_filled(run, resolution_s) for run in sparse if _is_lamps_rate(run)]
     trains += [_train(run, resolution_s) for run in even_runs(flashes_s, resolution_s) if _is_lamps_rate(run)]
-    trains.sort(key=lambda train: train.onset_s)
+    trains = sorted((_reopened(train, closed) for train in trains), key=lambda train: train.onset_s)
     next_onsets_s = [*(train.onset_s for train in trains[1:]), np.inf]
     return [
         replace(train, duration_s=min(train.duration_s, next_s - train.onset_s))
         for train, next_s in zip(trains, next_onsets_s, strict=False)
     ]
+
+
+def _reopened(train: Block, closed: Closed) -> Block:
+    if not closed.shifts_s.any():
+        return train
+    flashes_s = closed.restored(np.array(train.flashes_s)).tolist()
+    end_s = flashes_s[-1] + train.end_s - train.flashes_s[-1]
+    return replace(train, onset_s=flashes_s[0], duration_s=end_s - flashes_s[0], flashes_s=tuple(flashes_s))
 
 
 def convincing(trains: Sequence[Block], labelled: Sequence[Block]) -> list[Block]:

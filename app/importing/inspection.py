@@ -1,9 +1,9 @@
 """What Photic sees in a recording and what it would use, also where the recording cannot be analysed."""
 
 import contextlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from pydantic import BaseModel, ConfigDict
@@ -13,8 +13,9 @@ from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.study import Block, Study
 from ..store.folder import Session
+from .broken_time import time_warnings
 from .labels import Label, interpret
-from .recordings import Reading, prepared
+from .recordings import Reading, all_annotations, prepared
 from .train_sources import MAX_TRAINS, train_sources
 
 MAX_TEXTS = 500
@@ -86,6 +87,7 @@ class Inspection(_Value):
     duration_s: float
     rate_hz: float
     gaps_s: tuple[tuple[float, float], ...]
+    joins_s: tuple[tuple[float, float], ...] = ()
     warnings: tuple[str, ...]  # about the file itself
     channels: tuple[SeenChannel, ...]
     annotations: tuple[SeenText, ...]  # at most MAX_TEXTS, those with a meaning first
@@ -116,7 +118,11 @@ def inspect_recording(stated: Recording, reading: Reading, open_session: Callabl
         refusal = str(error)
     study = session.study if session else None
     recording, sites = (study.recording, study.sites) if study else _as_far_as_possible(stated, reading)
-    annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
+    reading = reading.at_rate(recording.rate_hz)
+    as_read = _as_far_as_possible(stated, reading)[0] if study else recording  # a session holds each mark only once
+    repeated = [note for note, count in Counter(as_read.annotations).items() for _ in range(count - 1)]
+    once = tuple(dict.fromkeys(recording.annotations))
+    annotations = all_annotations(replace(recording, annotations=(*once, *repeated)), reading.events)
     try:
         sources = train_sources(recording, annotations, reading.events, flashes=reading.flashes)
     except InputError as error:  # a wrong option must not hide what the file itself shows
@@ -132,7 +138,8 @@ def inspect_recording(stated: Recording, reading: Reading, open_session: Callabl
         duration_s=recording.duration_s,
         rate_hz=recording.rate_hz,
         gaps_s=recording.gaps,
-        warnings=stated.warnings,
+        joins_s=recording.joins,
+        warnings=(*stated.warnings, *time_warnings(as_read, has_table=reading.events is not None)),
         channels=_seen_channels(stated, sites),
         annotations=tuple(texts[:MAX_TEXTS]),
         n_annotation_texts=len(texts),

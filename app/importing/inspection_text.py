@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..quantities import counted
+from .broken_time import join_places
 from .inspection import Inspection, Need, SeenSource, SeenText, SeenTrain, Used
 
 Row = tuple[str, ...]
@@ -30,6 +31,8 @@ def overview(inspection: Inspection) -> str:
     if (more := len(inspection.gaps_s) - len(gaps)) > 0:
         gaps.append(f"and {more} more")
     lost = f"Gaps: {', '.join(gaps)}." if gaps else "No gap is marked."
+    if inspection.joins_s:
+        lost += f" Joined {join_places(inspection.joins_s)}."
     return f"{inspection.duration_s:.1f} s at {inspection.rate_hz:g} Hz. {lost}"
 
 

@@ -1,6 +1,7 @@
 """An outside recording as a session: read in place, or copied into a session folder."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from ...drivers.channels import POSTERIOR, find_channel, kinds_of, with_unit
 from ...drivers.eeg.source import MIN_RATE_HZ
 from ...drivers.files.appender import PADDING
 from ...drivers.files.events import EventsTable, read_events
+from ...drivers.files.pauses import marked_joins, with_joins
 from ...drivers.files.readers import read_recording
 from ...drivers.files.recording import Annotation, Recording, Span, blank
 from ...dsp.arrays import Floats
@@ -29,6 +31,7 @@ from ..store.file_annotations import remarks_near
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
+from .broken_time import time_warnings
 from .channel_choice import with_chosen_channels
 from .flash_trains import starting_with
 from .label_trains import label_warnings
@@ -51,6 +54,15 @@ class Reading:
     sync: str | None = None
     flashes: str | None = None  # the label of the channel or the marker that shows each flash
 
+    def at_rate(self, rate_hz: float) -> "Reading":
+        """With the table's sample numbers as times in a recording of that rate."""
+        return replace(self, events=self.events.at_rate(rate_hz)) if self.events else self
+
+
+def all_annotations(recording: Recording, table: EventsTable | None) -> list[Annotation]:
+    """What both have stands once. What either repeats is repeated, since rounded flash marks must be counted."""
+    return sorted((Counter(recording.annotations) | Counter(table.annotations if table else ())).elements())
+
 
 def import_file(path: Path, reading: Reading, stream: str | None = None) -> Session:
     """A BIDS recording that shows no trains itself is read with the events file beside it."""
@@ -68,10 +80,14 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     """A session with no folder, which reads the samples from the recording as it needs them."""
     files = (*recording.files, *(reading.events.files if reading.events else ()))
     recording, sites = prepared(recording, reading)
-    annotations = sorted({*recording.annotations, *(reading.events.annotations if reading.events else ())})
-    recording = _with_marked_gaps(replace(recording, annotations=tuple(annotations)))
-    recording, record = _with_record(recording)
-    found = _trains(recording, reading, record)
+    reading = reading.at_rate(recording.rate_hz)
+    marks = all_annotations(recording, reading.events)
+    annotations = list(dict.fromkeys(marks))
+    carried = [(a.onset_s, a.onset_s + a.duration_s) for a in annotations if a.text == own_annotations.JOIN]
+    recording = with_joins(replace(recording, annotations=tuple(annotations)), [*marked_joins(annotations), *carried])
+    warnings = (*recording.warnings, *time_warnings(recording, has_table=reading.events is not None))
+    recording, record = _with_record(_with_marked_gaps(replace(recording, warnings=warnings)))
+    found = _trains(recording, marks, reading, record)
     blocks = tuple(_as_marked(block, annotations) for block in found.blocks)
     if record:
         blocks = _as_recorded(blocks, record.trains, are_the_users=bool(reading.events or reading.flashes))
@@ -155,10 +171,10 @@ def _with_record(recording: Recording) -> tuple[Recording, CarriedRecord | None]
     return recording, record.at_rate(recording.rate_hz) if record else None
 
 
-def _trains(recording: Recording, reading: Reading, record: CarriedRecord | None) -> Found:
+def _trains(recording: Recording, marks: Sequence[Annotation], reading: Reading, record: CarriedRecord | None) -> Found:
     """A session that ended before its first whole train may still have a PPR to show."""
     try:
-        return find_trains(recording, recording.annotations, reading.events, flashes=reading.flashes)
+        return find_trains(recording, marks, reading.events, flashes=reading.flashes)
     except NoTrainsError:
         if record is None or reading.events or reading.flashes:
             raise
@@ -208,6 +224,7 @@ def prepared(recording: Recording, reading: Reading) -> tuple[Recording, dict[st
                 Annotation(a.onset_s * stretch, a.duration_s * stretch, a.text) for a in recording.annotations
             ),
             gaps=tuple((from_s * stretch, to_s * stretch) for from_s, to_s in recording.gaps),
+            joins=tuple((from_s * stretch, to_s * stretch) for from_s, to_s in recording.joins),
             at_rate=None,
         )
     recording = replace(recording, channels=with_unit(recording.channels, reading.unit))

@@ -11,6 +11,7 @@ from ..store.events import BlockImported, Event, SessionEnded
 from ..store.folder import Session, session_of
 from ..store.schema import EEG_FILE, stored_path
 from ..store.stretching import stretched
+from .broken_time import join_warnings
 from .recordings import Reading, as_planned, prepared, with_checked_unit
 from .technicians_notes import kept_annotations, notes_to_export
 from .trains import find_trains
@@ -25,6 +26,7 @@ def reread(session: Session, reading: Reading) -> Session:
     mapping = reading.channels or {site: stored.channels[n].label for site, n in info.settings.sites.items()}
     named = replace(stored, name=str(session.folder / EEG_FILE), warnings=())
     recording, sites = prepared(named, replace(reading, channels=mapping))
+    reading = reading.at_rate(recording.rate_hz)
     factor = stored.rate_hz / recording.rate_hz
     log, review = stretched(session.log, factor), stretched(session.review, factor)
     blocks = stretched(session.unreviewed.blocks, factor)
@@ -35,7 +37,7 @@ def reread(session: Session, reading: Reading) -> Session:
         blocks, evidence = tuple(as_planned(block, blocks) for block in found.blocks), found.evidence
         log = _with_trains(log, blocks, table_notes)
         review = review.model_copy(update={"excluded_blocks": {}})  # they number the trains that were replaced
-        warnings += found.warnings
+        warnings += [*found.warnings, *(join_warnings(recording, has_table=True) if reading.events else ())]
     elif factor != 1:
         warnings += _rate_warnings(blocks, recording)
     recording, unit_warnings = with_checked_unit(recording, sites, blocks)

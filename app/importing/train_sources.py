@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,7 +11,9 @@ import numpy as np
 from ...drivers.channels import list_labels
 from ...drivers.files.events import MAX_TRAINS, EventsTable
 from ...drivers.files.recording import Annotation, Recording
+from ...dsp.flashes.rounded_marks import counted_trains, rounding_s
 from ...protocols.errors import InputError
+from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 from . import false_trains
 from .flash_channels import Shown, read_channel
@@ -29,6 +31,7 @@ _MARKER_TYPE = re.compile(r"^(?:stimulus|response|comment|event)/")
 _MANY_STRAYS = 10
 _JITTERS_S = (0.008, 0.016)
 _NOTES_LISTED = 10
+_COARSEST_MARKS_S = 0.11
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,10 @@ def train_sources(
     named, marker_s = _named(recording, annotations, flashes) if flashes is not None else ([], [])
     lamps, triggers = _channels(recording, _LAMP, named), _channels(recording, _TRIGGER, named)
     triggers = [number for number in triggers if number not in lamps]
-    ungated = trains_of_labels(annotations)
+    labels = list(dict.fromkeys(annotations))
+    ungated = trains_of_labels(labels)
     shown = {number: read_channel(recording, number, ungated) for number in (*named, *lamps, *triggers)}
-    labelled = trains_of_labels(annotations, [gate for channel in shown.values() for gate in channel.gates])
+    labelled = trains_of_labels(labels, [gate for channel in shown.values() for gate in channel.gates])
 
     def of_channels(numbers: Sequence[int]) -> list[Source]:
         return [
@@ -62,9 +66,9 @@ def train_sources(
     chosen = of_channels(named)
     if marker_s:
         chosen.append(_of_marks(f"the marker {flashes!r}", marker_s, recording, labelled))
-    if flashes is not None and not any(source.trains for source in chosen):
+    if flashes is not None and not any(source.trains or source.doubt for source in chosen):
         chosen = [Source(f"{flashes!r}, named with --flashes,", (), doubt="it shows no evenly spaced flashes")]
-    marks_s = [note.onset_s for note in annotations if (label := interpret(note.text)) and label.meaning == "flash"]
+    marks_s = _onsets_s(note for note in annotations if (label := interpret(note.text)) and label.meaning == "flash")
     sources = [
         _of_table(table),
         *chosen,
@@ -82,6 +86,14 @@ def list_annotations(annotations: Sequence[Annotation]) -> str:
     return ", ".join(f"{text!r} ({count})" for text, count in texts.most_common(12)) or "none"
 
 
+def _onsets_s(marks: Iterable[Annotation]) -> list[float]:
+    """A time stands as often as one text does there: two texts at one time tell of the same flash."""
+    counts: Counter[float] = Counter()
+    for mark, count in Counter(marks).items():
+        counts[mark.onset_s] = max(counts[mark.onset_s], count)
+    return sorted(counts.elements())
+
+
 def _channels(recording: Recording, pattern: re.Pattern[str], named: Sequence[int]) -> list[int]:
     return [
         n for n, channel in enumerate(recording.channels) if pattern.search(channel.label.strip()) and n not in named
@@ -97,7 +109,7 @@ def _named(recording: Recording, annotations: Sequence[Annotation], name: str) -
     for spelt in (str.strip, squeezed, lambda text: _MARKER_TYPE.sub("", squeezed(text))):
         wanted = spelt(name)
         numbers = [number for number, channel in enumerate(recording.channels) if spelt(channel.label) == wanted]
-        times_s = [note.onset_s for note in annotations if spelt(note.text) == wanted]
+        times_s = _onsets_s(note for note in annotations if spelt(note.text) == wanted)
         if numbers or times_s:
             return numbers, times_s
     raise InputError(
@@ -120,9 +132,11 @@ def _of_table(table: EventsTable | None) -> Source:
 
 def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelled: Sequence[Block]) -> Source:
     """Marks that software sent are jittered, so they are read more loosely if that leaves far fewer out."""
+    if grain_s := rounding_s(np.array(marks_s), 1 / recording.rate_hz):
+        return _of_rounded_marks(name, marks_s, grain_s, 1 / recording.rate_hz)
 
     def read(resolution_s: float) -> tuple[int, list[Block]]:
-        trains = trains_of_flashes(np.array(marks_s), resolution_s)
+        trains = trains_of_flashes(np.array(marks_s), resolution_s, joins=recording.joins)
         return len(set(marks_s)) - sum(len(train.flashes_s) for train in trains), trains
 
     strays, trains = read(max(0.002, 1 / recording.rate_hz))
@@ -133,6 +147,20 @@ def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelle
     kept = convincing(trains, labelled)
     doubt = false_trains.doubt_of_unsteady(kept, labelled)
     return Source(name, tuple(kept), doubt, _of_strays(name, strays, kept))
+
+
+def _of_rounded_marks(name: str, marks_s: Sequence[float], grain_s: float, sample_s: float) -> Source:
+    """Coarser marks cannot place a train's ends, since rounding down and to the nearest look alike."""
+    rounded = f"rounded to {grain_s:.2g} s"
+    if shared := sum(count for count in Counter(marks_s).values() if count > 1):
+        rounded += f" ({shared} marks share a time with another)"
+    counted = counted_trains(np.array(marks_s), grain_s, sample_s) if grain_s < _COARSEST_MARKS_S else None
+    if not counted or not all(MIN_RATE_HZ <= train.rate_hz <= MAX_RATE_HZ for train in counted):
+        return Source(name, (), f"the times seem {rounded}, too coarse to show each train's rate and flashes")
+    doubt = f"each flash, and so any latency or onset, may be off by {grain_s:.2g} s"
+    note = f"The rate was counted from rounded marks; {doubt}."
+    trains = (replace(train_of_span(t.rate_hz, t.onset_s, t.count / t.rate_hz), notes=(note,)) for t in counted)
+    return Source(name, tuple(trains), None, (f"The times of {name} are {rounded}. The rates were counted; {doubt}.",))
 
 
 def _of_strays(name: str, strays: int, trains: Sequence[Block]) -> tuple[str, ...]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+
 from ...protocols.errors import InputError
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ...protocols.text import read_text
@@ -19,6 +21,7 @@ _COLUMNS = {
     "duration": ("duration_s", "duration_sec"),
     "frequency_hz": ("frequency", "freq", "freq_hz", "rate_hz"),
 }
+_GRAINS_S = (1.0, 0.5, 0.1, 0.05, 0.01)
 _LABELS = ("trial_type", "value", "label", "description", "annotation", "event", "type")
 
 
@@ -38,6 +41,23 @@ class EventsTable:
     trains: tuple[ListedTrain, ...]
     annotations: tuple[Annotation, ...]
     files: tuple[Path, ...] = field(default=(), compare=False)  # what it was read from
+    samples: tuple[float | None, ...] = ()  # the `sample` column, for each train and then each annotation
+
+    def at_rate(self, rate_hz: float) -> "EventsTable":
+        """With the onsets of the `sample` column, where those stated are only these rounded."""
+        rows = (*self.trains, *self.annotations)
+        pairs = [(row.onset_s, at / rate_hz) for row, at in zip(rows, self.samples, strict=False) if at is not None]
+        if not pairs:
+            return self
+        stated_s, exact_s = np.array(pairs).T
+        grain_s = next((grain for grain in _GRAINS_S if np.allclose(stated_s, grain * np.rint(stated_s / grain), 0)), 0)
+        if not 1.5 / rate_hz < np.abs(stated_s - exact_s).max() <= grain_s + 1 / rate_hz:
+            return self
+        onsets_s = [row.onset_s if at is None else at / rate_hz for row, at in zip(rows, self.samples, strict=True)]
+        trains = (replace(row, onset_s=at_s) for row, at_s in zip(self.trains, onsets_s, strict=False))
+        notes = zip(self.annotations, onsets_s[len(self.trains) :], strict=True)
+        annotations = sorted(replace(note, onset_s=at_s) for note, at_s in notes)
+        return EventsTable(tuple(trains), tuple(annotations), self.files)
 
 
 def read_events(path: Path) -> EventsTable:
@@ -48,7 +68,8 @@ def read_events(path: Path) -> EventsTable:
 def parse_events(text: str, name: str) -> EventsTable:
     """`name` is what error messages call the table."""
     rows = _rows_within_limits(text, name)
-    trains, annotations = [], []
+    trains: list[tuple[ListedTrain, float | None]] = []
+    annotations: list[tuple[Annotation, float | None]] = []
     for row in rows:
         onset_s, duration_s, frequency_hz = map(row.number, _COLUMNS)
         labels = dict.fromkeys(filter(None, map(row.text, _LABELS)))
@@ -56,14 +77,24 @@ def parse_events(text: str, name: str) -> EventsTable:
             if frequency_hz is not None:
                 raise InputError(f"{row.origin}: the train has no onset. Give it in seconds.")
         elif frequency_hz:
-            trains.append(_train(row, onset_s, duration_s, frequency_hz))
+            trains.append((_train(row, onset_s, duration_s, frequency_hz), _sample(row)))
         elif "frequency_hz" in row.cells and not labels and frequency_hz is None:
             raise InputError(f"{row.origin}: the train has no frequency_hz. Give it, or remove the row.")
         else:
-            annotations += [Annotation(onset_s, duration_s or 0.0, label) for label in labels]
+            annotations += [(Annotation(onset_s, duration_s or 0.0, label), _sample(row)) for label in labels]
     if not trains and not annotations:
         raise InputError(f"{name} lists no trains. Give a row for each, under onset, duration and frequency_hz.")
-    return EventsTable(tuple(trains), tuple(sorted(annotations)))
+    annotations.sort(key=lambda pair: pair[0])
+    samples = tuple(sample for _, sample in (*trains, *annotations)) if "sample" in rows[0].cells else ()
+    return EventsTable(tuple(train for train, _ in trains), tuple(note for note, _ in annotations), samples=samples)
+
+
+def _sample(row: Row) -> float | None:
+    """A column of that name may hold something else, which is no fault."""
+    try:
+        return row.number("sample")
+    except InputError:
+        return None
 
 
 def _rows_within_limits(text: str, name: str) -> list[Row]:

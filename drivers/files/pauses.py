@@ -1,6 +1,7 @@
-"""Time that passed between a file's stored samples, put back into the recording."""
+"""Time that passed between a file's stored samples: put back as a gap, or marked as a join."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,15 @@ import numpy as np
 from ...dsp.arrays import Floats
 from .recording import Annotation, Recording, Span
 
-_LISTED = 3
+_JOIN_TEXT = re.compile(r"(?i)(?:(?:bad|edge)[ _])?boundary\b|edge$|new segment")  # MNE, EEGLAB, BrainVision
+_SAME_JOIN_S = 0.01
 
 
-def with_pauses(recording: Recording, lost: Mapping[int, int], evidence: str) -> Recording:
-    """`lost` is {stored sample: samples missing before it}. The annotations given count stored samples."""
+def with_pauses(recording: Recording, lost: Mapping[int, int], *, exact: bool) -> Recording:
+    """`lost` is {stored sample: samples missing before it}; unless the counts are `exact`, each gap is a join too.
+
+    The annotations, gaps and joins given count stored samples.
+    """
     pauses = sorted((at, count) for at, count in lost.items() if count > 0 and 0 < at < recording.n_samples)
     if not pauses:
         return recording
@@ -39,27 +44,35 @@ def with_pauses(recording: Recording, lost: Mapping[int, int], evidence: str) ->
         (float(at + before) / rate_hz, float(at + after) / rate_hz)
         for at, before, after in zip(edges[1:-1], shifts[:-1], shifts[1:], strict=True)
     ]
-    earlier = [(from_s + shift_s(from_s), to_s + shift_s(to_s)) for from_s, to_s in recording.gaps]
-    return replace(
+
+    def later(spans: Sequence[Span]) -> list[Span]:
+        return [(from_s + shift_s(from_s), to_s + shift_s(to_s)) for from_s, to_s in spans]
+
+    paused = replace(
         recording,
         n_samples=recording.n_samples + int(shifts[-1]),
         fetch=fetch,
         annotations=tuple(map(moved, recording.annotations)),
-        gaps=tuple(sorted(gaps + earlier)),
-        warnings=(*recording.warnings, lost_time_warning(evidence, gaps)),
+        gaps=tuple(sorted(gaps + later(recording.gaps))),
+        joins=tuple(later(recording.joins)),
     )
+    return paused if exact else with_joins(paused, gaps)
 
 
-def lost_time_warning(evidence: str, gaps: Sequence[Span]) -> str:
-    """`evidence` is a plural that starts the sentence, such as "The records' stamps"."""
-    listed = ", ".join(f"{round(to_s - from_s, 3):g} s at {round(from_s, 2):g} s" for from_s, to_s in gaps[:_LISTED])
-    more = f" and {len(gaps) - _LISTED} more gaps" if len(gaps) > _LISTED else ""
-    return f"{evidence} show lost time: {listed}{more}. Later times include it."
+def with_joins(recording: Recording, joins: Iterable[Span]) -> Recording:
+    """With these joins too, in order. Those that touch become one, and one at the recording's edge joins nothing."""
+    merged: list[Span] = []
+    for from_s, to_s in sorted([*recording.joins, *joins]):
+        if to_s < _SAME_JOIN_S or from_s > recording.duration_s - _SAME_JOIN_S:
+            continue
+        if merged and from_s <= merged[-1][1] + _SAME_JOIN_S:
+            if to_s > merged[-1][1] + _SAME_JOIN_S:
+                merged[-1] = (merged[-1][0], to_s)
+        else:
+            merged.append((from_s, to_s))
+    return replace(recording, joins=tuple(merged))
 
 
-def at_joins(name: str, joins_s: Sequence[float]) -> tuple[tuple[Span, ...], tuple[str, ...]]:
-    """The gaps and warnings for segments joined without their pauses. The signal jumps at each join."""
-    warning = (
-        f"{name} is joined from {len(joins_s) + 1} segments; times count its samples, not the pauses between them."
-    )
-    return tuple((at_s - 0.05, at_s + 0.05) for at_s in joins_s), (warning,) if joins_s else ()
+def marked_joins(annotations: Iterable[Annotation], codes: Sequence[str] = ()) -> list[Span]:
+    """`codes` are the numbers that stand for a join in this format. A mark's duration is time that was cut out."""
+    return [(note.onset_s, note.onset_s) for note in annotations if note.text in codes or _JOIN_TEXT.match(note.text)]

@@ -3,14 +3,17 @@
 MNE also asks antio for the date of birth, which crashes the process if the file has none. So the subject is not read.
 """
 
+import re
 import threading
 from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import Path
 
 from ....dsp.arrays import Floats
 from ....protocols.errors import InputError
 from ...channels import Channel
-from ..pauses import at_joins
+from ..companions import beside
+from ..pauses import with_joins
 from ..recording import Annotation, Recording
 from .optional import require, unreadable
 
@@ -46,15 +49,30 @@ def read_ant(path: Path) -> Recording:
             return parser.read_data(cnt, start, stop)[list(picks)].astype(float)
 
     marks = zip(onsets, durations, texts, strict=True)
-    gaps, warnings = at_joins(path.name, [sample / rate_hz for sample in disconnections["start"]])
-    return Recording(
+    restarts, warnings = _restarts(path, n_samples)
+    breaks = [(at, at) for at in restarts]
+    for start in disconnections["start"]:
+        breaks.append((start, min((stop for stop in disconnections["stop"] if stop >= start), default=start)))
+    recording = Recording(
         name=path.name,
         rate_hz=rate_hz,
         n_samples=n_samples,
         channels=tuple(map(Channel, labels, units)),
         fetch=fetch,
         annotations=tuple(sorted(Annotation(at / rate_hz, length / rate_hz, text) for at, length, text in marks)),
-        gaps=gaps,
         started=started.replace(tzinfo=None) if started else None,
         warnings=warnings,
     )
+    return with_joins(recording, [(start / rate_hz, stop / rate_hz) for start, stop in breaks])
+
+
+def _restarts(path: Path, n_samples: int) -> tuple[list[int], tuple[str, ...]]:
+    """The samples at which recording began again, and warnings. The .seg file gives each later segment's length."""
+    if (listing := beside(path, ".seg")) is None:
+        return [], ()
+    text = listing.read_bytes()
+    stated = re.search(rb"NumberSegments\s*=\s*(\d{1,9})", text)
+    lengths = [int(length) for length in re.findall(rb"(?m)^[ \t]*\d\S*[ \t]+\S+[ \t]+(\d{1,15})\s*$", text)]
+    if stated is None or len(lengths) != max(0, int(stated[1]) - 1) or sum(lengths) >= n_samples:
+        return [], (f"{listing.name} does not fit {path.name}, so any stop and restart in it goes unnoticed.",)
+    return [n_samples - rest for rest in accumulate(reversed(lengths))], ()

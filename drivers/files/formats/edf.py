@@ -13,14 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from ....dsp.arrays import Floats, Ints
-from ....dsp.numbering import lost_between_stamps
+from ....dsp.numbering import are_exact, lost_between_stamps
 from ....protocols.errors import InputError
 from ...channels import Channel
 from ..legacy_text import decode_texts
 from ..patient import from_edf_field
-from ..pauses import lost_time_warning
+from ..pauses import with_joins
 from ..recording import Annotation, Recording
 from .edf_header import Header, read_header, unpack
+from .edf_timekeeping import Timekeeping, read_timekeeping
 
 _STAMP = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
 _BATCH_BYTES = 8_000_000
@@ -85,6 +86,7 @@ class _EdfFile:
                 "those were read."
             )
         self._onsets_s, self._annotations = self._read_annotations()
+        self._kept = Timekeeping() if header.is_ours else read_timekeeping(header, self._stored_values)
 
     def recording(self, rate_hz: float) -> Recording:
         per_record = round(rate_hz * self._header.record_s)
@@ -96,9 +98,6 @@ class _EdfFile:
         warnings = list(self._warnings)
         if shifts is None:
             warnings.append("The records' stamps make no sense, so the file was read as continuous.")
-        elif gaps and not self._header.discontinuous:
-            evidence = "The header calls the file continuous (EDF+C), but its records' stamps"
-            warnings.append(lost_time_warning(evidence, gaps))
         channels = []
         for index, own_rate_hz in zip(self._signals, self.rates_hz, strict=True):
             signal = self._header.signals[index]
@@ -109,7 +108,7 @@ class _EdfFile:
                     signal.label, unit, auxiliary=is_status, rate_hz=None if own_rate_hz == rate_hz else own_rate_hz
                 )
             )
-        return Recording(
+        recording = Recording(
             name=self._path.name,
             rate_hz=rate_hz,
             n_samples=int(starts[-1]) + per_record,
@@ -122,6 +121,18 @@ class _EdfFile:
             at_rate=self.recording,
             patient=from_edf_field(self._header.patient),
         )
+        stamped = np.isfinite(self._onsets_s)
+        if gaps and not are_exact(self._onsets_s[stamped], starts[stamped], rate_hz):
+            recording = with_joins(recording, gaps)
+        return self._kept.applied(recording, starts, per_record)
+
+    def _stored_values(self, signal: int) -> Iterator[Ints]:
+        """The whole signal as stored, a batch of records at a time."""
+        span = self._header.offsets[signal], self._header.offsets[signal + 1]
+        batch = max(1, _BATCH_BYTES // (span[1] - span[0]))
+        for first in range(0, self._n_records, batch):
+            records = range(first, min(first + batch, self._n_records))
+            yield unpack(read_bytes(self._path, self._header, records, span), self._header.width).ravel()
 
     def _shifts(self, stored: Ints, rate_hz: float) -> Ints | None:
         """The samples lost up to each record of a file called continuous; None if its stamps are nonsense."""

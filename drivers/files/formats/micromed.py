@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....dsp.arrays import Floats
+from ....dsp.numbering import are_exact
 from ...channels import Channel
 from ..legacy_text import decode_texts
 from ..patient import Patient
@@ -66,4 +67,4 @@ def _recording(reader: Any, name: str) -> Recording:
         patient=Patient(name=" ".join(map(decode_texts(names).__getitem__, names)).strip()),
     )
     lost = {edges[at]: starts[at] - starts[at - 1] - (edges[at] - edges[at - 1]) for at in segments[1:]}
-    return with_pauses(recording, lost, "The segments' times")
+    return with_pauses(recording, lost, exact=are_exact(np.array(starts) / rate_hz, np.array(starts), rate_hz))

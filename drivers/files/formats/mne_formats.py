@@ -13,6 +13,7 @@ from ..companions import beside
 from .optional import require
 
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
+_REJECT, _ACCEPT = 0xC0, 0xD0  # in a Neuroscan event
 _CURRY_SUFFIXES = (".cdt", ".dpa", ".dpo", ".dap", ".rs3", ".cef", ".ceo")
 
 
@@ -105,10 +106,24 @@ def _neuroscan(path: Path) -> Opened:
         if not count or data_bytes < 8 * count or events_at > path.stat().st_size:
             raise ValueError("it is cut short, or its header is damaged")
         if data_bytes in (2 * count * stated, 4 * count * stated):
-            return Opened(mne.io.read_raw_cnt(path))
+            return Opened(_with_true_onsets(mne.io.read_raw_cnt(path), path, events_at))
         frames = min(5000, data_bytes // (4 * count))
         upper_halves = np.frombuffer(file.read(4 * count * frames), "<i2")[1::2].reshape(frames, count)
     bits = 32 if np.mean(np.abs(np.diff(upper_halves.astype(int), axis=0)) <= 1) > 0.95 else 16
     raw = mne.io.read_raw_cnt(path, data_format="int32" if bits == 32 else "int16", recompute_n_samples=True)
     warning = f"{path.name} does not say how wide its samples are. They look like {bits} bits; check the traces."
-    return Opened(raw, warnings=(warning,))
+    return Opened(_with_true_onsets(raw, path, events_at), warnings=(warning,))
+
+
+def _with_true_onsets(raw: Any, path: Path, events_at: int) -> Any:
+    """A Neuroscan event table of type 3 counts samples from 1, and MNE takes the header's size off them."""
+    with path.open("rb") as file:
+        file.seek(events_at)
+        kind, size = struct.unpack("<Bl4x", file.read(9))
+        events = list(struct.iter_unpack("<3xBl11x", file.read(size))) if kind == 3 else []
+    if any(flag == _REJECT for flag, _ in events):  # MNE makes one annotation of a rejection and its end
+        events = [(flag, sample) for flag, sample in events if flag != _ACCEPT]
+    if events:
+        samples = sorted(max(0, sample - 1) for _, sample in events)
+        raw.annotations.onset[:] = np.array(samples[: len(raw.annotations)]) / raw.info["sfreq"]
+    return raw

@@ -20,7 +20,6 @@ from ....protocols.text import decode
 from ...channels import Channel, ChannelKind
 from ..companions import beside
 from ..legacy_text import decode_texts
-from ..pauses import at_joins
 from ..recording import Annotation, Recording
 
 _DEVICE = re.compile(rb"(?:EEG|QI|DAE)-\d")
@@ -70,7 +69,7 @@ def read_nihon_kohden(path: Path) -> Recording:
         lowest, highest = ranges[list(picks)].T[:, :, None]
         return lowest + words * (highest - lowest) / 65535
 
-    gaps, warnings = at_joins(path.name, [edge / rate_hz for edge in edges[1:-1]])
+    warnings: tuple[str, ...] = ()
     if any(block.is_cut for block in blocks):
         warnings += (f"{path.name} is shorter than its header says; what it holds was read.",)
     labels = _labels(path)
@@ -82,7 +81,7 @@ def read_nihon_kohden(path: Path) -> Recording:
         channels=tuple(_channel(labels[code], code) for code in codes),
         fetch=fetch,
         annotations=annotations,
-        gaps=gaps,
+        joins=tuple((edge / rate_hz, edge / rate_hz) for edge in edges[1:-1]),
         started=_started(path),
         warnings=warnings + doubts,
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....dsp.numbering import lost_between_stamps, past_midnight
+from ....dsp.numbering import are_exact, lost_between_stamps, past_midnight
 from ....protocols.text import decode
 from ..pauses import with_pauses
 from ..recording import Recording
@@ -27,4 +27,5 @@ def with_sample_times(recording: Recording, layout: Path) -> Recording:
     if lost is None:
         warning = f"The sample times in {layout.name} make no sense, so it was read as if it had no pause."
         return replace(recording, warnings=(*recording.warnings, warning))
-    return with_pauses(recording, dict(zip(samples, lost.tolist(), strict=True)), "The layout's sample times")
+    exact = are_exact(times_s, np.array(samples) + np.cumsum(lost), recording.rate_hz)
+    return with_pauses(recording, dict(zip(samples, lost.tolist(), strict=True)), exact=exact)

@@ -1,23 +1,26 @@
-"""When each row of a text recording was sampled, from its counter and its stamps."""
+"""When each stored sample was taken, from a counter and stamps, and where that is in doubt."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....dsp.arrays import Floats, Ints, bridge
 from ....dsp.numbering import (
+    are_exact,
     bunch_period_s,
     estimated_rate_hz,
     fitted_rate_hz,
     followed_numbers,
+    hides_losses,
     outruns,
     past_midnight,
     read_counter,
     timed_numbers,
 )
 from ....protocols.errors import OptionNeededError
+from ..recording import Span
 
 # A time of day, or minutes and seconds with a fraction, as a spreadsheet leaves of one.
 CLOCK = re.compile(
@@ -31,7 +34,12 @@ _LONGEST_LAP = 1024  # a longer counter is not trusted to rule out a pause that 
 class RowTimes:
     numbers: Ints  # each row's true sample number
     rate_hz: float
-    warnings: tuple[str, ...]
+    breaks: tuple[tuple[int, int], ...] = ()  # the joins, in true sample numbers
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def joins(self) -> list[Span]:
+        return [(start / self.rate_hz, stop / self.rate_hz) for start, stop in self.breaks]
 
 
 def clock_seconds(stamps: Sequence[str]) -> Floats | None:
@@ -88,35 +96,45 @@ def time_rows(
         raise OptionNeededError(
             f"{name} has no usable column of times, so its sampling rate is unknown. Give it with --rate HZ."
         )
-    numbers, doubt = _numbers(count, times_s, counter, pace_hz)
+    rows = number_rows(count, times_s, counter, pace_hz, stated_hz=known_hz)
     if known_hz is None and times_s is not None:
-        fitted_hz = fitted_rate_hz(numbers, times_s)
+        fitted_hz = fitted_rate_hz(rows.numbers, times_s)
         known_hz = round(fitted_hz) if abs(round(fitted_hz) / fitted_hz - 1) < 3e-4 else round(fitted_hz, 3)
-    return RowTimes(numbers, known_hz or pace_hz, (*warnings, *filter(None, [doubt])))
+    return replace(rows, rate_hz=known_hz or pace_hz, warnings=(*warnings, *rows.warnings))
 
 
-def _numbers(count: int, times_s: Floats | None, counter: Floats | None, rate_hz: float) -> tuple[Ints, str | None]:
-    """Each row's true sample number, and a warning if that is in doubt."""
+def number_rows(
+    count: int, times_s: Floats | None, counter: Floats | None, rate_hz: float, *, stated_hz: float | None = None
+) -> RowTimes:
+    """Each row's true sample number. `stated_hz` is the amplifier's rate, if more than the stamps tell it."""
     counted = None if counter is None else read_counter(counter)
+    is_short = counted is not None and counted.lap is not None and counted.lap <= _LONGEST_LAP
     if times_s is None:
         if counted is None:
-            return np.arange(count), None
-        if counted.restarts:
-            at_s = counted.numbers[counted.restarts[0]] / rate_hz
-            return counted.numbers, f"The counter starts again at {at_s:.1f} s; time may have been lost there."
-        if counted.lap and counted.numbers[-1] >= count:
-            return counted.numbers, (
-                f"Samples were lost, and the counter wraps every {counted.lap / rate_hz:.3g} s, so a gap may be "
-                "longer than it shows, and later times too early."
-            )
-        return counted.numbers, None
+            return RowTimes(np.arange(count), rate_hz)
+        # A short counter cannot tell how often it went round in a gap.
+        unsure = np.flatnonzero(np.diff(counted.numbers) > 1) + 1 if is_short else counted.restarts
+        return RowTimes(counted.numbers, rate_hz, _before(unsure, counted.numbers))
     if counted is not None and outruns(counted.numbers, times_s, rate_hz):
         warning = "The packet counter is garbled, so samples were placed by their times of arrival, which are coarse."
-        return followed_numbers(times_s, rate_hz), warning
-    if counted is not None and counted.lap and counted.lap <= _LONGEST_LAP and not counted.restarts:
-        return timed_numbers(times_s, rate_hz, counted.numbers, counted.lap), None
+        numbers = followed_numbers(times_s, rate_hz)
+        return RowTimes(numbers, rate_hz, ((0, int(numbers[-1]) + 1),), (warning,))
+    if counted is not None and counted.lap and is_short:
+        return RowTimes(timed_numbers(times_s, rate_hz, counted.numbers, counted.lap), rate_hz)
     known = counted.numbers if counted is not None and counted.numbers[-1] >= count else None
     numbers = timed_numbers(times_s, rate_hz, known)
-    if numbers[-1] > (count - 1 if known is None else known[-1]) and (period_s := bunch_period_s(times_s, rate_hz)):
-        return numbers, f"The stamps come only every {period_s:.2g} s, so the gaps' places and lengths are approximate."
-    return numbers, None
+    if are_exact(times_s, numbers, rate_hz):
+        return RowTimes(numbers, rate_hz)
+    if known is None and stated_hz and hides_losses(times_s, numbers, stated_hz):
+        return RowTimes(numbers, rate_hz, ((0, int(numbers[-1]) + 1),))
+    by_stamps = np.flatnonzero(np.diff(numbers) > (1 if known is None else np.diff(known))) + 1
+    unsure = sorted({*by_stamps.tolist(), *(counted.restarts if counted else ())})
+    return RowTimes(
+        numbers, rate_hz, _before(unsure, numbers, round(rate_hz * (bunch_period_s(times_s, rate_hz) or 0)))
+    )
+
+
+def _before(rows: Sequence[int] | Ints, numbers: Ints, bunch: int = 0) -> tuple[tuple[int, int], ...]:
+    """What lies between each of these rows and the one before. A loss may be anywhere in the `bunch` on either side."""
+    end = int(numbers[-1]) + 1
+    return tuple((max(0, int(numbers[row - 1]) + 1 - bunch), min(end, int(numbers[row]) + bunch)) for row in rows)

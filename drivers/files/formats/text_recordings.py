@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ....dsp.arrays import Floats, bridge
 from ....dsp.numbering import estimated_rate_hz, read_counter
 from ...channels import Channel, uv_per_unit
-from ..pauses import lost_time_warning
+from ..pauses import with_joins
 from ..recording import Annotation, Recording, from_numbered
 from ..tables import column_key
 from .delimited import Delimited, read_delimited
@@ -67,8 +67,7 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
         for onset_s, text in zip(onsets_s, texts, strict=True)
         if text
     ]
-    lost = lost_time_warning("The rows' counts or stamps", gaps) if gaps else None
-    return Recording(
+    recording = Recording(
         name=path.name,
         rate_hz=rows.rate_hz,
         n_samples=int(rows.numbers[-1]) + 1,
@@ -76,8 +75,9 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
         fetch=fetch,
         annotations=tuple(annotations),
         gaps=gaps,
-        warnings=(*table.warnings, *filter(None, [layout.warning, lost]), *rows.warnings),
+        warnings=(*table.warnings, *filter(None, [layout.warning]), *rows.warnings),
     )
+    return with_joins(recording, rows.joins)
 
 
 def _sample_rows(samples: Floats, marks: list[list[str]]) -> NDArray[np.bool_]:

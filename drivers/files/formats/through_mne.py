@@ -18,7 +18,7 @@ from ....protocols.errors import InputError
 from ...channels import Channel, ChannelKind, uv_per_unit
 from ..companions import with_companions
 from ..patient import from_mne
-from ..pauses import at_joins
+from ..pauses import marked_joins, with_joins
 from ..recording import Annotation, Recording
 from .mne_formats import StoredUnit, open_raw
 from .optional import unreadable
@@ -34,6 +34,7 @@ _STATED_KINDS = {
     "stim": ChannelKind.TRIGGER,
     **dict.fromkeys(("resp", "gsr", "temperature", "mag", "grad", "ref_meg"), ChannelKind.OTHER),
 }
+_JOIN_CODES = {"RawEEGLAB": ("-99", "-99.0"), "RawGDF": ("32766",)}
 _MARKER_TYPE = re.compile(r"^(?:Stimulus|Response|Comment)/(?=.)")  # which MNE puts before a BrainVision marker
 
 
@@ -95,22 +96,15 @@ def from_raw(raw: Any, name: str, units: Sequence[StoredUnit] | None = None) -> 
     annotations = [Annotation(float(m["onset"] - first_s), float(m["duration"]), str(m["description"])) for m in marks]
     if type(raw).__name__ == "RawBrainVision":
         annotations = [replace(note, text=_MARKER_TYPE.sub("", note.text)) for note in annotations]
-    joins_s = [
-        note.onset_s
-        for note in annotations
-        if note.onset_s > 0.05 and note.text.lower().startswith(("new segment", "boundary", "edge boundary"))
-    ]
-    gaps, doubts = at_joins(name, joins_s)
-    return Recording(
+    recording = Recording(
         name=name,
         rate_hz=float(raw.info["sfreq"]),
         n_samples=int(raw.n_times),
         channels=tuple(channels),
         fetch=fetch,
         annotations=tuple(sorted(annotations)),
-        gaps=gaps,
         started=started.replace(tzinfo=None) if started else None,
-        warnings=doubts,
         patient=from_mne(raw.info["subject_info"]),
         files=tuple(file for stored in raw.filenames if stored for file in with_companions(Path(stored))),
     )
+    return with_joins(recording, marked_joins(annotations, _JOIN_CODES.get(type(raw).__name__, ())))

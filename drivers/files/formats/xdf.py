@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from ....dsp.numbering import estimated_rate_hz, timed_numbers
+from ....dsp.numbering import estimated_rate_hz, stepping_rate_hz
 from ....protocols.errors import InputError, OptionNeededError
 from ...channels import POSTERIOR, Channel, ChannelKind, site_of
 from ...eeg.lsl import lsl_channel
+from ..pauses import with_joins
 from ..recording import Annotation, Recording, from_numbered
+from .row_times import number_rows
 
 LIMIT_BYTES = 2_000_000_000
 _OTHER_CLOCK_S = 60.0  # markers that all lie this far outside the EEG are not on its clock
@@ -35,11 +37,12 @@ def read_xdf(path: Path, stream: str | None) -> Recording:
     eeg = _chosen(path.name, streams, stream)
     times_s, stated_hz = np.asarray(eeg["time_stamps"]), float(_field(eeg["info"], "nominal_srate"))
     rate_hz, warnings = stated_hz, ()
-    if len(times_s) > 20 * stated_hz and abs((measured_hz := estimated_rate_hz(times_s)) / stated_hz - 1) > 0.005:
-        if np.isfinite(measured_hz):
-            rate_hz = round(measured_hz, 2)
-            warnings = (f"The stream states {stated_hz:g} Hz, but its timestamps show {rate_hz:g} Hz, which is used.",)
-    numbers = timed_numbers(times_s, rate_hz)
+    measured_hz = stepping_rate_hz(times_s) or estimated_rate_hz(times_s)
+    if len(times_s) > 20 * stated_hz and np.isfinite(measured_hz) and abs(measured_hz / stated_hz - 1) > 0.005:
+        rate_hz = round(measured_hz, 2)
+        warnings = (f"The stream states {stated_hz:g} Hz, but its timestamps show {rate_hz:g} Hz, which is used.",)
+    rows = number_rows(len(times_s), times_s, None, rate_hz, stated_hz=stated_hz)
+    numbers = rows.numbers
     fetch, gaps = from_numbered(np.asarray(eeg["time_series"]).T, numbers, rate_hz)
     # Marks are placed on a straight line through the stamps, which may bunch.
     period_s, first_s = np.polyfit(numbers, times_s - times_s[0], 1)
@@ -56,7 +59,7 @@ def read_xdf(path: Path, stream: str | None) -> Recording:
         annotations += [
             Annotation(float((at_s - times_s[0] - first_s) / period_s / rate_hz), 0.0, text) for at_s, text in marks
         ]
-    return Recording(
+    recording = Recording(
         name=path.name,
         rate_hz=rate_hz,
         n_samples=int(numbers[-1]) + 1,
@@ -66,6 +69,7 @@ def read_xdf(path: Path, stream: str | None) -> Recording:
         gaps=gaps,
         warnings=warnings,
     )
+    return with_joins(recording, rows.joins)
 
 
 def _marks(stream: Any) -> list[tuple[float, str]]:

@@ -9,8 +9,23 @@ import pytest
 
 from tests.support.environment import DATA, NO_DATA
 
+
+def rows_of(table):
+    return list(csv.DictReader(table.read_text("utf-8").splitlines(), delimiter="\t")) if table.exists() else []
+
+
+def expected_blocks(printed, case):
+    """The printed trains, once they are seen to be the case's."""
+    blocks = json.loads(printed)["blocks"]
+    expected = [tuple(map(float, re.split("[@+]", train))) for train in case["trains"].split("; ")]
+    assert [block["frequency_hz"] for block in blocks] == pytest.approx([hz for hz, *_ in expected], abs=0.05)
+    for block, (_, onset_s, length_s) in zip(blocks, expected, strict=True):
+        assert (block["onset_s"], block["duration_s"]) == pytest.approx((onset_s, length_s), abs=0.1)
+    return blocks
+
+
 _TABLE = DATA / "cases" / "expected.tsv"
-CASES = list(csv.DictReader(_TABLE.read_text("utf-8").splitlines(), delimiter="\t")) if _TABLE.exists() else []
+CASES = rows_of(_TABLE)
 WARNS = {"duplicate_first_flat.edf": "O1", "gap_plusC.edf": "lost time"}
 REFUSED = {"xdf_other_clock.xdf": "different clocks", "matlab.mat": "not read"}
 
@@ -28,9 +43,28 @@ def test_each_case_gives_its_answer(cli, monkeypatch, case):
         assert gaps_s == [pytest.approx([26, 86], abs=0.01)]
     else:
         assert status == 0 and WARNS.get(name, "") in errors, errors
-        blocks = json.loads(printed)["blocks"]
-        expected = [tuple(map(float, re.split("[@+]", train))) for train in case["trains"].split("; ")]
-        assert [block["frequency_hz"] for block in blocks] == pytest.approx([hz for hz, *_ in expected], abs=0.05)
-        for block, (_, onset_s, length_s) in zip(blocks, expected, strict=True):
-            assert (block["onset_s"], block["duration_s"]) == pytest.approx((onset_s, length_s), abs=0.1)
+        for block in expected_blocks(printed, case):
             assert block["driven"] and abs(block["asymmetry"] or 0) < 0.5
+
+
+_SECOND_TABLE = DATA / "cases-2" / "expected.tsv"
+KINDS = ("joins", "rounded marks", "event times")  # of `cases-2`; add a kind once its files are read rightly
+SECOND_WARNS = {
+    **dict.fromkeys(("biosemi_pause_a.bdf", "ant_restart_a.cnt"), "joined at 18 s"),
+    **dict.fromkeys(("eeglab_boundary_a.set", "eeglab_minus99_a.set", "bv_segment_in_train.vhdr"), "joined at 26.75 s"),
+    "ant_restart_b.cnt": "joined at 19 s",
+    "emotiv_lost_a.edf": "lost time: 5.5 s at 17 s",
+}
+
+
+@pytest.mark.skipif(not _SECOND_TABLE.exists(), reason=NO_DATA)
+@pytest.mark.parametrize(
+    "case", [case for case in rows_of(_SECOND_TABLE) if case["kind"] in KINDS], ids=lambda case: case["file"]
+)
+def test_each_second_case_gives_its_answer(cli, monkeypatch, case):
+    monkeypatch.chdir(_SECOND_TABLE.parent)
+    status, printed, errors = cli("analyze", case["file"], *shlex.split(case["options"]), "--json")
+    assert status == 0 and SECOND_WARNS.get(case["file"], "") in errors, errors
+    if case["trains"]:
+        for block in expected_blocks(printed, case):
+            assert block["driven"] or (block["driven"] is None and "no verdict" in case["also"])

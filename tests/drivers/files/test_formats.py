@@ -97,9 +97,9 @@ def test_an_edf_may_have_a_date_for_its_version(tmp_path):
     np.testing.assert_allclose(read_recording(path).read([0], 0, 2000)[0], EEG[0], atol=0.01)
 
 
-def test_a_pause_in_nihon_kohden_is_said(tmp_path):
+def test_a_pause_in_nihon_kohden_is_a_join(tmp_path):
     recording = read_recording(write.nihon_kohden(tmp_path, EEG, pauses=[500]))
-    assert recording.gaps == ((1.95, 2.05),) and "2 segments" in recording.warnings[0]
+    assert (recording.joins, recording.gaps) == (((2, 2),), ())
 
 
 @pytest.mark.parametrize("suffixes", [(".EEG", ".LOG"), (".eeg", ".log"), (".EEG", ".Log")])

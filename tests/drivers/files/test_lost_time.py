@@ -34,7 +34,7 @@ RECORDS = np.arange(60)
 def test_stamps_under_a_continuous_header_show_a_gap(tmp_path, record_s, lost_s):
     recording = stamped_edf(tmp_path, (RECORDS * record_s + lost_s * (RECORDS >= 20))[:40], record_s)
     assert recording.gaps == (pytest.approx((20 * record_s, 20 * record_s + lost_s)),)
-    assert "calls the file continuous" in recording.warnings[0]
+    assert recording.joins == (recording.gaps if lost_s >= 1 else ())  # stamps in whole tenths may be rounded
     first = round(20 * record_s * 250)
     after = recording.read([0], first + round(lost_s * 250), recording.n_samples)[0]
     np.testing.assert_array_equal(after, EEG[0, first : 2 * first])
@@ -63,6 +63,7 @@ def test_poor_stamps_make_no_gap(tmp_path, stamps):
 def test_persysts_pause_is_a_gap_and_moves_later_comments(tmp_path, times):
     recording = read_recording(vendor_files.persyst(tmp_path, EEG, times))
     assert (recording.gaps, [note.onset_s for note in recording.annotations]) == (((4, 64),), [1, 66])
+    assert recording.joins == ((4, 64),)
     np.testing.assert_allclose(recording.read([0, 1], 16_000, 25_000), EEG[:, 1000:])
 
 
@@ -90,12 +91,12 @@ def test_a_counter_shows_a_gap(tmp_path, heading, count):
 @pytest.mark.parametrize("modulus", [100, 128, 129, 256])
 def test_a_short_counter_says_what_it_cannot_show(tmp_path, modulus):
     recording = read_csv(tmp_path, "COUNTER", (WHOLE + 20 * (WHOLE >= 2550)) % modulus)
-    assert recording.gaps == (pytest.approx((10.2, 10.28)),) and "may be longer" in recording.warnings[-1]
+    assert recording.gaps == recording.joins == (pytest.approx((10.2, 10.28)),)
 
 
-def test_a_restarted_counter_is_said_and_a_damaged_count_is_no_gap(tmp_path):
+def test_a_restarted_counter_is_a_join_and_a_damaged_count_is_no_gap(tmp_path):
     recording = read_csv(tmp_path, "Counter", np.where(WHOLE == 77, 90_000, WHOLE % 6000))
-    assert not recording.gaps and "starts again at 24.0 s" in recording.warnings[0]
+    assert not recording.gaps and recording.joins == ((24, 24),)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,7 @@ def test_a_restarted_counter_is_said_and_a_damaged_count_is_no_gap(tmp_path):
 @pytest.mark.parametrize("rate_hz", [250, None])
 def test_times_of_day_show_a_gap_past_midnight(tmp_path, form, rate_hz):
     recording = read_csv(tmp_path, "TimeStamp", clock(WITH_LOSS / 250, form), rate_hz)
-    assert (recording.rate_hz, recording.gaps) == (250, GAP)
+    assert (recording.rate_hz, recording.gaps, recording.joins) == (250, GAP, ())
 
 
 @pytest.mark.parametrize(("size", "jitter_s"), [(12, 0.02), (125, 0.08), (250, 0), (500, 0.1)])
@@ -123,7 +124,7 @@ def test_stamps_in_whole_seconds(tmp_path, rate_hz):
         read_csv(tmp_path, "Time", clock(numbers / 250 + 0.3, "%H:%M:%S"), rate_hz) for numbers in (WHOLE, WITH_LOSS)
     )
     assert (whole.rate_hz, whole.gaps, broken.rate_hz, broken.gaps) == (250, (), 250, GAP)
-    assert "approximate" in broken.warnings[-1]
+    assert (whole.joins, broken.joins) == ((), (pytest.approx((9.4, 16.6)),))
 
 
 @pytest.mark.parametrize("counts", [WITH_LOSS % 256, WHOLE], ids=["wrapping", "row numbers"])

@@ -88,14 +88,18 @@ def fif(folder, eeg, kinds="eeg"):
     return folder / "a_raw.fif"
 
 
-def eeglab(folder, eeg):
+def eeglab(folder, eeg, events=()):
+    """`events` are (type, latency)."""
     places = np.array([(label,) for label in LABELS], dtype=[("labels", object)])
     fields = {"nbchan": 2, "pnts": eeg.shape[1], "trials": 1, "srate": float(RATE_HZ), "xmin": 0.0, "event": []}
+    if events:
+        fields["event"] = np.array(events, dtype=[("type", object), ("latency", object)])
     scipy.io.savemat(folder / "a.set", {"EEG": {**fields, "data": eeg, "chanlocs": places}}, appendmat=False)
     return folder / "a.set"
 
 
-def neuroscan(folder, eeg, *, dtype="<i2", stated_samples=None):
+def neuroscan(folder, eeg, *, dtype="<i2", stated_samples=None, events=()):
+    """`events` are samples, counted from 1, for a table of type 3."""
     data = bytearray(b"Version 3.0".ljust(900 + 2 * 75, b"\0"))
     samples = eeg.T.astype(dtype).tobytes()
     _put(data, 370, "<H4xH", 2, RATE_HZ)
@@ -103,7 +107,8 @@ def neuroscan(folder, eeg, *, dtype="<i2", stated_samples=None):
     _put(data, 886, "<i", len(data) + len(samples))
     for number, label in enumerate(LABELS):
         _put(data, 900 + 75 * number, "<10s9xff32xf8xf", label.encode(), number + 1, 1, 204.8, 1)
-    return _write(folder / "a.cnt", data + samples + struct.pack("<Bll", 1, 0, 0))
+    table = b"".join(struct.pack("<H2xl11x", 5, sample) for sample in events)
+    return _write(folder / "a.cnt", data + samples + struct.pack("<Bll", 3 if events else 1, len(table), 0) + table)
 
 
 def ant(folder, eeg):
@@ -182,7 +187,7 @@ def micromed(folder, eeg, *, segments=(), notes=()):
     return _write(folder / "a.TRC", data + (2 * eeg + 32768).T.astype("<u2").tobytes())
 
 
-def xdf(folder, eeg, *, markers=(), marker_format="int32", first_s=100.0, second_kind="EEG"):
+def xdf(folder, eeg, *, markers=(), marker_format="int32", first_s=100.0, second_kind="EEG", times_s=None):
     """`markers` are (stamp, number)."""
 
     def chunk(tag, content):
@@ -205,7 +210,8 @@ def xdf(folder, eeg, *, markers=(), marker_format="int32", first_s=100.0, second
     )
     info = described("EEG", 2, RATE_HZ, "float32") + f"<desc><channels>{channels}</channels></desc>"
     data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
-    data += stream(1, info, "ff", np.vstack([first_s + np.arange(eeg.shape[1]) / RATE_HZ, eeg]).T)
+    times_s = np.arange(eeg.shape[1]) / RATE_HZ if times_s is None else times_s
+    data += stream(1, info, "ff", np.vstack([first_s + times_s, eeg]).T)
     if markers:
         data += stream(2, described("Markers", 1, 0, marker_format), marker_format[0], markers)
     return _write(folder / "a.xdf", data)
