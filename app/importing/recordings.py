@@ -31,7 +31,7 @@ from ..store.file_annotations import remarks_near
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
-from .broken_time import time_warnings
+from .broken_time import time_warnings, without_steps
 from .channel_choice import with_chosen_channels
 from .flash_trains import starting_with
 from .label_trains import label_warnings
@@ -135,7 +135,7 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         watched_sites=tuple(watched_channels(recording.channels, sites)),
         derivations=derivations(recording.channels, sites),
     )
-    evidence = record.evidence if record else Evidence(flags=scan(recording, sites, blocks))
+    evidence = record.evidence if record else Evidence(flags=scan(without_steps(recording), sites, blocks))
     study = Study(
         recording=recording,
         sites=sites,
