@@ -13,7 +13,7 @@ _WIDEST_ERROR_MS = 40
 
 def _timed(blocks: Sequence[BlockResult]) -> list[BlockResult]:
     """The eye can be taken away exactly, and the lamp cannot."""
-    return [block for block in blocks if block.lines and block.origin not in ("lamp", "brain and lamp")]
+    return [b for b in blocks if b.lines and not b.adrift and b.origin not in ("lamp", "brain and lamp")]
 
 
 def response_delay(blocks: Sequence[BlockResult]) -> Delay | Why:

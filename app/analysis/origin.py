@@ -86,14 +86,17 @@ def as_control(block: BlockResult) -> BlockResult:
 
 def with_origins(blocks: Sequence[BlockResult]) -> list[BlockResult]:
     """Each train judged by what all of them show. An earlier judgement, from fewer trains, is replaced."""
-    judged = [index for index, block in enumerate(blocks) if block.lines]
-    trains = [as_arrays(block.lines) for block in blocks if block.lines]
+    judged = [index for index, block in enumerate(blocks) if block.lines and not block.adrift]
+    trains = [as_arrays(block.lines) for block in blocks if block.lines and not block.adrift]
     is_timed = all(is_delay_known(blocks[index]) for index in judged)
     found = dict(zip(judged, _judgements(trains, is_timed), strict=True))
     in_doubt = any(block.covered_signal for block in blocks)
     rows = []
     for index, block in enumerate(blocks):
         judgement = found.get(index)
+        if block.lines and block.adrift:  # its phases tell nothing, so what the others show is held against it too
+            shown = next(((cause, False) for cause, _ in filter(None, found.values())), None)
+            judgement = _alone(as_arrays(block.lines)) or shown
         if in_doubt and not judgement and block.p_value is not None:
             judgement = (_IN_CONTROL, False)
         rows.append(_judged(block, judgement))

@@ -22,8 +22,14 @@ def planned_looks(blocks: Sequence[BlockResult]) -> int:
 
 
 def rate_p_value(blocks: Sequence[BlockResult]) -> float:
-    """Fisher's method over the blocks that were tested, with Bonferroni's correction for the planned looks."""
+    """Fisher's method over the blocks that were tested, with Bonferroni's correction for the planned looks.
+
+    A train whose time is in doubt has a p-value only if that is small, so beside it those that have none count as 1.
+    """
     p_values = [block.p_value for block in blocks if block.p_value is not None]
+    doubted = [block for block in blocks if block.time_in_doubt]
+    if any(block.p_value is not None for block in doubted):
+        p_values += [1.0 for block in doubted if block.p_value is None]
     return min(1.0, combined_p_value(p_values, [2.0] * len(p_values)) * planned_looks(blocks))
 
 

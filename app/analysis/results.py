@@ -265,6 +265,8 @@ class BlockResult(Measured):
     artefact_share: float
     missing_share: float
     discharge_share: float = 0.0  # of the train, flagged as a possible discharge and left out
+    time_in_doubt: bool | None = None  # lost time could hide a response, so neither it nor its rate is "not driven"
+    adrift: bool | None = None  # the tested EEG follows a join in the train, so its delay from the flashes is unknown
     artefacts: tuple[str, ...] = ()
     lamp_latency_ms: float | None = None
     rig_delay_ms: float | None = None  # remembered from a check of the rig, and added to the flash times
@@ -425,6 +427,7 @@ class Results(Measured):
     session: Course
     duration_s: float
     gaps_s: tuple[tuple[float, float], ...]
+    joins_s: tuple[tuple[float, float], ...] = ()
     excluded_s: tuple[tuple[float, float], ...]
     blocks: tuple[BlockResult, ...]
     resonance_profile: tuple[ProfilePoint, ...]

@@ -24,6 +24,10 @@ RATE_BANDS_HZ = {
     "gamma": (30.5, 100.0),
 }
 _ALPHA_HZ = (7.0, 13.5)
+_TIME_IN_DOUBT = Why("lost time in some of its trains can hide a response")
+_NEED_CERTAIN_TIME = (
+    "driven", "response_uv", "response_interval_uv", "left_uv", "left_interval_uv", "right_uv", "right_interval_uv",
+)  # fmt: skip
 
 
 def band_of(frequency_hz: float) -> str:
@@ -70,6 +74,7 @@ def summarize(study: Study, blocks: Sequence[BlockResult]) -> Results:
         session=study.course,
         duration_s=study.recording.duration_s,
         gaps_s=study.recording.gaps,
+        joins_s=study.recording.joins,
         excluded_s=study.excluded,
         blocks=tuple(b.updated(p_corrected=corrected[b.number]) if b.number in corrected else b for b in blocks),
         resonance_profile=tuple(profile),
@@ -135,7 +140,7 @@ def _measured_point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: 
     no_left, no_right = (why_no_sides or f"it needs {site}" if evidence else no_size for site in ("O1", "O2"))
     left_uv, left_interval_uv = _size_or([found.left for found in evidence], no_left)
     right_uv, right_interval_uv = _size_or([found.right for found in evidence], no_right)
-    return ProfilePoint(
+    point = ProfilePoint(
         frequency_hz=rate_hz,
         n_blocks=len(group),
         n_driven=sum(bool(block.driven) for block in group),
@@ -151,6 +156,9 @@ def _measured_point(rate_hz: float, given: Sequence[BlockResult], why_no_sides: 
         snr_db=_mean_or(snrs_db, "the flash rate itself could not be measured"),
         k_drive=_mean_or((coefficient(block, "k_drive") for block in group), "no train has one"),
     )
+    if not point.driven and any(block.time_in_doubt for block in given):
+        return point.updated(**dict.fromkeys(_NEED_CERTAIN_TIME, _TIME_IN_DOUBT), smallest_uv=None)
+    return point
 
 
 def _size_or(energies: Iterable[Energy | None], reason: str) -> tuple[float | Why, tuple[float, float] | Why]:

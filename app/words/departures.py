@@ -1,4 +1,4 @@
-"""How a session departed from its protocol: its end, its stops, the trains not given, and gaps in the EEG."""
+"""How a session departed from its protocol: its end, its stops, the trains not given, and lost EEG."""
 
 from ..analysis.results import BlockResult, Course, Results, Stop
 from ..quantities import plural
@@ -6,6 +6,7 @@ from ..store.folder import Session
 from .lists import listed, rates
 
 _SAME_MOMENT_S = 0.5
+_LISTED_JOINS = 4
 _STATUS = {
     "aborted": "The session was ended before its protocol was complete.",
     "interrupted": "The session was interrupted: it was cut off without a proper end.",
@@ -39,16 +40,27 @@ def not_given_lines(course: Course) -> list[str]:
 
 
 def gap_lines(results: Results) -> list[str]:
-    if not results.gaps_s:
-        return []
-    lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
-    return [f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all."]
+    lines = []
+    if results.gaps_s:
+        lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
+        share = 100 * lost_s / max(results.duration_s, lost_s, 1e-9)
+        lines.append(f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all ({share:.2f} % of the recording).")
+    if results.joins_s:
+        places = [
+            f"at {from_s:.1f} s" if from_s == to_s else f"between {from_s:.1f} and {to_s:.1f} s"
+            for from_s, to_s in results.joins_s[:_LISTED_JOINS]
+        ]
+        if more := len(results.joins_s) - len(places):
+            places.append(f"in {more} more {plural('place', more)}")
+        lines.append(f"Joins in the EEG: time of unknown length was lost {listed(places)}.")
+    return lines
 
 
 def went_as_planned(results: Results) -> bool:
     """Never of an outside file, which has no record of stops to be empty."""
     course = results.session
-    if course.stops or course.not_tested or course.possibly_given or results.gaps_s or results.excluded_s:
+    is_eeg_whole = not (results.gaps_s or results.joins_s or results.excluded_s)
+    if course.stops or course.not_tested or course.possibly_given or not is_eeg_whole:
         return False
     are_whole = all(
         block.status == "complete" and (block.driven is not None or block.covered_signal is not None)

@@ -109,7 +109,9 @@ def _not_assessed(session: Session, results: Results) -> list[str]:
     untold = [b for b in results.blocks if not b.covered and not origin.is_told_with_its_rate(b, profile)]
     unassessable = ((b, b.reasons["driven"]) for b in untold if b.verdict == "not assessable")
     excluded = ((b, b.status_reason or "no reason was given.") for b in results.blocks if b.verdict == "excluded")
+    open_rates = [point for point in profile if "driven" in point.reasons and not point.origin]
     return [
+        *(f"No verdict at {rates([point.frequency_hz])}: {point.reasons['driven']}." for point in open_rates),
         *(f"Not assessable at {_where(group, results)}: {why}." for why, group in by_remark(unassessable).items()),
         *(f"Excluded at {_where(group, results)}: {why}" for why, group in by_remark(excluded).items()),
         *(f"Excluded, {s.from_s:.1f} to {s.to_s:.1f} s: {s.reason}" for s in session.review.excluded_stretches),

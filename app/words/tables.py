@@ -79,7 +79,7 @@ def _why_untested(blocks: Sequence[BlockResult]) -> str:
 
 def _measured(point: ProfilePoint) -> _Row:
     """Without driving there is no response to give a size to, only an upper bound."""
-    if point.driven is None:  # its p is of a signal that is not the brain's
+    if point.driven is None:  # its p is of a signal that is not the brain's, or over broken time
         return {columns.VERDICT: rate_verdict(point)}
     row = {
         columns.VERDICT: rate_verdict(point),

@@ -77,6 +77,8 @@ def analyze_block(
         artefact_share=float(np.mean([state.artefact_share for state in states])),
         missing_share=float(np.mean([state.missing_share for state in states])),
         discharge_share=excerpt.discharge_share,
+        time_in_doubt=True if response.time_doubt else None,
+        adrift=excerpt.is_adrift or None,
         artefacts=tuple(dict.fromkeys(fault for state in states for fault in state.faults)),
         lamp_latency_ms=None if latency_s is None else 1000 * latency_s,
         rig_delay_ms=study.rig_delay_ms if study.sync_channel is None else None,
@@ -122,6 +124,10 @@ def _notes(study: Study, excerpt: BlockExcerpt, result: BlockResult) -> list[str
         notes.append(f"A possible discharge takes {result.discharge_share:.0%} of the train, and was left out.")
     if result.missing_share:
         notes.append(f"{100 * result.missing_share:.2g} % of the train's samples are missing.")
+    if excerpt.joins and result.tested_channels:
+        part = excerpt.unbroken
+        used = f"only {part.onset_s:.1f} to {part.end_s:.1f} s was tested" if part else "a line stands out all the same"
+        notes.append(f"Time of unknown length was lost in the train; {used}.")
     dropped = [site for site in study.tested_sites if site not in (*result.tested_channels, *PARIETAL)]
     if result.tested_channels and dropped:
         notes.append(f"Left out of the test for artefact: {', '.join(dropped)}.")

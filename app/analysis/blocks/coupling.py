@@ -12,6 +12,7 @@ from ....dsp.light import flash_width_s, light_signal
 from ..results import Coherence, Recurrence, Why
 from .excerpt import BlockExcerpt
 from .response import NO_UNIT
+from .unbroken import JOINED
 
 ThresholdRule = Literal["rate", "paper"]
 _AROUND_S = 2.0
@@ -37,6 +38,8 @@ def obstacle(excerpt: BlockExcerpt, row: int) -> str | None:
         return "it needs a train of 2 to 120 s"
     if block.frequency_hz > 0.4 * min(excerpt.raw_rate_hz, excerpt.rate_hz):
         return f"the flash rate is too high for a recording at {excerpt.raw_rate_hz:g} Hz"
+    if excerpt.joins:
+        return JOINED.reason
     if np.isnan(excerpt.raw[row, excerpt.train]).any():
         return "a gap or artefact breaks the train"
     return None

@@ -13,6 +13,7 @@ from ....dsp.morlet import cwt, power
 from ..results import Why
 from ..study import Study
 from .excerpt import BlockExcerpt
+from .unbroken import JOINED
 
 _INTERVAL_NEEDS_S = 2.5
 # The background, and alpha most of all, drifts over longer than a block. docs/timing.md has the coverage.
@@ -158,6 +159,8 @@ class BlockCurves:
     def _landmarks(self, row: int) -> Landmarks | Why:
         if obstacle := self._excerpt.states[row].obstacle or self.obstacle:
             return Why(obstacle)
+        if self._excerpt.joins:
+            return JOINED
         if not self._usable(row)[self._excerpt.between(self._block.onset_s, self._block.end_s)].all():
             return Why("a gap or artefact in the train breaks the driving curve")
         return self.curves(row).landmarks

@@ -14,9 +14,11 @@ from ....dsp.arrays import Floats, bridge
 from ....dsp.response.foreign_lines import EarlierSpectra, ForeignLine, window_length
 from ....dsp.response.pattern import learnt_pattern
 from ..study import Block, Study
+from .unbroken import joins_within
 
 LOOK_BACK_S = 180.0  # bounds the cost of a block
 _LINGER_S = 1.0
+_FEWEST_UNBROKEN = 3  # windows
 _SHARED_HZ = 0.5  # two bins of a window
 
 
@@ -66,6 +68,13 @@ class EarlierEeg:
         starts = [at for stop, start in pairwise(cuts) for at in range(stop - length, start - 1, -length)]
         present = np.isfinite(samples.sum(axis=0))
         starts = [at for at in starts if present[at : at + length].mean() > 0.9]
+        joins = [
+            ((from_s - start_s) * rate_hz, (to_s - start_s) * rate_hz)
+            for from_s, to_s in joins_within(study.recording.joins, *span)
+        ]
+        whole = [at for at in starts if not joins_within(joins, at, at + length)]
+        if len(whole) >= _FEWEST_UNBROKEN:  # else broken ones are better than none: they still show a strong line
+            starts = whole
         self._during = [np.array([start <= at < stop for at in starts], bool) for start, stop in edges]
         self._n_windows = len(starts)
         windows = [bridge(samples[:, at : at + length]) for at in starts]
@@ -103,6 +112,7 @@ class EarlierMemory:
             window_length(block.axis_hz, study.recording.rate_hz),
             [study.sites[site] for site in sites],
             lit_before(study, block),
+            [(from_s, min(to_s, until_s)) for from_s, to_s in study.recording.joins if from_s < until_s],
             [(from_s, min(to_s, until_s)) for from_s, to_s in left_out if from_s < until_s],
         )
         if self._last is None or self._last[0] != key:

@@ -10,6 +10,7 @@ from ....dsp.response.averaging import Average, Peak
 from ..results import BlockResult, Evoked, Why
 from ..study import Study
 from .excerpt import BlockExcerpt
+from .unbroken import JOINED
 
 EVOKED_RATES_HZ = (0.95, 3.05)  # 1 to 3 Hz, as measured rates come
 PEAK_WINDOW_S = (0.04, 0.3)
@@ -29,9 +30,10 @@ def flash_average(excerpts: Sequence[BlockExcerpt], rows: Sequence[int] | None =
     first = excerpts[0]
     rate_hz, rows = first.block.frequency_hz, range(len(first.states)) if rows is None else rows
     length_s = min(_LONGEST_S, (1 if rate_hz <= EVOKED_RATES_HZ[1] else 2) / rate_hz)
-    parts = [_sweeps(excerpt, usable, length_s) for excerpt in excerpts if (usable := _usable(excerpt, rows))]
+    timed = [excerpt for excerpt in excerpts if not excerpt.is_adrift]
+    parts = [_sweeps(excerpt, usable, length_s) for excerpt in timed if (usable := _usable(excerpt, rows))]
     if not parts:
-        return Why(first.states[rows[0]].obstacle or "")
+        return Why(first.states[rows[0]].obstacle or JOINED.reason)
     sweeps = np.concatenate(parts)
     if len(sweeps) < MIN_FLASHES:
         return Why(f"an average needs {MIN_FLASHES} flashes in clean EEG, and has {len(sweeps)}")
@@ -43,7 +45,7 @@ def _usable(excerpt: BlockExcerpt, rows: Sequence[int]) -> list[int]:
 
 
 def _sweeps(excerpt: BlockExcerpt, rows: list[int], length_s: float) -> Floats:
-    block = excerpt.block
+    block = excerpt.tested
     stretch = excerpt.raw_slice(block.onset_s - _FILTER_MARGIN_S, block.end_s + _FILTER_MARGIN_S)
     flashes_s = np.array(block.flashes_s) - excerpt.start_s - stretch.start / excerpt.raw_rate_hz
     samples = excerpt.raw[rows, stretch].mean(axis=0)

@@ -13,6 +13,7 @@ from ....dsp.conditioning import analysis_rate_hz, condition
 from ....dsp.flashes.pulses import fit_flashes, pulse_onsets
 from ....dsp.morlet import REACH_CYCLES
 from ..study import Block, Study
+from .unbroken import AROUND_JOIN_S, joins_within, unbroken
 
 WIDE_BAND_HZ = (0.5, 70.0)
 MAX_UNUSABLE_SHARE = 0.3
@@ -58,6 +59,8 @@ class BlockExcerpt:
         self.in_microvolts = [recording.channels[pick].uv_per_unit is not None for pick in picks]
         self.train = self.raw_slice(block.onset_s, block.end_s)
         self.discharge_share = 0.0
+        self._all_joins = recording.joins
+        self.joins = joins_within(recording.joins, block.onset_s, block.end_s)  # those that break the train
         if self.raw.shape[1] < recording.rate_hz or self.train.stop - self.train.start < 4:
             obstacle = "too little of the train was recorded"
             unrecorded = ChannelState(missing_share=1.0, artefact_share=0.0, faults=(), obstacle=obstacle)
@@ -75,6 +78,31 @@ class BlockExcerpt:
             flagged[self.raw_slice(from_s - _AROUND_FLAG_S, to_s + _AROUND_FLAG_S)] = True
         self.discharge_share = float(flagged[self.train].mean())
         self.states = self._judge(missing, flagged)
+        for from_s, to_s in joins_within(recording.joins, *needed_span(block)):
+            if from_s == to_s:
+                self.raw[:, self.raw_slice(from_s - AROUND_JOIN_S, to_s + AROUND_JOIN_S)] = np.nan
+
+    @property
+    def unbroken(self) -> Block | None:
+        """The part of the block over which phase may be added, if it has one."""
+        return unbroken(self.block, self._all_joins)
+
+    @property
+    def tested(self) -> Block:
+        """The unbroken part, or else the whole, in which a line may stand out all the same."""
+        return self.unbroken or self.block
+
+    @property
+    def tested_train(self) -> slice:
+        """The columns of `raw` in the train of `tested`."""
+        block = self.tested
+        return self.raw_slice(block.onset_s, block.end_s)
+
+    @property
+    def is_adrift(self) -> bool:
+        """Whether time was lost between the first flash and the tested EEG, whose delay is then unknown."""
+        part = self.unbroken
+        return part is None or part.onset_s > self.block.onset_s
 
     def raw_slice(self, from_s: float, to_s: float) -> slice:
         """The columns of `raw` between two times of the recording, cut to what the excerpt holds."""
@@ -151,6 +179,8 @@ def synchronised(study: Study, block: Block) -> tuple[Block, float | None]:
         note = f"The sync channel shows {len(edges)} of {len(block.flashes_s)} flashes; the lamp's times were used."
         return replace(block, notes=(*block.notes, note)), None
     # An edge lies, on average, half a sample before the first sample that shows it.
-    flashes_s = fit_flashes(start_s + (np.array(edges) - 0.5) / study.recording.rate_hz)[1]
+    flashes_s = start_s + (np.array(edges) - 0.5) / study.recording.rate_hz
+    if not joins_within(study.recording.joins, block.onset_s, block.end_s):
+        flashes_s = fit_flashes(flashes_s)[1]
     latency_s = float(np.mean(flashes_s - block.flashes_s))
     return replace(block, onset_s=float(flashes_s[0]), flashes_s=tuple(flashes_s.tolist())), latency_s

@@ -21,13 +21,14 @@ _USUAL_SIZE = (0.05, 4.0)  # of the back's: outside it an electrode is dead or l
 
 def measured_lines(study: Study, excerpt: BlockExcerpt, sites: Sequence[str], result: BlockResult) -> Lines | None:
     """On the channels that the driving test used. `sites` names the excerpt's rows."""
-    block, tested = excerpt.block, result.tested_channels
+    block, tested = excerpt.tested, result.tested_channels
     if result.p_value is None or len(block.flashes_s) < 3:
         return None
     rows = [sites.index(site) for site in tested]
-    train = excerpt.raw[rows, excerpt.train]
-    start_s = excerpt.start_s + excerpt.train.start / excerpt.raw_rate_hz
-    before = excerpt.raw_slice(block.onset_s - min(block.baseline_s, block.duration_s), block.onset_s)
+    train = excerpt.raw[rows, excerpt.tested_train]
+    start_s = excerpt.start_s + excerpt.tested_train.start / excerpt.raw_rate_hz
+    whole = excerpt.block
+    before = excerpt.raw_slice(whole.onset_s - min(whole.baseline_s, block.duration_s), whole.onset_s)
     found = train_lines(
         train,
         excerpt.raw[rows, before],

@@ -12,6 +12,7 @@ from ....dsp.response.driving import MAINS_HZ
 from ..results import BlockResult, Why
 from ..study import Block, Study
 from .excerpt import BlockExcerpt, synchronised
+from .unbroken import JOINED, joins_within
 
 _RUNNING_NEEDS_S = 1.5
 _MAINS_CLEARANCE_HZ = 1.0
@@ -47,6 +48,8 @@ def locked_train(study: Study, number: int, result: BlockResult) -> LockedTrain 
         return Why(result.reasons.get("driven", "the train could not be tested"))
     block = synchronised(study, study.blocks[number - 1])[0]
     excerpt = BlockExcerpt(study, block, [study.sites[site] for site in result.tested_channels])
+    if (block := excerpt.unbroken) is None:
+        return JOINED
     projection = block_projection(excerpt, range(len(excerpt.raw)), result.tested_harmonics)
     return LockedTrain(block, projection, all(excerpt.in_microvolts)) if projection else _TOO_SHORT
 
@@ -74,6 +77,8 @@ def running_locked_curve(
     """
     if min(block.end_s, now_s) - block.onset_s < _RUNNING_NEEDS_S:
         return _TOO_SHORT
+    if joins_within(recording.joins, block.onset_s, block.end_s):
+        return JOINED
     flash_hz = block.axis_hz
     if not (orders := _orders(flash_hz, recording.rate_hz)):
         return Why("the flash rate is too close to the mains, or too high for the recording")
@@ -93,10 +98,12 @@ def running_locked_curve(
 
 
 def block_projection(excerpt: BlockExcerpt, rows: Sequence[int], orders: Sequence[int]) -> locked.Projection | None:
-    """Over the block's span, in the recording's times. The margins are left out: another train may lie there."""
-    span = excerpt.raw_slice(*excerpt.block.span)
+    """Over the unbroken span, in the recording's times. The margins are left out: another train may lie there."""
+    if (block := excerpt.unbroken) is None:
+        return None
+    span = excerpt.raw_slice(*block.span)
     start_s = excerpt.start_s + span.start / excerpt.raw_rate_hz
-    return _projection(excerpt.raw[list(rows), span], start_s, excerpt.raw_rate_hz, excerpt.block, orders)
+    return _projection(excerpt.raw[list(rows), span], start_s, excerpt.raw_rate_hz, block, orders)
 
 
 def _projection(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ....drivers.channels import FRONTAL
 from ....dsp.arrays import Floats
 from ....dsp.response import driving, harmonics, size
 from ....dsp.response.driving import LineSpectrum
+from ....dsp.response.smear import is_smeared
 from ....dsp.response.verdict import DrivingTest, driving_test
 from ..derivations import why_sides_differ
 from ..rates import tested_size
@@ -16,6 +18,7 @@ from ..results import ALPHA, Energy, Evidence, Harmonic, Why
 from ..study import PARIETAL, Study
 from .earlier import EarlierEeg, EarlierMemory
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt
+from .unbroken import JOINED
 
 NO_UNIT = Why("the unit is not known; state it with --unit")
 _REPORTED_ORDERS = (1, 2, 3)
@@ -23,6 +26,10 @@ _MIN_REST_S = 2.0
 _MAX_ASYMMETRY_ERROR = 0.2
 _PARIETAL_SHARE = 0.4  # of the occipital response, until earlier trains show better
 _MAX_FURTHER_LOSS = 0.02
+_SMEARED = (
+    "there is a response in short stretches that does not keep the flashes' phase, "
+    "as when samples are lost unnoticed or the rate is not as stated"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +66,7 @@ class BlockResponse:
     ) -> None:
         self._excerpt, self._sites, self._memory = excerpt, list(sites), memory or EarlierMemory()
         self._unlike_sides = why_sides_differ(study.recording.channels, study.sites)
-        self._axis_hz = excerpt.block.axis_hz
+        self._axis_hz = excerpt.tested.axis_hz
         self._trains: dict[tuple[int, ...], LineSpectrum | None] = {}
         posterior = [site for site in study.tested_sites if site not in PARIETAL]
         self._rows = self._clean_rows(posterior)
@@ -75,8 +82,28 @@ class BlockResponse:
             obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in posterior)
             too_short = f"the train lasted {excerpt.block.duration_s:.1f} s; the test needs 3 s"
             self.test = DrivingTest(reason=too_short if self._rows else next(filter(None, obstacles)))
+        self._off_rate_hz = None if self.test.p_value is None or not excerpt.unbroken else self._off_rate_line_hz()
+        self.time_doubt = self._time_doubt()
+        if self.time_doubt and (train is None or (self.test.p_value or 0.0) >= ALPHA):
+            self.test = DrivingTest(reason=self.time_doubt, foreign_orders=self.test.foreign_orders)
         self.driven = None if self.test.p_value is None else self.test.p_value < ALPHA
         self.tested_channels = tuple(self._sites[row] for row in self._rows) if self.test.orders else ()
+
+    def _time_doubt(self) -> str | None:
+        """Why a test that finds no line would not show that there is no response."""
+        excerpt, test = self._excerpt, self.test
+        if not self._rows:
+            return None
+        if excerpt.joins:
+            are_placed = all(from_s == to_s for from_s, to_s in excerpt.joins)
+            kept_s = part.duration_s if (part := excerpt.unbroken) else 0.0
+            if not are_placed or kept_s < (1 - MAX_UNUSABLE_SHARE) * excerpt.block.duration_s:
+                return f"{JOINED.reason}, which can hide a response"
+        if test.p_value is None or test.p_value < ALPHA or (train := self._train(self._rows)) is None:
+            return None
+        freqs_hz = [line.freq_hz for line in test.harmonics if line.order not in test.foreign_orders]
+        rest = partial(self._spectrum, self._rows, self._rest())
+        return _SMEARED if is_smeared(train, rest, freqs_hz, self._axis_hz, self._pattern) else None
 
     def _expected_pattern(self, study: Study, earlier: EarlierEeg) -> Floats:
         sites = [self._sites[row] for row in self._rows]
@@ -92,7 +119,7 @@ class BlockResponse:
         """
         if (train := self._train(self._rows)) is None:
             return []
-        left_out = np.isnan(self._excerpt.raw[:, self._excerpt.train])
+        left_out = np.isnan(self._excerpt.raw[:, self._excerpt.tested_train])
         kept = ~left_out[self._rows].any(axis=0)
         rows = [row for row in map(self._sites.index, sites) if self._excerpt.states[row].obstacle is None]
         room = len(train.neighbours(self._axis_hz, self._axis_hz, self._mains_hz)) // 2 - 1 - len(self._rows)
@@ -119,19 +146,20 @@ class BlockResponse:
 
     def _train(self, rows: list[int]) -> LineSpectrum | None:
         if (key := tuple(rows)) not in self._trains:
-            self._trains[key] = self._spectrum(rows, self._excerpt.train) if rows else None
+            self._trains[key] = self._spectrum(rows, self._excerpt.tested_train) if rows else None
         return self._trains[key]
 
     def harmonics(self, row: int) -> tuple[Harmonic, ...]:
         """At one, two and three times the flash rate."""
         excerpt = self._excerpt
-        train = None if excerpt.states[row].obstacle else self._train([row])
-        flashes_s = np.array(excerpt.block.flashes_s) - excerpt.start_s
+        unusable = excerpt.states[row].obstacle or (None if excerpt.unbroken else JOINED.reason)
+        train = None if unusable else self._train([row])
+        flashes_s = np.array(excerpt.tested.flashes_s) - excerpt.start_s
         locking = harmonics.phase_locking(excerpt.raw[row], excerpt.raw_rate_hz, flashes_s, _REPORTED_ORDERS)
         found = []
         for index, order in enumerate(_REPORTED_ORDERS):
             freq_hz = order * self._axis_hz
-            obstacle = excerpt.states[row].obstacle or "the train is too short"
+            obstacle = unusable or "the train is too short"
             if train is None or (obstacle := driving.harmonic_obstacle(train, freq_hz, self._axis_hz, self._mains_hz)):
                 amplitude_uv = noise_uv = snr_db = phase_locking = Why(obstacle)
             else:
@@ -155,7 +183,13 @@ class BlockResponse:
         """The size is taken at `main_sites`, or at all tested channels if none of those is usable."""
         if self.test.p_value is None:
             unknown = Why(self.test.reason or "")
-            return Findings(driven=unknown, p_value=unknown, response_uv=unknown, asymmetry=unknown)
+            return Findings(
+                driven=unknown,
+                p_value=unknown,
+                response_uv=unknown,
+                asymmetry=unknown,
+                off_rate_line_hz=self._off_rate_hz,
+            )
         train = self._train(self._rows)
         assert train is not None  # these rows were tested
         rows = [row for row in self._rows if self._sites[row] in main_sites] or self._rows
@@ -174,6 +208,8 @@ class BlockResponse:
         response_uv = tested_size([evidence], self.test.p_value)[0] if known else NO_UNIT
         if self.test.masked_orders == self.test.orders:
             response_uv = Why("each harmonic has a line that was there before the train")
+        if self._excerpt.unbroken is None:
+            response_uv = JOINED
         sizes, errors = _sizes(energies)
         return Findings(
             driven=bool(self.driven),
@@ -182,7 +218,7 @@ class BlockResponse:
             smallest_uv=None if self.driven else smallest_uv,
             evidence=None if isinstance(response_uv, Why) else evidence,
             asymmetry=self._asymmetry(rows, sizes, errors),
-            off_rate_line_hz=self._off_rate_line_hz(),
+            off_rate_line_hz=self._off_rate_hz,
             frontal_exceeds_occipital=self._frontal_exceeds(float(sizes.max())),
         )
 
@@ -190,6 +226,8 @@ class BlockResponse:
         sides = [index for site in ("O1", "O2") for index, row in enumerate(rows) if self._sites[row] == site]
         if not self.driven:
             return Why("the train was not driven")
+        if self._excerpt.unbroken is None:
+            return JOINED
         if self._unlike_sides:
             return Why(self._unlike_sides)
         if len(sides) < 2:

@@ -13,6 +13,7 @@ from ..results import BlockResult, Locked, Why
 from ..study import Block, Study
 from .excerpt import BlockExcerpt
 from .locked import block_projection
+from .unbroken import JOINED
 
 MIN_DOMINANCE = 20.0  # docs/timing.md has the evidence
 _WIDEST_INTERVAL_S = 4.0
@@ -24,7 +25,7 @@ def with_timing(result: BlockResult, study: Study, excerpt: BlockExcerpt, sites:
     """With `locked`, and each channel's `timing_meaningful`. `sites` names the excerpt's rows."""
     channels = {}
     for site, channel in result.channels.items():
-        has_curve = bool(result.driven) and channel.peak_hz is not None
+        has_curve = bool(result.driven) and channel.peak_hz is not None and not excerpt.joins
         meaningful = has_curve and dominance(excerpt, sites.index(site)) >= MIN_DOMINANCE
         channels[site] = channel.model_copy(update={"timing_meaningful": meaningful})
     return result.updated(locked=_locked(result, excerpt, sites), channels=channels)
@@ -51,6 +52,8 @@ def _locked(result: BlockResult, excerpt: BlockExcerpt, sites: Sequence[str]) ->
     if not result.driven:
         absent = Why(result.reasons.get("driven", "the train was not driven"))
         return _of(absent, absent, absent)
+    if excerpt.joins:
+        return _of(JOINED, JOINED, JOINED)
     rows = [sites.index(site) for site in result.tested_channels]
     if (projection := block_projection(excerpt, rows, result.tested_harmonics)) is None:
         absent = Why("too little of the train is clear of gaps and artefact")

@@ -42,7 +42,7 @@ def fine_spectrum(excerpts: Sequence[BlockExcerpt]) -> FineSpectrum | Why:
     trains, baselines = [], []
     for excerpt in excerpts:
         rows = [row for row, state in enumerate(excerpt.states) if state.obstacle is None]
-        trains.append(excerpt.raw[rows, excerpt.train])
+        trains.append(excerpt.raw[rows, excerpt.tested_train])
         baselines.append(excerpt.raw[rows, excerpt.raw_slice(excerpt.block.span[0], excerpt.block.onset_s)])
     train = _pooled(trains, first.raw_rate_hz, freqs_hz)
     if train is None:

@@ -160,7 +160,7 @@ def prominence_db(study: Study, trains: RateTrains, cells_hz: Floats) -> Floats:
         sites = [site for site in result.tested_channels if site in study.main_sites] or result.tested_channels
         block, _ = synchronised(study, study.blocks[result.number - 1])
         excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
-        samples = excerpt.raw[:, excerpt.train]
+        samples = excerpt.raw[:, excerpt.tested_train]
         densities.append(power_density(samples, excerpt.raw_rate_hz, fine_hz))
         weights.append(np.isfinite(samples).sum())
     power = np.average(densities, axis=0, weights=weights) + np.finfo(float).tiny

@@ -54,11 +54,14 @@ def site_sizes_uv(study: Study, results: Sequence[BlockResult], sites: Sequence[
     energies: dict[str, list[tuple[float, float]]] = {}
     for result in results:
         block, _ = synchronised(study, study.blocks[result.number - 1])
-        excerpt, axis_hz = BlockExcerpt(study, block, [study.sites[site] for site in sites]), block.axis_hz
+        excerpt = BlockExcerpt(study, block, [study.sites[site] for site in sites])
+        if (part := excerpt.unbroken) is None:
+            continue
+        axis_hz = part.axis_hz
         # Mains is subtracted, so none may be assumed where the driving test found a harmonic free of it.
         tested_hz = axis_hz * np.array(result.tested_harmonics)
         mains_hz = [hz for hz in _mains_hz(excerpt) if np.abs(tested_hz - hz).min() > _SAME_LINE_HZ]
-        for site, state, samples in zip(sites, excerpt.states, excerpt.raw[:, excerpt.train], strict=True):
+        for site, state, samples in zip(sites, excerpt.states, excerpt.raw[:, excerpt.tested_train], strict=True):
             if state.obstacle is None and np.isfinite(samples).sum() >= _MIN_CLEAN_S * excerpt.raw_rate_hz:
                 train = LineSpectrum(samples[None], excerpt.raw_rate_hz)
                 energy, noise, _ = harmonics.response_energy(train, result.tested_harmonics, axis_hz, mains_hz)

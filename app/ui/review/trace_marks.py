@@ -36,6 +36,7 @@ class TraceMarks:
         captions = [(note.time_s, note.text) for note in course.notes]
         captions += [(block.onset_s, f"{block.frequency_hz:g} Hz") for block in blocks]
         captions += [(stop.time_s, "stop") for stop in course.stops]
+        captions += _join_captions(study.recording.joins)
         captions += _ppr_captions(course)
         if session.info.protocol is None:
             # A folder's own recording has the trains' labels written anew; its log, if it has them, as typed.
@@ -54,6 +55,14 @@ class TraceMarks:
 
     def flashes_s(self, from_s: float, to_s: float) -> list[float]:
         return self._flashes_s[bisect_left(self._flashes_s, from_s) : bisect_right(self._flashes_s, to_s)]
+
+
+def _join_captions(joins: Iterable[Span]) -> Iterator[_Caption]:
+    for from_s, to_s in joins:
+        if from_s == to_s:
+            yield from_s, "join"
+        else:
+            yield from ((from_s, "time lost from here"), (to_s, "time lost until here"))
 
 
 def _ppr_captions(course: Course) -> Iterator[_Caption]:

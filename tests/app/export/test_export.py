@@ -15,6 +15,7 @@ from photic.app.importing.recordings import Reading, import_recording
 from photic.app.live.devices import SourceChoice
 from photic.app.store.save_as import save_as
 from photic.app.store.schema import Review, Subject
+from photic.app.ui.review.trace_marks import TraceMarks
 from photic.drivers.files.recording import Annotation
 from tests.support import signals
 from tests.support.results import assert_same_numbers
@@ -150,3 +151,16 @@ def test_the_csv_tables_hold_the_locked_timing_and_each_rates_verdict(cli, sessi
         for a, b in ((-5, -1), (2, 5))
     )
     assert np.mean(lit) > 5 * abs(np.mean(dark))
+
+
+@pytest.mark.parametrize("kind", ["edf", "bids"])
+def test_joins_pass_through_an_export_a_saved_session_and_another_rate(cli, tmp_path, kind):
+    notes = [(2, "Photic On 10 Hz"), (8, "Photic Off"), (4, "Photic join"), (9, "Photic join", 2)]
+    source = signals.write_edf(tmp_path / "in.edf", {"O1": signals.noise(12)[0]}, notes)
+    saved, out = save_as(open_session(source), tmp_path / "saved"), tmp_path / f"out.{kind}"
+    assert cli("export", saved.folder, "--format", kind, "--out", out)[0] == 0
+    for path in (saved.folder, next(out.rglob("*.bdf"), out)):
+        assert open_session(path).study.recording.joins == ((4, 4), (9, 11))
+        assert open_session(path, rate_hz=512).study.recording.joins == ((2, 2), (4.5, 5.5))
+    assert open_session(saved.to_raw()).study.recording.joins == ((4, 4), (9, 11))
+    assert (4, "join") in TraceMarks(saved).captions(0, 12)
