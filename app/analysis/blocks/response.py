@@ -82,7 +82,6 @@ class BlockResponse:
             obstacles = (excerpt.states[self._sites.index(site)].obstacle for site in posterior)
             too_short = f"the train lasted {excerpt.block.duration_s:.1f} s; the test needs 3 s"
             self.test = DrivingTest(reason=too_short if self._rows else next(filter(None, obstacles)))
-        self._off_rate_hz = None if self.test.p_value is None or not excerpt.unbroken else self._off_rate_line_hz()
         self.time_doubt = self._time_doubt()
         if self.time_doubt and (train is None or (self.test.p_value or 0.0) >= ALPHA):
             self.test = DrivingTest(reason=self.time_doubt, foreign_orders=self.test.foreign_orders)
@@ -188,7 +187,7 @@ class BlockResponse:
                 p_value=unknown,
                 response_uv=unknown,
                 asymmetry=unknown,
-                off_rate_line_hz=self._off_rate_hz,
+                off_rate_line_hz=self._off_rate_line_hz() if self.time_doubt else None,
             )
         train = self._train(self._rows)
         assert train is not None  # these rows were tested
@@ -218,7 +217,7 @@ class BlockResponse:
             smallest_uv=None if self.driven else smallest_uv,
             evidence=None if isinstance(response_uv, Why) else evidence,
             asymmetry=self._asymmetry(rows, sizes, errors),
-            off_rate_line_hz=self._off_rate_hz,
+            off_rate_line_hz=self._off_rate_line_hz(),
             frontal_exceeds_occipital=self._frontal_exceeds(float(sizes.max())),
         )
 
@@ -237,7 +236,7 @@ class BlockResponse:
         return harmonics.asymmetry(*sizes[sides].tolist())
 
     def _off_rate_line_hz(self) -> float | None:
-        train = self._train(self._rows)
+        train = self._train(self._rows) if self._excerpt.unbroken else None
         if train and (line_hz := harmonics.line_off_rate(train, self._axis_hz, self._mains_hz)):
             return round(line_hz * self._excerpt.block.frequency_hz / self._axis_hz, 2)
         return None
