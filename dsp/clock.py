@@ -24,6 +24,11 @@ class ClockFit:
         self._lag_s = math.inf  # host time − device time, at device time 0
         self.drift = drift  # host seconds per device second, less 1
 
+    @property
+    def has_slope(self) -> bool:
+        """Whether `drift` is measured yet."""
+        return len(self._lags) > _MIN_BUCKETS
+
     def observe(self, device_s: float, host_s: float) -> None:
         """Take in that a message stamped `device_s` arrived at `host_s`."""
         lag_s = host_s - device_s

@@ -5,12 +5,13 @@ import numpy as np
 from ...drivers.clocks import Clock
 from ...drivers.eeg.source import Chunk, EegSource, StreamInfo
 from ...drivers.errors import DeviceError
-from ...dsp.arrays import Floats, runs
+from ...dsp.arrays import runs
 from ..store import events
 from ..store.recorder import Recorder
 from .guards.eeg_guard import EegGuard
 from .guards.holds import Cause, Hold
-from .sample_clock import SampleClock
+from .sample_clock import Piece, SampleClock
+from .transport_cautions import loss_cautions
 
 
 class Acquisition:
@@ -23,6 +24,7 @@ class Acquisition:
         sync_only = settings.sync_channel if recorder.info.is_rig_check else None
         self._guard = EegGuard(settings.sites, source.info.rate_hz, clock.now(), sync_only=sync_only)
         self._failure: str | None = None
+        self.cautions: list[str] = []  # any thread may read them
 
     def troubles(self) -> list[Hold]:
         return [Hold(Cause.NO_EEG, self._failure)] if self._failure else self._guard.troubles(self._clock.now())
@@ -40,8 +42,11 @@ class Acquisition:
             self._failure = str(error)
 
     def take(self, chunk: Chunk) -> None:
-        self._guard.see(chunk, self._clock.now())
-        self._record(self.sample_clock.push(chunk))
+        now_s, pieces = self._clock.now(), self.sample_clock.push(chunk)
+        late_s = now_s - chunk.times_s[-1] if chunk.arrival_s is None else self.sample_clock.ages.late_s
+        self._guard.see(chunk, now_s, late_s)
+        self._record(pieces)
+        self.cautions = loss_cautions(self.sample_clock)
 
     def detach(self) -> EegSource | None:
         """Record what is still held, and hand over the source to be closed."""
@@ -67,7 +72,9 @@ class Acquisition:
             text = f"The amplifier was reconnected after {time_s:.0f} s, with no identity to show it was the same."
             self._recorder.log(events.Warned(t=time_s, text=text))
 
-    def _record(self, pieces: list[tuple[int, Floats]]) -> None:
+    def _record(self, pieces: list[Piece]) -> None:
+        for from_s, to_s in self.sample_clock.take_joins():
+            self._recorder.add_join(from_s, to_s)
         for first, samples in pieces:
             # Some outlets send NaN for what they lost; that is a gap like any other.
             for start, stop in runs(np.isfinite(samples).sum(axis=0) > 0):

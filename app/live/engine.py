@@ -29,6 +29,7 @@ from .guards.watch import Watch
 from .progress import Progress, captions
 from .repeats import is_worth_repeating
 from .rig import Rig
+from .transport_cautions import timing_warnings
 
 _LAMP_REPLY_S = 1.0
 
@@ -122,6 +123,10 @@ class Engine:
         return self.conductor.progress
 
     @property
+    def loss_cautions(self) -> Sequence[str]:
+        return self._acquisition.cautions
+
+    @property
     def flags(self) -> Sequence[Flag]:
         return self._watch.flags if self._watch else ()
 
@@ -205,9 +210,7 @@ class Engine:
             self._acquisition.detach()
             if self._watch:
                 self._watch.finish()
-            if abs(drift := self._acquisition.sample_clock.drift) > 0.005 and self._recorded_s > 20:
-                rate_hz = self.recorder.rate_hz
-                text = f"The amplifier ran at {rate_hz / (1 + drift):.1f} Hz, not the stated {rate_hz:g} Hz."
+            for text in timing_warnings(self._acquisition.sample_clock, self.recorder.rate_hz, self._recorded_s):
                 self.conductor.log(events.Warned(t=self._clock.now(), text=text))
         finally:
             try:

@@ -29,13 +29,14 @@ def is_made_up(spec: str) -> bool:
 class Counter:
     """A packet counter. One that wraps later, or never, is read modulo `modulus` all the same."""
 
-    step: int = 1  # what it adds for each sample
+    step: int = 1  # what it adds each time
     modulus: int = 256
     is_certain: bool = False  # if not, it is gone by only once the stream has borne it out
+    samples: int = 1  # how many share each value
 
     @property
     def period(self) -> int:
-        return self.modulus // self.step
+        return self.modulus // self.step * self.samples
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,9 @@ _ANT = Board(
     others=(Channel("Other 1", "", auxiliary=True, stated_kind=ChannelKind.TRIGGER),),
     emg_name="Bipolar",
 )
+_MUSE_COUNTER = Counter(modulus=2**16, samples=12)
 _MUSE = Board(
+    counter=_MUSE_COUNTER,
     mode=Mode(labels=("AUX",), on="p50", off="p21"),
     others=(Channel("AUX", stated_kind=ChannelKind.OTHER),),  # it is EEG once it is given a site
 )
@@ -101,7 +104,9 @@ BOARDS: Mapping[str, Board] = {
     **{f"ant_neuro_ee_{n}": _ANT for n in (211, 212, 213, 214, 215, 221, 222, 223, 224, 225, 410, 411, 430, 511)},
     **_each("muse_2 muse_s", _MUSE),
     **_each("muse_2_bled muse_s_bled", replace(_MUSE, needs=_PORT)),
-    **_each("muse_2016_bled brainbit_bled", Board(needs=_PORT)),
+    "muse_2016": Board(counter=_MUSE_COUNTER),
+    "muse_2016_bled": Board(needs=_PORT, counter=_MUSE_COUNTER),
+    "brainbit_bled": Board(needs=_PORT),
     **_each("freeeeg32 freeeeg128 ironbci_32", Board(needs=_PORT, counter=Counter())),
     **_each("neuropawn_knight neuropawn_knight_board_imu", Board(needs=_PORT, counter=Counter())),
     **_each("unicorn enophone", Board(counter=Counter())),
@@ -109,7 +114,7 @@ BOARDS: Mapping[str, Board] = {
     # Nothing is known of these but their descriptions.
     **_each(
         "aavaa_v3 biolistener brainalive brainbit callibri_ecg callibri_eeg callibri_emg emotibit explore_4_chan "
-        "explore_8_chan explore_plus_8_chan explore_plus_32_chan gforce_dual gforce_pro muse_2016 muse_s_athena "
+        "explore_8_chan explore_plus_8_chan explore_plus_32_chan gforce_dual gforce_pro muse_s_athena "
         "ntl_wifi ob3000_24_channels ob5000_8_channels pieeg shimmer3 synchroni_octo_8_channels "
         "synchroni_pento_8_channels synchroni_trio_3_channels synchroni_uno_1_channels",
         Board(),

@@ -195,7 +195,8 @@ class BrainFlowSource:
         settings = settings_for(self._device, given, usual_hz=usual_hz, n_channels=len(rows), rate_hz=rate_hz)
         self._rows, self._gains = list(rows), np.array([channel.uv_per_unit or 1.0 for channel in stated])[:, None]
         self._counter = recorded.counter and PacketCounter(recorded.counter)
-        self._has_own_clock = recorded.has_own_clock
+        # BrainFlow spreads a packet's stamps over the time since the last one, which hides a loss.
+        self._goes_by_reading = recorded.has_own_clock or bool(recorded.counter and recorded.counter.samples > 1)
         clock_rows = self._layout.get("other_channels", []) if recorded.others_are_clocks else []
         self.info = StreamInfo(
             name=f"BrainFlow {name}",
@@ -232,7 +233,7 @@ class BrainFlowSource:
             return None
         # The stamps are the wall clock at arrival. Only their age is used, and not across a step of it.
         wall_s, now_s = time_of_day_s(), self._clock.now()
-        is_other_time = self._has_own_clock or abs(wall_s - now_s - self._wall_lead_s) > 0.001
+        is_other_time = self._goes_by_reading or abs(wall_s - now_s - self._wall_lead_s) > 0.001
         ages_s = wall_s - data[self._layout["timestamp_channel"]]
         ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | is_other_time] = 0.0
         self._wall_lead_s, self._read_s = wall_s - now_s, now_s

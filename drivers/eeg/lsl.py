@@ -112,14 +112,16 @@ class LslSource:
         with contextlib.suppress(RuntimeError):  # the last correction serves until the next arrives
             self._correction_s = self._inlet.time_correction(0.0)
         now_s = self._clock.now()
-        times_s = np.array(stamps) + (self._correction_s + self._host_lead_s + self._rebase_s)
+        own_times_s = np.array(stamps)
+        times_s = own_times_s + (self._correction_s + self._host_lead_s + self._rebase_s)
         # Some outlets stamp with another clock, or one that gets set: tie such stamps to their arrival.
         oldest_s = now_s - _BUFFER_S if self._latest_s is None else self._latest_s - 1
-        if not oldest_s < times_s[-1] < now_s + 2:
+        if not oldest_s < times_s[-1] < now_s + _BUFFER_S:
             self._rebase_s += now_s - times_s[-1]
-            times_s = now_s - np.arange(len(stamps))[::-1] / self.info.rate_hz
+            times_s = np.minimum(now_s, times_s + (now_s - times_s[-1]))
         self._latest_s = float(times_s[-1])
-        return Chunk(self._buffer[: len(stamps), self._kept].T * self._gains, times_s)
+        samples = self._buffer[: len(stamps), self._kept].T * self._gains
+        return Chunk(samples, times_s, arrival_s=now_s, own_times_s=own_times_s)
 
     def close(self) -> None:
         self._inlet.close_stream()

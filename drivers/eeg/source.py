@@ -34,6 +34,9 @@ class Chunk:
     samples: Floats  # (channels, n)
     times_s: Floats  # (n,) on the host's clock; each may be late, and they may bunch
     counter: Ints | None = None  # (n,) counts samples modulo counter_period
+    # Where another program made the stamps, so that they may be wrong:
+    arrival_s: float | None = None  # when the samples were read, on the host's clock
+    own_times_s: Floats | None = None  # (n,) the stamps as they came, on their own clock
 
 
 class EegSource(Protocol):

@@ -11,6 +11,8 @@ from ....drivers.errors import DeviceError
 from ....drivers.files.recording import Recording
 from ....dsp.arrays import Floats
 from ..devices import SourceChoice, open_source
+from ..sample_clock import SampleClock
+from ..transport_cautions import loss_cautions
 
 _KEPT_S = 15
 
@@ -23,6 +25,8 @@ class Preview:
         self._ring = np.full((len(self.info.channels), round(_KEPT_S * self.info.rate_hz)), np.nan)
         self._count, self._heard_s = 0, self._clock.now()
         self._failure: str | None = None
+        self._sample_clock = SampleClock(self.info)
+        self.cautions: list[str] = []
         self._ending = threading.Event()
         self._thread = threading.Thread(target=self._keep_reading, name="preview", daemon=True)
         self._thread.start()
@@ -55,6 +59,8 @@ class Preview:
                     n = chunk.samples.shape[1]
                     self._ring[:, (self._count + np.arange(n)) % self._ring.shape[1]] = chunk.samples
                     self._count, self._heard_s = self._count + n, self._clock.now()
+                    self._sample_clock.push(chunk)
+                    self.cautions = loss_cautions(self._sample_clock)
                 self._clock.tick()
         except DeviceError as error:
             self._failure = str(error)

@@ -36,10 +36,11 @@ class EegGuard:
         self._n_unseen = self._n_unusable = 0
         self._how_unusable = ""
 
-    def see(self, chunk: Chunk, now_s: float) -> None:
+    def see(self, chunk: Chunk, now_s: float, late_s: float) -> None:
+        """`late_s` is how far the chunk's last sample lies behind the present."""
         if np.isfinite(chunk.samples if self._sync_only is None else chunk.samples[self._sync_only]).any():
             self._heard_s = now_s
-        if now_s - chunk.times_s[-1] <= LATE_S:
+        if late_s <= LATE_S:
             self._late_since_s = None
         elif self._late_since_s is None:
             self._late_since_s = now_s

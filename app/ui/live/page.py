@@ -175,6 +175,8 @@ class LivePage(QWidget):
         cautions = list(self._origin_cautions)
         if progress.is_covered is not False and progress.cover_asked is None:
             cautions.append(_COVER_REMINDERS[progress.is_covered])  # also at the end: the next session will not ask
+        if isinstance(self.run, Engine):
+            cautions += self.run.loss_cautions
         if self.run.recording().duration_s < _WARNINGS_S:
             cautions += self._warnings
         return cautions

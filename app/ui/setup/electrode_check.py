@@ -136,4 +136,5 @@ class ElectrodeCheck(QGroupBox):
                 recording.read_span(picks, (recording.duration_s - 3, recording.duration_s))[1], recording.rate_hz
             ):
                 problem = problem or implausible(rms_uv)
-            self.status.setText(problem or ("" if mapping else " ".join(preview.info.warnings)))
+            remarks = [problem] if problem else [] if mapping else preview.info.warnings
+            self.status.setText(" ".join([*remarks, *preview.cautions]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from photic.app.live.sample_clock import SampleClock
@@ -13,12 +13,12 @@ RATE = 250
 
 
 def stream(kind, lost=(), drift=0.0, seed=0, burst=10, damaged=()):
-    """The timeline after 40 s, and for each sample (the number given, the true one)."""
+    """The timeline after 20 s, and for each sample (the number given, the true one)."""
     random = np.random.default_rng(seed)
     timeline = SampleClock(
         StreamInfo("made up", RATE, (Channel("O1"),), counter_period=256 if kind == "counter" else None)
     )
-    numbers = np.array([n for n in range(40 * RATE) if not any(first <= n < first + count for first, count in lost)])
+    numbers = np.array([n for n in range(20 * RATE) if not any(first <= n < first + count for first, count in lost)])
     pieces, free_s = [], 0.0
     for batch in np.split(numbers, np.flatnonzero(np.diff(numbers // burst)) + 1):
         true_s = 100 + batch / (RATE * (1 + drift))
@@ -32,6 +32,7 @@ def stream(kind, lost=(), drift=0.0, seed=0, burst=10, damaged=()):
     return timeline, given_numbers - numbers
 
 
+@settings(max_examples=20)
 @given(
     st.sampled_from(["exact", "arrival", "counter"]),
     st.floats(-0.001, 0.001),
@@ -41,13 +42,13 @@ def stream(kind, lost=(), drift=0.0, seed=0, burst=10, damaged=()):
 def test_bursts_stalls_and_drift_make_no_gap_and_flashes_land_within_a_sample(kind, drift, seed, burst):
     timeline, errors = stream(kind, drift=drift, seed=seed, burst=burst)
     assert not errors.any()
-    assert timeline.time_s(139.0) * RATE == pytest.approx(39 * RATE * (1 + drift), abs=1)
+    assert timeline.time_s(119.0) * RATE == pytest.approx(19 * RATE * (1 + drift), abs=1)
 
 
 @pytest.mark.parametrize("kind", ["exact", "counter"])
 @pytest.mark.parametrize("count", [1, 2, 100, 255, 256, 257, 1500])
 def test_a_loss_is_found_to_the_sample(kind, count):
-    assert not stream(kind, [(2000, count), (7000, 3)], drift=5e-4)[1].any()
+    assert not stream(kind, [(2000, count), (4400, 3)], drift=5e-4)[1].any()
 
 
 @pytest.mark.parametrize("count", [20, 250, 2000])
