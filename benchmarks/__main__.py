@@ -9,7 +9,18 @@ import tempfile
 import time
 from pathlib import Path
 
-SECTIONS = ("peers", "window", "one_core", "commands", "lamp", "transport", "recording", "archive", "cohort", "validation")
+SECTIONS = (
+    "peers",
+    "window",
+    "one_core",
+    "commands",
+    "lamp",
+    "transport",
+    "recording",
+    "archive",
+    "cohort",
+    "validation",
+)
 PARTS = ("verdicts", "origin")  # of `validation`, which can be run alone
 _HERE = "--here"
 

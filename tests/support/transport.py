@@ -1,6 +1,8 @@
 """A seeded model of the way from an amplifier to Photic: lost packets, bursts, stalls, a wrong rate, wrong stamps."""
 
+import contextlib
 import math
+import time
 from dataclasses import dataclass
 from types import SimpleNamespace
 from unittest import mock
@@ -9,11 +11,13 @@ import numpy as np
 
 from photic.app.live.sample_clock import SampleClock
 from photic.drivers.channels import Channel
-from photic.drivers.clocks import VirtualClock
+from photic.drivers.clocks import RealClock, VirtualClock
 from photic.drivers.eeg import lsl
 from photic.drivers.eeg.board_table import known_of
 from photic.drivers.eeg.packet_counter import PacketCounter
 from photic.drivers.eeg.source import Chunk, StreamInfo
+from tests.support.outlets import Outlet
+from tests.support.sessions import wait_for
 from tests.support.signals import SITES
 
 RATE_HZ, PACKET = 256, 12
@@ -145,15 +149,44 @@ class Carried:
 def carry(line, seconds, flashes_s=()):
     host = PollingClock()
     source = open_line(line, host, seconds + 1, lambda numbers: np.tile(numbers, (3, 1)))
+    return _follow(line, source, host, 0.0, seconds, flashes_s)
+
+
+class _LineOutlet(Outlet):
+    def __init__(self, line, seconds):
+        super().__init__(np.zeros((3, 1)), RATE_HZ, SITES)
+        self._packets, self.start_s = line.packets(seconds), None
+
+    def _loop(self):
+        while self._running and not self._outlet.wait_for_consumers(0.05):
+            pass
+        lead_s = np.median([self._clock() - time.perf_counter() for _ in range(21)])
+        self.start_s = time.perf_counter() + 0.2
+        for numbers, stamps_s, due_s in zip(*self._packets, strict=True):
+            time.sleep(max(0.0, self.start_s + due_s - time.perf_counter()))
+            if self._running:
+                chunk = np.tile(numbers[:, None], 3).astype(np.float32)
+                self._outlet.push_chunk(chunk, self.start_s + lead_s + stamps_s[-1])
+
+
+def carry_on_loopback(line, seconds, flashes_s):
+    """The same through real liblsl, in real time."""
+    with _LineOutlet(line, seconds + 1) as outlet:
+        source = lsl.LslSource(outlet.name, host := RealClock(), unit=None, rate_hz=None)
+        with contextlib.closing(source):
+            return _follow(line, source, host, wait_for(lambda: outlet.start_s), seconds, flashes_s)
+
+
+def _follow(line, source, host, start_s, seconds, flashes_s):
     clock, pieces, placed_s, late_at_s = SampleClock(source.info), [], [], math.inf
-    while host.now() < seconds:
+    while host.now() < start_s + seconds:
         host.tick()
         if chunk := source.read():
             pieces += clock.push(chunk)
             if clock.ages.late_s > 1:
                 late_at_s = min(late_at_s, host.now())
-        while len(placed_s) < len(flashes_s) and flashes_s[len(placed_s)] <= host.now():
-            placed_s.append(clock.time_s(flashes_s[len(placed_s)]))
+        while len(placed_s) < len(flashes_s) and start_s + flashes_s[len(placed_s)] <= host.now():
+            placed_s.append(clock.time_s(start_s + flashes_s[len(placed_s)]))
     pieces += clock.restart()
     given = np.concatenate([first + np.arange(samples.shape[1]) for first, samples in pieces])
     true = np.concatenate([samples[0] for _, samples in pieces]).astype(int)

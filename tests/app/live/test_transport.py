@@ -18,7 +18,9 @@ from tests.support.transport import RATE_HZ, Line, carry, open_line
 FLASHES_S = np.arange(6, 14, 0.1)
 
 
-@pytest.mark.parametrize(("stamps", "rate_error", "offset_s"), [("exact", 0, 0), ("exact", 0.03, 1.5), ("counter", -0.03, 0)])
+@pytest.mark.parametrize(
+    ("stamps", "rate_error", "offset_s"), [("exact", 0, 0), ("exact", 0.03, 1.5), ("counter", -0.03, 0)]
+)
 def test_exact_stamps_and_a_counter_give_every_gap_however_close(stamps, rate_error, offset_s):
     carried = carry(Line(stamps, 0.05, stalls=True, rate_error=rate_error, offset_s=offset_s, seed=1), 15, FLASHES_S)
     after_opening = carried.true > 2 * RATE_HZ

@@ -60,6 +60,24 @@ def test_the_muses_fifth_electrode_can_be_oz(tmp_path):
     assert np.nanstd(session.study.recording.read([session.study.sites["Oz"]], 0, 512)) == pytest.approx(20, rel=0.15)
 
 
+def test_the_muses_counter_finds_lost_packets_across_its_wrap(tmp_path):
+    packets = np.delete(np.arange(70), [30, 32, 33])
+
+    def fill(rows):
+        rows[0] = (65_516 + np.repeat(packets, 12)[: rows.shape[1]]) % 2**16
+
+    source = open_source(SourceChoice(playback(tmp_path, "muse_2", 3, fill)), RealClock())
+    chunks = []
+    try:
+        while sum(len(chunk.times_s) for chunk in chunks) < 500:
+            chunks.append(wait_for(source.read))
+    finally:
+        source.close()
+    counter = np.concatenate([chunk.counter for chunk in chunks if chunk.counter is not None])
+    steps = np.diff(counter) % source.info.counter_period
+    assert steps[steps != 1].tolist() == [13, 25]
+
+
 def test_the_knight_imu_is_asked_for_its_port():
     with pytest.raises(InputError, match="needs serial_port"):
         open_source(SourceChoice("brainflow:neuropawn_knight_board_imu"), RealClock())
