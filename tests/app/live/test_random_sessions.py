@@ -168,7 +168,10 @@ class Day(RuleBasedStateMachine):
         self.engine.conductor.heartbeat()
         self.engine.step()
         self.owed, self.offered = self.owed - self.offered, set()
-        if any(self.clock.now() - since_s >= GRACE_S[fault] for fault, since_s in self.faults.items()):
+        shown = dict(self.faults)
+        if "silent" in shown:  # EEG that does not come has no stamps to be late
+            shown.pop("late", None)
+        if any(self.clock.now() - since_s >= GRACE_S[fault] for fault, since_s in shown.items()):
             self.owed.add("resume" if set(self.faults) != {"keyboard"} else "return")
         progress = self.engine.progress
         is_quiet = progress.phase != "train" and progress.remaining_s > DARK_STEPS * STEP_S and not self.faults
