@@ -118,7 +118,7 @@ def test_an_offset_a_gap_and_a_hole_in_one_channel_survive_edf(cli, tmp_path):
     assert cli("export", tmp_path / "session", "--format", "edf", "--out", tmp_path / "x.edf") == (
         0,
         f"{tmp_path / 'x.edf'}\n",
-        "",
+        "Warning: made up shows lost time: 1 s at 8 s. Later times include it.\n",
     )
     assert_same_numbers(numbers(tmp_path / "x.edf"), numbers(tmp_path / "session"))
     again = analyze(tmp_path / "x.edf")
