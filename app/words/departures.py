@@ -45,7 +45,7 @@ def gap_lines(results: Results) -> list[str]:
         lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
         share = 100 * lost_s / max(results.duration_s, lost_s, 1e-9)
         lines.append(f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all ({share:.2f} % of the recording).")
-    if results.joins_s:
+    if results.joins_s and results.session.status != "imported":  # an import warns of its own
         places = [
             f"at {from_s:.1f} s" if from_s == to_s else f"between {from_s:.1f} and {to_s:.1f} s"
             for from_s, to_s in results.joins_s[:_LISTED_JOINS]

@@ -61,7 +61,8 @@ def test_a_rate_with_a_train_in_doubt_is_not_called_not_driven():
     assert [block.verdict for block in results.blocks] == ["not driven", "not assessable"]
     assert (point.driven, point.smallest_uv, point.response_interval_uv) == (None, None, None)
     assert results.joins_s == ((30, 50),)
-    assert gap_lines(results) == ["Joins in the EEG: time of unknown length was lost between 30.0 and 50.0 s."]
+    recorded = results.updated(session=results.session.updated(status="complete"))
+    assert gap_lines(recorded) == ["Joins in the EEG: time of unknown length was lost between 30.0 and 50.0 s."]
     lucky = results.blocks[1].updated(p_value=0.009)
     assert rate_p_value([lucky, results.blocks[1]]) == pytest.approx(0.009 * (1 - np.log(0.009)))
 

@@ -163,4 +163,5 @@ def test_joins_pass_through_an_export_a_saved_session_and_another_rate(cli, tmp_
         assert open_session(path).study.recording.joins == ((4, 4), (9, 11))
         assert open_session(path, rate_hz=512).study.recording.joins == ((2, 2), (4.5, 5.5))
     assert open_session(saved.to_raw()).study.recording.joins == ((4, 4), (9, 11))
+    assert cli("analyze", saved.folder)[1].count("between 9") == 1
     assert (4, "join") in TraceMarks(saved).captions(0, 12)
