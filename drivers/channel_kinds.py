@@ -39,6 +39,10 @@ _WORDS = {
         r"(?<=pol )(?:x\d+|e)$",
     ),
 }
+SPARE_INPUT = re.compile(
+    r"(?:(?:eeg|pol)[\s_:.-]*)?(?:x\d+|e|gnd|ground|(?:aux|ext?|exg|erg|bip|diff?|d?in)[\s_]*\d+|aux)(?:\s*[-:].*)?",
+    re.IGNORECASE,
+)
 _MEASURES = re.compile(r"%|percent|bpm|1?/min|l/(?:s|min)|mm ?hg|cm ?h2o|k?pa|m?bar|(?:°|deg) ?[cf]|hz|k?ohms?|m/s.*")
 
 

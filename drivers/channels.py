@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import product
 
 from ..protocols.errors import InputError
-from .channel_kinds import VITAL_SIGNS, ChannelKind, is_other_measure, kind_named
+from .channel_kinds import SPARE_INPUT, VITAL_SIGNS, ChannelKind, is_other_measure, kind_named
 from .electrodes import FRONTAL as FRONTAL
 from .electrodes import OCCIPITAL, POSTERIOR, SITES, Derivation, are_comparable, bipolar_among, derivation_of, place_of
 from .electrodes import site_of as site_of
@@ -54,8 +54,20 @@ def kind_of(channel: Channel) -> ChannelKind:
 
 def kinds_of(channels: Sequence[Channel], sites: Mapping[str, int]) -> tuple[ChannelKind, ...]:
     """Each channel's kind. What stands for a site is EEG, whatever its label."""
-    known = dict.fromkeys(oximeters(channels), ChannelKind.OTHER) | dict.fromkeys(sites.values(), ChannelKind.EEG)
+    others = (*oximeters(channels), *_spare_inputs(channels))
+    known = dict.fromkeys(others, ChannelKind.OTHER) | dict.fromkeys(sites.values(), ChannelKind.EEG)
     return tuple(known.get(number) or kind_of(channel) for number, channel in enumerate(channels))
+
+
+def _spare_inputs(channels: Sequence[Channel]) -> list[int]:
+    """The channels that bear the name of a socket, such as X2 or E, where electrodes bear those of their sites."""
+    if sum(derivation_of(channel.label) is not None for channel in channels) < 2:
+        return []
+    return [
+        number
+        for number, channel in enumerate(channels)
+        if SPARE_INPUT.fullmatch(channel.label.strip()) and kind_of(channel) is ChannelKind.EEG
+    ]
 
 
 def oximeters(channels: Sequence[Channel]) -> list[int]:

@@ -49,9 +49,14 @@ def confirmed(train: Block, others: Sequence[Block]) -> bool:
     return other is not None and abs(other.frequency_hz / train.frequency_hz - 1) <= 0.03
 
 
+def bear_out(trains: Sequence[Block], labelled: Sequence[Block]) -> bool:
+    """Whether two in three labels have their train. A label may have no flashes, or name the wrong rate."""
+    return bool(labelled) and 3 * sum(confirmed(label, trains) for label in labelled) >= 2 * len(labelled)
+
+
 def doubt_of_trigger(trains: Sequence[Block], strays: int, labelled: Sequence[Block], duration_s: float) -> str | None:
     """Why the trains of a channel that is not named for the lamp are not believed."""
-    if labelled and all(confirmed(label, trains) for label in labelled):
+    if bear_out(trains, labelled):
         return None
     if labelled:
         return "it is not named for the lamp, and the labels disagree with it"

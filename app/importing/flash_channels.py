@@ -8,15 +8,17 @@ import numpy as np
 from ...drivers.files.recording import Recording, Span
 from ...dsp.arrays import Floats
 from ...dsp.flashes.analog_pulses import analog_gates, analog_readings
-from ...dsp.flashes.digital_pulses import Pulses, Word, word_readings
+from ...dsp.flashes.digital_pulses import Pulses, Word, code_readings, word_readings
 from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
-from .false_trains import BRIEF_S, confirmed, is_calibration, is_clock
-from .flash_trains import convincing, stated_hz, trains_of_flashes
+from .false_trains import BRIEF_S, bear_out, confirmed, is_calibration, is_clock
+from .flash_trains import convincing, crowded_strays, starting_with, stated_hz, trains_of_flashes
 from .label_trains import train_of_span
 
 _SCAN_SAMPLES = 500_000
 _CONTEXT_S = 5.0
+_MOSTLY_ON = 0.75
+_SAME_COUNT = 5  # of pulses, between two readings of one line
 _LONGEST_GATE_S = 125.0
 _MAX_PULSES = 500_000  # ten times what a long test has
 
@@ -30,27 +32,37 @@ class Shown:
     calibration: tuple[Block, ...] = ()
     gates: tuple[Span, ...] = ()
     strays: int = 0  # pulses that are in no train
+    crowded_strays: int = 0  # those of them that may hide one
     analog: bool = False
     one_sample_wide: bool = False
     duty: float = 0.0  # the share of a cycle that a pulse lasts
 
 
-def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -> Shown:
-    """The reading of the channel that explains the most flashes."""
+def read_channel(
+    recording: Recording, number: int, labelled: Sequence[Block], *, is_shared: bool, near: Sequence[Span] = ()
+) -> Shown:
+    """The reading of the channel that explains the most flashes. With `near`, what is far from those is not read.
+
+    A channel that `is_shared` may carry other things too, so there the labels say which bit or code is the lamp's.
+    """
     own = recording
     if (own_hz := recording.channels[number].rate_hz) and recording.at_rate:
         own = recording.at_rate(own_hz)
-    if (word := _word(own, number)) is None:
-        readings, gates = _analog(own, number)
+    if (word := _word(own, number, near)) is None:
+        readings, gates = _analog(own, number, near)
     else:
         plateaus, levels = word.plateaus(own.rate_hz)
         gates = _spans(plateaus, own.rate_hz)
         if recording.channels[number].unit.strip().casefold() in ("hz", "гц", "1/s") and gates:
             return Shown(rate_hz=own.rate_hz, trains=_trains_of_levels(gates, levels), gates=gates)
         readings = word_readings(_without_clocks(word, own), own.rate_hz)
+        if is_shared and labelled:
+            readings += code_readings(word, own.rate_hz)
     shown = [(_shown(p, recording, number, own.rate_hz, labelled), p) for p in readings if len(p.starts) > 2]
     if not shown:
         return Shown(rate_hz=own.rate_hz, gates=gates)
+    if is_shared and word is not None:
+        shown = _closest_to_labels(shown, labelled)
     (best, pulses), *others = sorted(shown, key=lambda pair: _merit(pair[0], recording.duration_s), reverse=True)
     if own.rate_hz < 2 * MAX_RATE_HZ and (parted := _parted(pulses, best.trains, own.rate_hz)):
         best = _shown(parted, recording, number, own.rate_hz, labelled)
@@ -60,9 +72,29 @@ def read_channel(recording: Recording, number: int, labelled: Sequence[Block]) -
     return replace(best, gates=gates, analog=word is None)
 
 
-def _stretches(recording: Recording, number: int, before_s: float, after_s: float) -> Iterator[tuple[int, int, Floats]]:
+def _closest_to_labels(shown: list[tuple[Shown, Pulses]], labelled: Sequence[Block]) -> list[tuple[Shown, Pulses]]:
+    """The readings that confirm the most labels with the least else; all of them if none bears the labels out."""
+
+    def agreement(reading: Shown) -> tuple[int, int]:
+        unlabelled = sum(len(train.flashes_s) for train in reading.trains if not starting_with(train, labelled))
+        return sum(confirmed(label, reading.trains) for label in labelled), -unlabelled - reading.strays
+
+    # Read upside down, a line loses its lone pulses, and would seem the cleaner for it.
+    fitting = [pair for pair in shown if bear_out(pair[0].trains, labelled) and pair[0].duty <= _MOSTLY_ON]
+    if not fitting:
+        return shown
+    most, least_else = max(agreement(reading) for reading, _ in fitting)
+    return [pair for pair in fitting if agreement(pair[0]) >= (most, least_else - _SAME_COUNT)]
+
+
+def _stretches(
+    recording: Recording, number: int, near: Sequence[Span], before_s: float, after_s: float
+) -> Iterator[tuple[int, int, Floats]]:
     """The sample at which each stretch starts, the first that was read with it, and the samples."""
     for start in range(0, recording.n_samples, _SCAN_SAMPLES):
+        start_s, stop_s = start / recording.rate_hz, (start + _SCAN_SAMPLES) / recording.rate_hz
+        if near and not any(from_s < stop_s and to_s > start_s for from_s, to_s in near):
+            continue
         first = max(0, start - round(before_s * recording.rate_hz))
         yield (
             start,
@@ -71,24 +103,24 @@ def _stretches(recording: Recording, number: int, before_s: float, after_s: floa
         )
 
 
-def _word(recording: Recording, number: int) -> Word | None:
+def _word(recording: Recording, number: int, near: Sequence[Span]) -> Word | None:
     words = []
-    for start, _, samples in _stretches(recording, number, 0, 0):
+    for start, _, samples in _stretches(recording, number, near, 0, 0):
         if (word := Word.of(samples, start)) is None or not word.is_digital():
             return None
         words.append(word)
     return Word.joined(words) if words else None
 
 
-def _analog(recording: Recording, number: int) -> tuple[list[Pulses], tuple[Span, ...]]:
+def _analog(recording: Recording, number: int, near: Sequence[Span]) -> tuple[list[Pulses], tuple[Span, ...]]:
     def own(pulses: Pulses, start: int, first: int) -> Pulses:
         kept = (pulses.starts + first >= start) & (pulses.starts + first < start + _SCAN_SAMPLES)
         return Pulses(starts=pulses.starts[kept] + first, stops=pulses.stops[kept] + first)
 
     rate_hz, parts, gates = recording.rate_hz, [], []
-    for start, first, samples in _stretches(recording, number, _CONTEXT_S, _LONGEST_GATE_S):
-        near = samples[: start - first + _SCAN_SAMPLES + round(_CONTEXT_S * rate_hz)]
-        parts.append([own(pulses, start, first) for pulses in analog_readings(near, rate_hz)])
+    for start, first, samples in _stretches(recording, number, near, _CONTEXT_S, _LONGEST_GATE_S):
+        in_context = samples[: start - first + _SCAN_SAMPLES + round(_CONTEXT_S * rate_hz)]
+        parts.append([own(pulses, start, first) for pulses in analog_readings(in_context, rate_hz)])
         gates += _spans(own(analog_gates(samples, rate_hz), start, first), rate_hz)
     readings = [
         Pulses(starts=np.concatenate([p.starts for p in same]), stops=np.concatenate([p.stops for p in same]))
@@ -141,6 +173,7 @@ def _shown(pulses: Pulses, recording: Recording, number: int, rate_hz: float, la
         trains=trains,
         calibration=tuple(train for train, is_false in zip(found, false, strict=True) if is_false),
         strays=len(flashes_s) - explained,
+        crowded_strays=crowded_strays(flashes_s, found, 1 / rate_hz),
         one_sample_wide=narrow,
         duty=float(np.median((pulses.stops - pulses.starts)[:-1] / np.diff(pulses.starts))),
     )
@@ -175,7 +208,11 @@ def _merit(shown: Shown, duration_s: float) -> tuple[float, int, float]:
     flashes = sum(len(train.flashes_s) for train in shown.trains if not is_clock(train, duration_s))
     noisy = shown.strays > max(20, 0.25 * flashes)
     onset_s = shown.trains[0].onset_s if shown.trains else np.inf
-    return (flashes * (0.5 if noisy else 1.0) * (0.7 if shown.duty > 0.75 else 1.0), len(shown.calibration), -onset_s)
+    return (
+        flashes * (0.5 if noisy else 1.0) * (0.7 if shown.duty > _MOSTLY_ON else 1.0),
+        len(shown.calibration),
+        -onset_s,
+    )
 
 
 def _with_further_trains(best: Shown, other: Shown) -> Shown:

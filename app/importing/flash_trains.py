@@ -13,6 +13,7 @@ from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 
 _MATCH_S = 1.5
+_FASTEST_PACING_HZ = 0.9
 
 
 def trains_of_flashes(
@@ -47,10 +48,19 @@ def convincing(trains: Sequence[Block], labelled: Sequence[Block]) -> list[Block
     return [
         train
         for train in trains
-        if (len(train.flashes_s) >= 5 and train.frequency_hz > 0.9 and train.duration_s > 0.5)
+        if (len(train.flashes_s) >= 5 and train.frequency_hz > _FASTEST_PACING_HZ and train.duration_s > 0.5)
         or train.onset_s < 1.5 / train.frequency_hz < 0.5
         or starting_with(train, labelled)
     ]
+
+
+def crowded_strays(pulses_s: Floats, trains: Sequence[Block], slack_s: float) -> int:
+    """How many pulses outside the trains follow one another as fast as flashes do. Lone and slow ones hide no train."""
+    is_stray = np.ones(len(pulses_s), bool)
+    for train in trains:
+        is_stray[slice(*np.searchsorted(pulses_s, [train.onset_s - slack_s, train.end_s]))] = False
+    is_close = np.diff(pulses_s[is_stray]) < 1 / _FASTEST_PACING_HZ
+    return int(np.sum(np.append(is_close, False) | np.append(False, is_close)))
 
 
 def starting_with(train: Block, others: Sequence[Block]) -> Block | None:

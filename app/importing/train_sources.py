@@ -17,9 +17,10 @@ from ...protocols.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ..analysis.study import Block
 from . import false_trains
 from .flash_channels import Shown, read_channel
-from .flash_trains import convincing, trains_of_flashes
+from .flash_trains import convincing, crowded_strays, trains_of_flashes
 from .label_trains import train_of_span, trains_of_labels
 from .labels import interpret
+from .shared_channels import flashes_by_labels
 
 LABELS = "the labels"
 _LAMP = re.compile(
@@ -51,8 +52,11 @@ def train_sources(
     triggers = [number for number in triggers if number not in lamps]
     labels = list(dict.fromkeys(annotations))
     ungated = trains_of_labels(labels)
-    shown = {number: read_channel(recording, number, ungated) for number in (*named, *lamps, *triggers)}
+    shown = {n: read_channel(recording, n, ungated, is_shared=n not in lamps) for n in (*named, *lamps, *triggers)}
     labelled = trains_of_labels(labels, [gate for channel in shown.values() for gate in channel.gates])
+    if not any(false_trains.bear_out(channel.trains, labelled) for channel in shown.values()):
+        tried = flashes_by_labels(recording, labelled, list(shown))
+        shown, triggers = shown | tried, [*triggers, *tried]
 
     def of_channels(numbers: Sequence[int]) -> list[Source]:
         return [
@@ -146,7 +150,8 @@ def _of_marks(name: str, marks_s: Sequence[float], recording: Recording, labelle
             strays, trains = looser
     kept = convincing(trains, labelled)
     doubt = false_trains.doubt_of_unsteady(kept, labelled)
-    return Source(name, tuple(kept), doubt, _of_strays(name, strays, kept))
+    crowded = crowded_strays(np.unique(marks_s), trains, max(_JITTERS_S))
+    return Source(name, tuple(kept), doubt, _of_strays(name, crowded, kept))
 
 
 def _of_rounded_marks(name: str, marks_s: Sequence[float], grain_s: float, sample_s: float) -> Source:
@@ -179,7 +184,7 @@ def _of_channel(
     if not shown.trains:
         return aside
     trains = tuple(_with_doubts_noted(train, name, shown, labelled) for train in shown.trains)
-    warnings = [*_of_strays(name, shown.strays, trains)]
+    warnings = [*_of_strays(name, shown.crowded_strays, trains)]
     if generic and not labelled:
         warnings.append(f"Nothing says that the pulses in {name} are flashes. If they are, name it with --flashes.")
     doubt = _doubt(shown, labelled, recording.duration_s, generic=generic)

@@ -11,6 +11,7 @@ from ..arrays import Bools, Floats, Ints
 LONGEST_PULSE_S = 1.5  # what stays on for longer marks a whole train
 _MAX_LEVELS = 300
 _MAX_BITS = 32
+_MAX_CODES = 16
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,13 @@ class Word:
 
     def _where(self, chosen: Bools) -> Pulses:
         return Pulses(starts=self.starts[chosen], stops=self.stops[chosen])
+
+
+def code_readings(word: Word, rate_hz: float) -> list[Pulses]:
+    """Each of the commonest codes alone, for those that share their bits with others."""
+    levels, counts = np.unique(word.values, return_counts=True)
+    common = levels[np.argsort(-counts)[:_MAX_CODES]] if len(levels) > 2 else ()
+    return [word.holding((word.values == level).astype(float)).peaks(1, rate_hz) for level in common]
 
 
 def word_readings(word: Word, rate_hz: float) -> list[Pulses]:
