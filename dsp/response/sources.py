@@ -38,7 +38,9 @@ def _p_value(z: Complexes) -> float:
 def _sharp(trains: Trains) -> list[Complexes]:
     """For each train (sites, lines), with the same sites in all."""
     sites = sorted({site for train in trains for site in train.sharp})
-    return [np.array([train.sharp.get(site, np.zeros(len(train.orders))) for site in sites]) for train in trains]
+    return [
+        np.array([train.sharp.get(site, np.zeros(len(train.orders))) for site in sites], complex) for train in trains
+    ]
 
 
 def _step_power(trains: Trains, from_hz: float) -> tuple[float, float]:

@@ -94,8 +94,14 @@ def _scalogram(axes: Axes, view: BlockView, unit: str) -> None:
     )
     if found.left_out_s:
         bars = [(from_s - block.onset_s, to_s - from_s) for from_s, to_s in found.left_out_s]
-        style = {"facecolor": "none", "edgecolor": RED, "hatch": "//", "label": "left out of the numbers"}
-        axes.broken_barh(bars, (extent[2], extent[3] - extent[2]), **style)
+        axes.broken_barh(
+            bars,
+            (extent[2], extent[3] - extent[2]),
+            facecolor="none",
+            edgecolor=RED,
+            hatch="//",
+            label="left out of the numbers",
+        )
         legend_above(axes, 1)
     axes.plot([0, block.duration_s], [block.frequency_hz] * 2, color="white", linestyle=":")
     axes.vlines([0, block.duration_s], *extent[2:], color="white", linewidth=0.6)
