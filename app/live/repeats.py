@@ -11,7 +11,7 @@ def is_worth_repeating(last: BlockResult, results: Sequence[BlockResult]) -> boo
     """While the rate's trains under this eye condition, `last` among them, do not yet show driving."""
     if last.discharge_share or last.covered:
         return False
-    if last.driven is None and not (last.artefact_share or last.missing_share):
+    if last.driven is None and not (last.artefact_share or last.missing_share or last.time_in_doubt):
         return False  # as at the mains frequency: another train would be no more assessable
     judged = with_origins(results)
     if any(result.number == last.number and result.origin for result in judged):

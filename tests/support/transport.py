@@ -152,7 +152,9 @@ def carry(line, seconds, flashes_s=()):
     return _follow(line, source, host, 0.0, seconds, flashes_s)
 
 
-class _LineOutlet(Outlet):
+class LineOutlet(Outlet):
+    """A real outlet that sends as the line does. Each sample's value is its true number."""
+
     def __init__(self, line, seconds):
         super().__init__(np.zeros((3, 1)), RATE_HZ, SITES)
         self._packets, self.start_s = line.packets(seconds), None
@@ -164,14 +166,15 @@ class _LineOutlet(Outlet):
         self.start_s = time.perf_counter() + 0.2
         for numbers, stamps_s, due_s in zip(*self._packets, strict=True):
             time.sleep(max(0.0, self.start_s + due_s - time.perf_counter()))
-            if self._running:
-                chunk = np.tile(numbers[:, None], 3).astype(np.float32)
-                self._outlet.push_chunk(chunk, self.start_s + lead_s + stamps_s[-1])
+            if not self._running:
+                return
+            chunk = np.tile(numbers[:, None], 3).astype(np.float32)
+            self._outlet.push_chunk(chunk, self.start_s + lead_s + stamps_s[-1])
 
 
 def carry_on_loopback(line, seconds, flashes_s):
     """The same through real liblsl, in real time."""
-    with _LineOutlet(line, seconds + 1) as outlet:
+    with LineOutlet(line, seconds + 1) as outlet:
         source = lsl.LslSource(outlet.name, host := RealClock(), unit=None, rate_hz=None)
         with contextlib.closing(source):
             return _follow(line, source, host, wait_for(lambda: outlet.start_s), seconds, flashes_s)

@@ -19,6 +19,8 @@ def test_the_window_asks_about_the_cover_and_keeps_a_caution_standing(open_windo
     with monkeypatch.context() as patch:
         patch.setattr(type(engine), "results", made_up)
         user.see(lambda: "At 12 Hz: Move the lamp's cable." in live.header.cautions.text())
+        patch.setattr(type(engine), "loss_cautions", ["2.0 % of the EEG has been lost."])
+        user.see(lambda: "has been lost" in live.header.cautions.text())
 
     user.press(Qt.Key_T)
     for is_control in (True, False):

@@ -1,9 +1,11 @@
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QCheckBox
 
+from photic.app.store import settings
 from photic.app.store.folder import read_info
 from photic.app.ui.widgets.builders import select
 from tests.support.sessions import protocol_file, protocol_text
+from tests.support.transport import Line, LineOutlet
 
 
 def tick(user, box: QCheckBox):
@@ -44,6 +46,17 @@ def test_the_electrode_check_shows_traces_and_quality(open_window):
     user.click("Connect and check")
     user.wait(lambda: view.page and "good" in view.page.states)
     assert {"O1", "Oz", "O2"} <= set(view.page.labels)
+
+
+def test_the_electrode_check_shows_loss(open_window):
+    with LineOutlet(Line(loss=0.1), 120) as outlet:
+        settings.save(source=f"lsl:{outlet.name}")
+        user = open_window(speed=None)
+        user.wait_idle()
+        user.click("Connect and check")
+        user.wait(lambda: "% of the EEG has been lost" in user.window.setup_page.check.status.text())
+        user.click("Disconnect")
+        user.wait_idle()
 
 
 def test_the_editor_validates_as_one_types_and_saves_an_own_file(open_window, home):
