@@ -67,8 +67,11 @@ def analyze(
     full: bool = False,
     recurrence_threshold: ThresholdRule = "rate",
 ) -> Results:
-    """The results of a session folder, a recording, or an `mne.io.Raw`; `full` adds the slow parts."""
+    """The results of a session folder, a recording, or an `mne.io.Raw`; `full` adds the slow parts,
+    among them the scan for discharges of all of a long recording."""
     session = open_session(
         source, channels=channels, unit=unit, rate_hz=rate_hz, events=events, sync=sync, stream=stream, flashes=flashes
     )
+    if full:
+        session = session.scanned_whole()
     return analyze_study(session.study, full=full, threshold_rule=recurrence_threshold)

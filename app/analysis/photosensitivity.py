@@ -6,13 +6,14 @@ from typing import Literal
 
 from ...drivers.files.recording import Span
 from ...protocols.model import Eyes, PlannedBlock, Series
-from .results import Course, Discharge, Flag, Ppr, SensitiveRange, Why
+from .results import Course, Discharge, During, Flag, Ppr, SensitiveRange, Why
 from .study import Block
 
 _KEY_BEFORE_S, _KEY_AFTER_S = 1.0, 3.0  # a mark this near a flag is of the same event
 _DARK_AFTER_S = 0.3  # the last flash can still set off a discharge this much later
 _END_UNSURE_S = {"watch": 0.4, "reviewer": 0.1}
 _PLACING_S = 0.25  # a mark placed this little before the first flash means that train
+_JUST_AFTER_S = 3.0  # a flag that begins later than this after a train is away from the lamp
 _REACH_S = 30.0  # a mark placed later than this after a train is not that train's
 
 
@@ -51,6 +52,8 @@ class Evidence:
     dismissed_s: tuple[float, ...] = ()  # a time within each flag that was dismissed
     plans: tuple[tuple[PlannedBlock, bool], ...] = ()  # the protocol's blocks, and whether each was given
     cut_short: tuple[int, ...] = ()  # the places in `plans` of those that were given, but never whole
+    confirmed_s: tuple[float, ...] = ()  # a time within each flag that was confirmed away from the lamp
+    scanned: tuple[Span, ...] | None = None  # where flags were looked for afterwards
 
     @property
     def numbered_marks(self) -> list[tuple[int, Mark]]:
@@ -59,9 +62,10 @@ class Evidence:
 
 def with_evidence(course: Course, evidence: Evidence, blocks: Sequence[Block]) -> Course:
     pprs = [_ppr(number, mark, evidence.flags, blocks) for number, mark in evidence.numbered_marks]
-    discharges = [_discharge(flag, evidence, blocks) for flag in evidence.flags]
+    discharges = [_discharge(flag, evidence, blocks, course) for flag in evidence.flags]
     conditions: dict[Eyes, None] = {plan.eyes: None for plan, _ in evidence.plans if plan.series}
-    open_flags = [suspects_at(flag.onset_s, blocks) for flag in discharges if flag.decision == "open"]
+    near = [flag for flag in discharges if not flag.away_from_lamp]
+    open_flags = [suspects_at(flag.onset_s, blocks) for flag in near if flag.decision == "open"]
     by_eyes = [_sensitive_range(evidence, eyes, open_flags) for eyes in conditions]
     return course.updated(
         pprs=sorted((ppr for ppr in pprs if ppr.withdrawn is None), key=lambda ppr: ppr.time_s),
@@ -86,10 +90,17 @@ def is_same_event(mark: Mark, flag: Flag) -> bool:
     return flag.onset_s - _KEY_BEFORE_S <= mark.time_s <= flag.end_s + _KEY_AFTER_S
 
 
-def _discharge(flag: Flag, evidence: Evidence, blocks: Sequence[Block]) -> Discharge:
+def _discharge(flag: Flag, evidence: Evidence, blocks: Sequence[Block], course: Course) -> Discharge:
     numbers = [n for n, mark in evidence.numbered_marks if mark.withdrawn is None and is_same_event(mark, flag)]
     is_dismissed = any(flag.onset_s <= time_s <= flag.end_s for time_s in evidence.dismissed_s)
     lit = [block for block in blocks if block.onset_s <= flag.onset_s <= block.end_s + _DARK_AFTER_S]
+    is_confirmed = bool(numbers) or any(flag.onset_s <= time_s <= flag.end_s for time_s in evidence.confirmed_s)
+    is_near = any(block.onset_s - _PLACING_S <= flag.onset_s <= block.end_s + _JUST_AFTER_S for block in blocks)
+    during: During = "elsewhere"
+    if lit:
+        during = "train"
+    elif any(period.from_s <= flag.onset_s <= period.to_s for period in course.hyperventilation):
+        during = "hyperventilation"
     return Discharge(
         onset_s=flag.onset_s,
         detected_s=flag.detected_s,
@@ -98,8 +109,10 @@ def _discharge(flag: Flag, evidence: Evidence, blocks: Sequence[Block]) -> Disch
         end_known=flag.is_over,
         began_in_dark=not lit,
         frequency_hz=lit[-1].frequency_hz if lit else None,
-        decision="confirmed" if numbers else "dismissed" if is_dismissed else "open",
+        decision="confirmed" if is_confirmed else "dismissed" if is_dismissed else "open",
         ppr_numbers=tuple(numbers),
+        during=during,
+        away_from_lamp=not is_near,
     )
 
 

@@ -13,6 +13,7 @@ Status = Literal["complete", "incomplete", "stopped", "interrupted", "cut", "exc
 SessionStatus = Literal["complete", "aborted", "interrupted", "imported"]
 WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
+During = Literal["train", "hyperventilation", "elsewhere"]
 Origin = Literal["lamp", "eye", "brain and lamp", "brain and eye"]  # of a signal that is not the brain's alone
 
 
@@ -376,6 +377,29 @@ class Discharge(Measured):
     frequency_hz: float | None = None  # of the train in which it began
     decision: Literal["open", "confirmed", "dismissed"]
     ppr_numbers: tuple[int, ...] = ()
+    during: During = "elsewhere"  # where it began
+    away_from_lamp: bool = False  # neither in a train nor just after one, so confirming it makes no PPR
+
+
+class Hyperventilation(Value):
+    from_s: float
+    to_s: float
+    end_known: bool  # if not, the notes mark none, and `to_s` is assumed
+
+
+class Tally(Value):
+    n_flags: int
+    n_dismissed: int  # of those
+    minutes: float  # that were scanned, less gaps
+
+
+class Scan(Measured):
+    """The flags by where they began. No moment counts twice: a train within hyperventilation is a train."""
+
+    trains: Tally
+    hyperventilation: OrWhy[Tally]
+    elsewhere: Tally
+    unscanned_s: tuple[tuple[float, float], ...] = ()
 
 
 class NotTested(Value):
@@ -406,10 +430,14 @@ class Course(Measured):
     evidence: str = "the lamp's own reports"
     stops: tuple[Stop, ...] = ()
     notes: tuple[Moment, ...] = ()
-    annotations: tuple[Moment, ...] = ()  # an outside file's, during or near the trains
+    annotations: tuple[Moment, ...] = ()  # an outside file's: near the trains, or naming a seizure or discharge
+    further_annotations: tuple[Moment, ...] = ()  # its others
+    seizure_notes: tuple[Moment, ...] = ()  # the annotations and notes that name a seizure, spasm or discharge
+    hyperventilation: tuple[Hyperventilation, ...] = ()
     pprs: tuple[Ppr, ...] = ()
     withdrawn_pprs: tuple[Ppr, ...] = ()
     discharges: tuple[Discharge, ...] = ()
+    scan: Scan | None = None  # None where no channel could be watched
     watch: WatchMode | None = None  # as the session ran; None for an outside recording
     watched_sites: tuple[str, ...] = ()
     derivations: dict[str, str] = Field(default_factory=dict)  # site -> the bipolar channel that stands for it

@@ -1,16 +1,22 @@
 """Looking for possible discharges, in the same way as the EEG arrives and afterwards."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.discharges import DischargeDetector
 from ..quantities import counted
 from .derivations import watched_channels
 from .results import Flag
+from .spans import length_s, united
 from .study import Block
 
 FEW_CHANNELS = 8
 _BEFORE_S, _AFTER_S = 60.0, 30.0  # of each train; the detector first has to learn the background
+LONGEST_WHOLE_S = 3 * 3600.0
+_PIECE_S = 600.0  # between two reports of progress
+_STEP_S = 0.05  # on each side of a join
 _VALUES_PER_READ = 500_000
 
 
@@ -49,26 +55,41 @@ class Watcher:
         ]
 
 
-def watched_spans(blocks: Sequence[Block], duration_s: float) -> list[Span]:
-    """The trains and their surroundings."""
-    spans: list[Span] = []
-    for block in blocks:
-        from_s, to_s = max(0.0, block.onset_s - _BEFORE_S), min(duration_s, block.end_s + _AFTER_S)
-        if spans and from_s <= spans[-1][1]:
-            from_s = spans.pop()[0]
-        spans.append((from_s, to_s))
-    return spans
+def usual_spans(blocks: Sequence[Block], duration_s: float) -> list[Span]:
+    """What is scanned unasked: all of it, or of a long recording the trains and their surroundings."""
+    if duration_s <= LONGEST_WHOLE_S:
+        return [(0.0, duration_s)]
+    return united((max(0.0, b.onset_s - _BEFORE_S), min(duration_s, b.end_s + _AFTER_S)) for b in blocks)
 
 
-def scan(recording: Recording, sites: Mapping[str, int], blocks: Sequence[Block]) -> tuple[Flag, ...]:
-    """What a live watch would have flagged around these trains."""
-    flags = []
-    for from_s, to_s in watched_spans(blocks, recording.duration_s):
+def scan(
+    recording: Recording,
+    sites: Mapping[str, int],
+    blocks: Sequence[Block],
+    spans: Sequence[Span] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> tuple[Flag, ...]:
+    """What a live watch would have flagged in these spans, or in the usual ones. Progress counts seconds."""
+    spans = usual_spans(blocks, recording.duration_s) if spans is None else spans
+    recording, flags, done_s = _without_steps(recording), [], 0.0
+    flashes_s = sorted(flash_s for block in blocks for flash_s in block.flashes_s)
+    for from_s, to_s in spans:
         watcher = Watcher(recording, sites, round(from_s * recording.rate_hz))
-        flashes_s = [flash_s for block in blocks if from_s <= block.onset_s <= to_s for flash_s in block.flashes_s]
-        watcher.advance(recording, flashes_s, round(to_s * recording.rate_hz))
+        while from_s < to_s:
+            until_s = min(to_s, from_s + _PIECE_S)
+            lately = slice(bisect_left(flashes_s, from_s - _BEFORE_S), bisect_left(flashes_s, until_s + _AFTER_S))
+            watcher.advance(recording, flashes_s[lately], round(until_s * recording.rate_hz))
+            done_s, from_s = done_s + until_s - from_s, until_s
+            if progress:
+                progress(round(done_s), round(length_s(spans)))
         flags += watcher.flags
     return tuple(flags)
+
+
+def _without_steps(recording: Recording) -> Recording:
+    """The signal jumps where two pieces meet, so that moment is left out."""
+    steps = {(max(0.0, from_s - _STEP_S), to_s + _STEP_S) for from_s, to_s in recording.joins if from_s == to_s}
+    return replace(recording, gaps=tuple(sorted(steps | set(recording.gaps))))
 
 
 def few_channels_caution(n_channels: int) -> str | None:

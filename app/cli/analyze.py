@@ -9,7 +9,10 @@ from . import common
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path, metavar="RECORDING|SESSION")
     parser.add_argument(
-        "--full", action="store_true", help="add coherence, joint recurrence, band energy and the report's appendix"
+        "--full",
+        action="store_true",
+        help="add coherence, joint recurrence, band energy and the report's appendix; "
+        "scan all of a recording of over 3 hours for discharges",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a session folder, with its report")
     parser.add_argument("--json", action="store_true", help="print results.json in place of the findings and tables")
@@ -32,6 +35,8 @@ def execute(options: argparse.Namespace) -> int:
     if options.out:
         safe_writing.require_unused(options.out)
     session = common.open_named(options.recording, options)
+    if options.full:
+        session = common.scanned_whole(session)
     if options.out:
         with common.progress_bar("Copying the recording") as progress:
             session = save_as(session, options.out, progress)

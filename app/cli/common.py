@@ -65,6 +65,11 @@ def open_quietly(path: Path, options: argparse.Namespace) -> "Session":
     )
 
 
+def scanned_whole(session: "Session") -> "Session":
+    with progress_bar("Scanning for discharges") as progress:
+        return session.scanned_whole(progress)
+
+
 def require_pdf_name(path: Path) -> None:
     if path.suffix.lower() != ".pdf":
         raise InputError(f"--out {path} is not a PDF's name. End it with .pdf.")

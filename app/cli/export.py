@@ -14,7 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="PATH", help="a file for edf and bdf, a folder for bids and csv"
     )
     parser.add_argument("--anonymize", action="store_true", help="leave out names, notes and dates")
-    parser.add_argument("--full", action="store_true", help="add coherence and joint recurrence to the CSV")
+    parser.add_argument(
+        "--full",
+        action="store_true",
+        help="add coherence and joint recurrence to the CSV; scan all of a recording of over 3 hours for discharges",
+    )
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
     common.add_reading_options(parser)
 
@@ -33,6 +37,8 @@ def execute(options: argparse.Namespace) -> int:
     for file in files:
         session.require_harmless(file)
         common.require_new_file(file, options.force)
+    if options.full:
+        session = common.scanned_whole(session)
     with common.progress_bar("Exporting") as progress:
         results = analyze_study(session.study, full=options.full, progress=progress) if kind == "csv" else None
         warnings = export(session, kind, out, anonymize=options.anonymize, results=results, progress=progress)

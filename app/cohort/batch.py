@@ -47,6 +47,7 @@ class Outcome(BaseModel):
     latency_remark: str = ""
     evidence: str | None = None
     n_flags: int | None = None
+    n_flags_in_trains: int | None = None
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     problem: str | None = None
@@ -140,6 +141,7 @@ def _analyse(entry: Listed, file: Path) -> Outcome:
         latency_remark=" ".join(origin.latency_lines(results)),
         evidence=course.evidence,
         n_flags=len(course.discharges),
+        n_flags_in_trains=sum(flag.during == "train" for flag in course.discharges),
         simulated=course.simulated,
         warnings=(*course.warnings, *_origin_warnings(results)),
         problem=None if blocks else "It has no whole train that can be assessed.",

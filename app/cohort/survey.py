@@ -9,7 +9,7 @@ from .table import Listed
 
 _HEAD = (
     "recording", "group", "trains_from", "frequency_hz", "onset_s", "duration_s", "verdict", "p_value", "remarks",
-    "flagged_discharges", "warnings", "problem", "latency_ms", "latency_remark",
+    "flagged_discharges", "warnings", "problem", "latency_ms", "latency_remark", "flagged_in_trains",
 )  # fmt: skip
 _NOT_READ = "It is of no format that Photic reads."
 
@@ -26,7 +26,7 @@ def _rows(entry: Listed, outcome: Outcome) -> Iterator[list[object]]:
     latency = [outcome.latency.ms if outcome.latency else None, outcome.latency_remark]
     for cells in trains or [[None] * 6]:
         about = [outcome.n_flags, " ".join(outcome.warnings), outcome.problem]
-        yield [str(entry.path), entry.group, outcome.evidence, *cells, *about, *latency]
+        yield [str(entry.path), entry.group, outcome.evidence, *cells, *about, *latency, outcome.n_flags_in_trains]
 
 
 def survey_line(entry: Listed, outcome: Outcome) -> str:
@@ -37,5 +37,5 @@ def survey_line(entry: Listed, outcome: Outcome) -> str:
         rates.setdefault(train.verdict, []).append(f"{train.frequency_hz:g}")
     verdicts = [f"{verdict} at {', '.join(listed)} Hz" for verdict, listed in rates.items()]
     if outcome.n_flags:
-        verdicts.append(f"possible discharges flagged: {outcome.n_flags}")
+        verdicts.append(f"possible discharges flagged: {outcome.n_flags} ({outcome.n_flags_in_trains} in trains)")
     return f"{entry.origin}: {'; '.join(verdicts)}."

@@ -124,12 +124,17 @@ def write_events(results: Results, subject: str, path: Path, *, anonymize: bool)
         state = "marked" if ppr.withdrawn is None else "withdrawn"
         events.append((ppr.time_s, "ppr", ppr.frequency_hz, candidates, ppr.series, state, ppr.details))
     events += [(flag.onset_s, "flag", flag.frequency_hz, "", None, flag.decision, "") for flag in course.discharges]
+    during = {flag.onset_s: flag.during for flag in course.discharges}
     events += [(stop.time_s, "stop", None, "", None, stop.cause, stop.text) for stop in course.stops]
     if not anonymize:
         events += [(note.time_s, "note", None, "", None, "", note.text) for note in course.notes]
     events.sort(key=lambda event: event[0])
     head = ["subject", "simulated", "time_s", "kind", "frequency_hz", "candidates_hz", "series", "state", "text"]
-    write_csv(path, head, ([subject, course.simulated, *facts, "" if anonymize else text] for *facts, text in events))
+    rows = []
+    for time_s, kind, *facts, text in events:
+        where = during[time_s] if kind == "flag" else ""
+        rows.append([subject, course.simulated, time_s, kind, *facts, "" if anonymize else text, where])
+    write_csv(path, [*head, "during"], rows)
 
 
 def _bounded_names(intervals: dict[str, str]) -> list[str]:

@@ -1,19 +1,20 @@
 """The one place that warns of a file's gaps and joins, whatever its format."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ...drivers.files.recording import Recording, Span
+from ..analysis.spans import length_s
+from ..store.schema import LOST_TIME
 
 _LISTED = 3
-_STEP_S = 0.05  # on each side of a join
 
 
 def time_warnings(recording: Recording, *, has_table: bool) -> list[str]:
     warnings = []
     if recording.gaps:
         gaps = [f"{round(to_s - from_s, 3):g} s at {round(from_s, 2):g} s" for from_s, to_s in recording.gaps]
-        warnings.append(f"{recording.name} shows lost time: {_listed(gaps)}. Later times include it.")
+        in_all = f", {length_s(recording.gaps):.2f} s in all" if len(gaps) > _LISTED else ""
+        warnings.append(f"{recording.name} {LOST_TIME}: {_listed(gaps)}{in_all}. Later times include it.")
     return [*warnings, *join_warnings(recording, has_table=has_table)]
 
 
@@ -39,12 +40,6 @@ def join_places(joins: Sequence[Span]) -> str:
         first, last = f"{round(from_s, 2):g}", f"{round(to_s, 2):g}"
         places.append(f"at {first} s" if first == last else f"between {first} and {last} s")
     return _listed(places)
-
-
-def without_steps(recording: Recording) -> Recording:
-    """For the scan for discharges: the signal jumps where two pieces meet, so that moment is left out."""
-    steps = {(max(0.0, from_s - _STEP_S), to_s + _STEP_S) for from_s, to_s in recording.joins if from_s == to_s}
-    return replace(recording, gaps=tuple(sorted(steps | set(recording.gaps))))
 
 
 def _listed(texts: Sequence[str]) -> str:

@@ -16,6 +16,9 @@ _LONGEST_TEXT = 300
 _OWN = ("note: ", "photic stop: ", "photic analysis", "photic excluded", "photic incomplete")
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?|(?<![^\s=:])\.\d+)")
 _PER_SECOND = re.compile(r"(?<=\d)\s*(?:c|f|fl|flashes)?/s(?:ec)?\b", re.IGNORECASE)
+_TELLING = {
+    Kind.RANGE, Kind.OTHER, Kind.FINDING, Kind.ASIDE, Kind.AFTER, Kind.HYPERVENTILATION, Kind.SEIZURE, Kind.DISCHARGE,
+}  # fmt: skip
 _BETWEEN_RATES = re.compile(r"[-‐–—−~〜→>,;/、.…]+")
 
 
@@ -40,8 +43,7 @@ class Wording:
     @property
     def unknown_words(self) -> tuple[str, ...]:
         """Those that are no part of a plain label for the lamp or the eyes."""
-        telling = {Kind.RANGE, Kind.OTHER, Kind.FINDING, Kind.ASIDE}
-        return tuple(word.text for word in self.words if not word.is_known or word.kinds <= telling)
+        return tuple(word.text for word in self.words if not word.is_known or word.kinds <= _TELLING)
 
     @property
     def rate_hz(self) -> float | None:

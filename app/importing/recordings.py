@@ -20,18 +20,18 @@ from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Analysis
 from ..analysis.derivations import derivations, watched_channels
-from ..analysis.photosensitivity import Evidence, with_evidence
+from ..analysis.photosensitivity import Evidence
 from ..analysis.plausibility import implausible
 from ..analysis.results import Course
 from ..analysis.study import Block, EyeState, Study, parietal_sites, regular_flashes
-from ..analysis.watching import scan
+from ..analysis.whole_recording import with_findings, with_scan
 from ..store import own_annotations
 from ..store.carried_record import CarriedRecord, read_record
-from ..store.file_annotations import remarks_near
+from ..store.file_annotations import with_annotations
 from ..store.folder import Session
 from ..store.schema import Devices, Review, SessionInfo, Settings, Subject, stored_path
 from ..version import software_version
-from .broken_time import time_warnings, without_steps
+from .broken_time import time_warnings
 from .channel_choice import with_chosen_channels
 from .flash_trains import starting_with
 from .label_trains import label_warnings
@@ -85,8 +85,9 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     annotations = list(dict.fromkeys(marks))
     carried = [(a.onset_s, a.onset_s + a.duration_s) for a in annotations if a.text == own_annotations.JOIN]
     recording = with_joins(replace(recording, annotations=tuple(annotations)), [*marked_joins(annotations), *carried])
+    recording = _with_marked_gaps(recording)
     warnings = (*recording.warnings, *time_warnings(recording, has_table=reading.events is not None))
-    recording, record = _with_record(_with_marked_gaps(replace(recording, warnings=warnings)))
+    recording, record = _with_record(replace(recording, warnings=warnings))
     found = _trains(recording, marks, reading, record)
     blocks = tuple(_as_marked(block, annotations) for block in found.blocks)
     if record:
@@ -127,7 +128,6 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
     )
     kept = kept_annotations([note for note in annotations if not (record and note.text == own_annotations.PPR)])
     course = Course(
-        annotations=remarks_near(kept, blocks),
         simulated=info.simulated,
         evidence=found.evidence,
         warnings=info.warnings,
@@ -135,7 +135,6 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         watched_sites=tuple(watched_channels(recording.channels, sites)),
         derivations=derivations(recording.channels, sites),
     )
-    evidence = record.evidence if record else Evidence(flags=scan(without_steps(recording), sites, blocks))
     study = Study(
         recording=recording,
         sites=sites,
@@ -145,12 +144,13 @@ def import_recording(recording: Recording, reading: Reading) -> Session:
         eyes=tuple(eyes),
         excluded=bad,
         sync_channel=sync,
-        course=with_evidence(course, evidence, blocks),
+        course=course,
     )
+    evidence = with_scan(record.evidence if record else Evidence(), study)
     return Session(
         folder=None,
         info=info,
-        unreviewed=study,
+        unreviewed=with_findings(with_annotations(study, kept), evidence),
         review=Review(),
         file_notes=notes_to_export(kept),
         file_annotations=kept,

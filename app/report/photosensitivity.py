@@ -1,20 +1,22 @@
 """The report's opening on PPRs, flags and annotations, and its pages of EEG, as photosensitivity.typ prints them."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypedDict
 
-from ..analysis.results import Course, Ppr, Results
+from ..analysis.results import Course, Discharge, Moment, Ppr, Results
 from ..store.folder import Session
 from ..words import photosensitivity
-from ..words.file_annotations import chief_annotations, every_annotation
+from ..words.file_annotations import chief_annotations, every_annotation, remarks_near, seizure_notes
 from ..words.photosensitivity import Finding
-from .figures.eeg_figure import Marked, draw_eeg
+from ..words.whole_recording import away_flags, counts_line, where_away
+from .figures.eeg_figure import Marked, draw_eeg, strips
 from .figures.rates_chart import draw_rates, outcomes
 
 MOST_FLAG_PAGES = 12
-_OPENING_FLAGS = 5
-_OPENING_ANNOTATIONS = 24
-_OPENING_ANNOTATION_CHARACTERS = 1500
+_OPENING_FLAGS, _OPENING_AWAY_FLAGS = 5, 12
+_OPENING_ANNOTATIONS, _CAPTION_NOTES = 18, 8
+_OPENING_NOTE_CHARACTERS, _KEPT_FOR_REMARKS = 1200, 300
 
 
 class Entry(TypedDict):
@@ -30,6 +32,18 @@ class EegPage(TypedDict):
     caption: str
 
 
+class AwayFlags(TypedDict):
+    """Those in hyperventilation, or the others, in short."""
+
+    name: str
+    entries: list[Entry]
+
+
+class Notes(TypedDict):
+    entries: list[str]
+    are_all: bool
+
+
 class Photosensitivity(TypedDict):
     """`title` is empty where there is neither a PPR nor a flag. Figures name files beside the template."""
 
@@ -37,44 +51,72 @@ class Photosensitivity(TypedDict):
     has_ppr: bool
     ranges: list[str]
     entries: list[Entry]
+    counts: str | None
+    away: list[AwayFlags]
     remarks: list[str]
     chart: str | None
     eeg_pages: list[EegPage]
+    away_pages: list[EegPage]  # they follow all that is about the lamp
     further_entries: list[Entry]
-    annotations: list[str]
-    further_annotations: list[str]  # all of them, if page one does not tell everything
+    seizure_notes: Notes
+    annotations: Notes
+    further_annotations: list[str]  # those that page one does not tell
 
 
 def photosensitivity_pages(session: Session, results: Results, folder: Path) -> Photosensitivity:
     """Draws its figures into `folder`."""
     course = results.session
-    findings = _findings(session, results)
-    n_pages, n_opening = len(course.pprs) + MOST_FLAG_PAGES, len(course.pprs) + _OPENING_FLAGS
+    near, away = photosensitivity.unconfirmed_flags(course), away_flags(course)
+    drawn = {number for number, _ in [*near, *away][:MOST_FLAG_PAGES]}
+    pages: list[EegPage] = []
+
+    def entry_of(finding: Finding, marked: Marked | None) -> Entry:
+        page = len(pages) if marked else None
+        entry = Entry(headline=finding.headline, description=finding.description, facts=finding.facts, page=page)
+        if marked:
+            caption = draw_eeg(folder / f"eeg{page}.png", session.unreviewed, marked)
+            pages.append(EegPage(entry=entry, figure=f"eeg{page}.png", caption=caption + _about_file(session, marked)))
+        return entry
+
+    def flag_entry(number: int, flag: Discharge) -> Entry:
+        marked = Marked(label=f"Flag {number}", stretch=(flag.onset_s, flag.end_s), moment_label="onset")
+        return entry_of(photosensitivity.flag_finding(number, flag, results, eyes), marked if number in drawn else None)
+
+    eyes = session.study.eyes
     entries = [
-        Entry(headline=f.headline, description=f.description, facts=f.facts, page=index if index < n_pages else None)
-        for index, (f, _) in enumerate(findings)
+        entry_of(photosensitivity.ppr_finding(ppr, course, eyes, results.blocks), _marked(ppr, course))
+        for ppr in course.pprs
     ]
-    eeg_pages = []
-    for index, (_, marked) in enumerate(findings[:n_pages]):
-        caption = draw_eeg(folder / f"eeg{index}.png", session.unreviewed, marked)
-        if course.status == "imported":
-            caption += f" Trains are from {course.evidence}; flashes that the file does not time are drawn evenly."
-        eeg_pages.append(EegPage(entry=entries[index], figure=f"eeg{index}.png", caption=caption))
+    entries += [flag_entry(number, flag) for number, flag in near]
+    n_near_pages, n_opening = len(pages), len(course.pprs) + _OPENING_FLAGS
+    away_entries = {number: flag_entry(number, flag) for number, flag in sorted(away, key=lambda entry: entry[0])}
+    opening_away = dict(away[:_OPENING_AWAY_FLAGS])
+    further = [*entries[n_opening:], *(entry for n, entry in away_entries.items() if n not in opening_away)]
     chart = None
-    if findings and (rates := outcomes(session, course)):
+    if entries and (rates := outcomes(session, course)):
         draw_rates(folder / (chart := "rates.png"), rates, course)
-    annotations, are_all = _opening_annotations(course)
+    named = _fitting(lambda room: seizure_notes(course, room), _OPENING_NOTE_CHARACTERS)
+    left = _OPENING_NOTE_CHARACTERS + _KEPT_FOR_REMARKS - sum(map(len, named["entries"]))
+    remarks = _fitting(lambda room: chief_annotations(remarks_near(course), room), left)
+    untold = [*course.further_annotations, *(() if named["are_all"] and remarks["are_all"] else course.annotations)]
     return Photosensitivity(
         title=_title(course),
         has_ppr=bool(course.pprs),
         ranges=photosensitivity.range_lines(course),
         entries=entries[:n_opening],
-        remarks=[*_flag_remarks(course, len(entries) - n_opening), *photosensitivity.withdrawn_lines(course)],
+        counts=counts_line(course),
+        away=_in_short(opening_away, away_entries),
+        remarks=[
+            *_flag_remarks(course, len(further), len(near) + len(away)),
+            *photosensitivity.withdrawn_lines(course),
+        ],
         chart=chart,
-        eeg_pages=eeg_pages,
-        further_entries=entries[n_opening:],
-        annotations=annotations,
-        further_annotations=[] if are_all else every_annotation(course.annotations),
+        eeg_pages=pages[:n_near_pages],
+        away_pages=pages[n_near_pages:],
+        further_entries=further,
+        seizure_notes=named,
+        annotations=remarks,
+        further_annotations=every_annotation(sorted(untold, key=lambda note: note.time_s)),
     )
 
 
@@ -84,17 +126,32 @@ def _title(course: Course) -> str:
     return "Possible discharges flagged by the watch" if course.discharges else ""
 
 
-def _findings(session: Session, results: Results) -> list[tuple[Finding, Marked]]:
-    """The PPRs, each with the flags that it confirms, and then the other flags."""
-    course, eye_changes = results.session, session.study.eyes
-    found = [
-        (photosensitivity.ppr_finding(ppr, course, eye_changes, results.blocks), _marked(ppr, course))
-        for ppr in course.pprs
-    ]
-    for number, flag in photosensitivity.unconfirmed_flags(course):
-        marked = Marked(label=f"Flag {number}", stretch=(flag.onset_s, flag.end_s), moment_label="onset")
-        found.append((photosensitivity.flag_finding(number, flag, results, eye_changes), marked))
-    return found
+def _in_short(flags: Mapping[int, Discharge], entries: Mapping[int, Entry]) -> list[AwayFlags]:
+    groups: dict[str, list[Entry]] = {}
+    for number in sorted(flags):
+        flag = flags[number]
+        length = f"{'' if flag.end_known else 'at least '}{flag.end_s - flag.onset_s:.1f} s"
+        decision = "" if flag.decision == "open" else f", {flag.decision}"
+        headline = f"flag {number} at {flag.onset_s:.1f} s for {length}{decision}"
+        entry = Entry(headline=headline, description="", facts="", page=entries[number]["page"])
+        groups.setdefault(where_away(flag).capitalize(), []).append(entry)
+    return [AwayFlags(name=name, entries=group) for name, group in groups.items()]
+
+
+def _about_file(session: Session, marked: Marked) -> str:
+    """For a page's caption: where its flashes are from, and what the technician wrote meanwhile."""
+    study, sentences = session.unreviewed, [""]
+    spans = strips(marked, study.blocks, study.recording.duration_s)
+    from_s, to_s = spans[0][0], spans[-1][1]
+    if study.course.status == "imported" and any(b.onset_s < to_s and b.end_s > from_s for b in study.blocks):
+        sentences.append(
+            f"Trains are from {study.course.evidence}; flashes that the file does not time are drawn evenly."
+        )
+    notes = [Moment(time_s=note.t, text=note.text) for note in session.file_annotations if from_s <= note.t <= to_s]
+    entries, are_all = chief_annotations(notes, _CAPTION_NOTES)
+    if entries:
+        sentences.append(f"{'The' if are_all else 'Some of the'} file's annotations here: {'; '.join(entries)}")
+    return " ".join(sentences)
 
 
 def _marked(ppr: Ppr, course: Course) -> Marked:
@@ -108,15 +165,17 @@ def _marked(ppr: Ppr, course: Course) -> Marked:
     )
 
 
-def _flag_remarks(course: Course, n_further: int) -> list[str]:
+def _flag_remarks(course: Course, n_further: int, n_listed: int) -> list[str]:
     if (tally := photosensitivity.flag_tally(course)) is None:
         return []
     sentences = [tally]
     if any(flag.decision == "open" for flag in course.discharges):
         sentences.append("An undecided flag needs a person to read its EEG and confirm or dismiss it.")
+    if away_flags(course):
+        sentences.append("Flags away from the lamp get no flash rate and no part in a sensitive range.")
     if n_further > 0:
         sentences.append(f"Under “Further flags”: {n_further} more.")
-    if (n_undrawn := len(photosensitivity.unconfirmed_flags(course)) - MOST_FLAG_PAGES) > 0:
+    if (n_undrawn := n_listed - MOST_FLAG_PAGES) > 0:
         sentences.append(
             f"Only {MOST_FLAG_PAGES} flags have a page of EEG, the undecided ones in the light first; "
             f"see the other {n_undrawn} in Photic's review."
@@ -124,10 +183,11 @@ def _flag_remarks(course: Course, n_further: int) -> list[str]:
     return [" ".join(sentences)]
 
 
-def _opening_annotations(course: Course) -> tuple[list[str], bool]:
+def _fitting(chosen: Callable[[int], tuple[list[str], bool]], n_characters: int) -> Notes:
+    """As many entries as page one has room for."""
     room = _OPENING_ANNOTATIONS
     while True:
-        entries, are_all = chief_annotations(course.annotations, room)
-        if sum(map(len, entries)) <= _OPENING_ANNOTATION_CHARACTERS:
-            return entries, are_all
+        entries, are_all = chosen(room)
+        if sum(map(len, entries)) <= n_characters:
+            return Notes(entries=entries, are_all=are_all)
         room -= 1

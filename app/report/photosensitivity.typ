@@ -13,15 +13,27 @@
   })
 })
 
-#let annotations(found) = if found.annotations.len() > 0 [
-  == The file's annotations during and near the trains, as typed
-  #let rows = if found.annotations.len() > 6 { calc.ceil(found.annotations.len() / 2) } else { 6 }
-  #let lists = found.annotations.chunks(rows).map(entries => list(..entries))
+#let notes(title, notes) = if notes.entries.len() > 0 [
+  == #title
+  #let n-columns = if notes.entries.len() < 3 { 1 } else { 2 }
+  #let lists = notes.entries.chunks(calc.ceil(notes.entries.len() / n-columns)).map(entries => list(..entries))
   #text(size: 7.4pt, grid(columns: (1fr,) * lists.len(), column-gutter: 10pt, ..lists))
-  #if found.further_annotations.len() > 0 {
-    block(text(size: 7.4pt, emph[This is a selection. All #found.further_annotations.len() stand in full after the table of trains.]))
+  #if not notes.are_all {
+    block(text(size: 7.4pt, emph[This is a selection. All stand in full at the end.]))
   }
 ]
+
+#let annotations(found) = {
+  notes([Notes that name a seizure, spasm or discharge, as typed], found.seizure_notes)
+  notes([The file's annotations during and near the trains, as typed], found.annotations)
+}
+
+#let in-short(entry) = {
+  entry.headline
+  if entry.page != none {
+    context link(eeg-label(entry.page))[ (page~#locate(eeg-label(entry.page)).page())]
+  }
+}
 
 #let findings(found) = if found.title != "" {
   block(width: 100%, stroke: 1pt, inset: 7pt, above: 1.3em, {
@@ -30,6 +42,10 @@
       block(spacing: 0.7em, if index == 0 and found.has_ppr { text(size: 9pt, strong(range)) } else { range })
     }
     found.entries.map(entry-of).join()
+    if found.counts != none { block(strong(found.counts)) }
+    for group in found.away {
+      block(text(size: 7.4pt)[#strong(group.name + ":") #group.entries.map(in-short).join("; ").])
+    }
     for remark in found.remarks { block(text(size: 7.4pt, remark)) }
     if found.chart != none { image(found.chart, width: 100%) }
   })
@@ -44,9 +60,9 @@
   annotations(found)
 }
 
-#let eeg-pages(found) = for (index, page) in found.eeg_pages.enumerate() [
+#let eeg-pages(pages) = for page in pages [
   #pagebreak()
-  #heading(page.entry.headline) #eeg-label(index)
+  #heading(page.entry.headline) #eeg-label(page.entry.page)
   #if page.entry.description != "" { par(emph(page.entry.description)) }
   #page.entry.facts
   #image(page.figure, width: 100%)
@@ -59,7 +75,8 @@
     #found.further_entries.map(entry-of).join()
   ]
   #if found.further_annotations.len() > 0 [
-    = All annotations during and near the trains
-    #text(size: 7pt, list(..found.further_annotations))
+    = Further annotations of the file, as typed
+    #let cells = found.further_annotations.map(line => list(line))
+    #text(size: 7pt, grid(columns: (1fr,) * 3, column-gutter: 8pt, row-gutter: 0.55em, ..cells))
   ]
 ]

@@ -46,7 +46,8 @@
 )
 
 #let findings = [
-  #let has-opening = data.photosensitivity.title != "" or data.photosensitivity.annotations.len() > 0
+  #let opening = data.photosensitivity
+  #let has-opening = opening.title != "" or (opening.annotations.entries + opening.seizure_notes.entries).len() > 0
   == #if has-opening [Other findings] else [Findings]
   #grid(
     columns: (auto, 1fr),
@@ -94,7 +95,7 @@
     (profile + rates, none)
   } else if fits(profile) { (profile, rates) } else { (none, profile + rates) }
   page-one(kept)
-  photosensitivity.eeg-pages(data.photosensitivity)
+  photosensitivity.eeg-pages(data.photosensitivity.eeg_pages)
   if data.trains.rows.len() > 0 { pagebreak() }
   if moved != none [
     = Photic driving at each rate
@@ -147,4 +148,5 @@
   == Method
   #for paragraph in data.method { par(text(size: 7pt, paragraph)) }
 ]
+#photosensitivity.eeg-pages(data.photosensitivity.away_pages)
 #if data.appendix != none { appendix.pages(data.appendix, data.paper) }

@@ -15,7 +15,8 @@ def stamp_of(session: Session, paper: str, appendix: bool, clinic: Letterhead) -
         return None
     texts = (version("photic"), paper, session.info.model_dump_json(), session.review.model_dump_json())
     look = (appendix, clinic.name, clinic.logo and clinic.logo.read_bytes())
-    state = repr((texts, look, session.review_warnings, session.unreviewed.recording.n_samples))
+    scan = (session.evidence.scanned, [(flag.onset_s, flag.end_s) for flag in session.evidence.flags])
+    state = repr((texts, look, session.review_warnings, session.unreviewed.recording.n_samples, scan))
     digest = hashlib.sha256(state.encode() + (session.folder / EVENTS_FILE).read_bytes())
     return f"% Photic made this from {digest.hexdigest()}\n".encode()
 

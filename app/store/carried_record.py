@@ -10,7 +10,9 @@ from pydantic import BaseModel
 from ...drivers.files.recording import Annotation
 from ..analysis.photosensitivity import Evidence
 from ..analysis.results import WatchMode
+from ..analysis.spans import length_s
 from ..analysis.study import Block, Study
+from ..analysis.watching import LONGEST_WHOLE_S
 from .own_annotations import RECORD
 from .stretching import stretched
 
@@ -33,7 +35,9 @@ class CarriedRecord(BaseModel, frozen=True):
 def record_annotations(study: Study, evidence: Evidence, *, anonymize: bool) -> list[Annotation]:
     """Empty where the samples say it all. Spread out, since each record of an EDF is as long as the fullest."""
     has_control = any(block.is_covered for block in study.blocks)
-    if not (evidence.marks or evidence.flags or has_control or any(plan.series for plan, _ in evidence.plans)):
+    has_series = any(plan.series for plan, _ in evidence.plans)
+    has_long_scan = length_s(evidence.scanned or ()) > LONGEST_WHOLE_S
+    if not (evidence.marks or evidence.flags or has_control or has_series or has_long_scan):
         return []
     if anonymize:
         marks = tuple(replace(m, details="", withdrawn=None if m.withdrawn is None else "") for m in evidence.marks)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from .event_log import Ledger, status_of
 from .events import parse_event
 from .review_file import read_review, review_warnings
 from .reviewed_evidence import reviewed_evidence
+from .scan_file import read_scan
 from .schema import EVENTS_FILE, INFO_FILE, RESULTS_FILE, Review, SessionInfo, Subject
 
 _FLASH = rb'\{"t":[-+.e\d]+,"kind":"flash"\}\n'
@@ -171,7 +172,10 @@ def _entry(folder: Path, info: SessionInfo, subject: Subject | None, review: Rev
     found = findings.session.discharges
     if not is_watched:  # then the analysis looks for discharges
         ledger.flags = [Flag(**flag.model_dump(), sites=(), is_over=True) for flag in found or ()]
-    evidence = reviewed_evidence(ledger.evidence(info.protocol), review or Review(), ledger.blocks)
+    evidence = ledger.evidence(info.protocol)
+    if scan := read_scan(folder):
+        evidence, is_watched = replace(evidence, flags=scan.flags), True
+    evidence = reviewed_evidence(evidence, review or Review(), ledger.blocks)
     decisions = [flag.decision for flag in with_evidence(Course(), evidence, ledger.blocks).discharges]
     rates = findings.resonance_profile
     driven_hz = tuple(rate.frequency_hz for rate in rates if rate.driven)

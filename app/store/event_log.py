@@ -11,6 +11,7 @@ from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
 from ..analysis.photosensitivity import Evidence, Mark, Suspect
 from ..analysis.results import Course, Flag, Moment, NotTested, PossiblyGiven, SessionStatus, Stop
+from ..analysis.spans import united
 from ..analysis.study import Block, EyeState
 from . import events
 from .events import Event, SessionEnded, parse_event
@@ -28,17 +29,6 @@ def status_of(info: SessionInfo, end: SessionEnded | None) -> SessionStatus:
 def _cause_in_words(stop: events.Stopped) -> str:
     """Of a log that has no causes. These words are those of releases 0.1 and 0.2, and so never change."""
     return "ppr" if stop.text == "The operator marked a photoparoxysmal response (PPR)." else "unknown"
-
-
-def _united(spans: Iterable[Span]) -> list[Span]:
-    """In order, with those that touch or overlap as one."""
-    united: list[Span] = []
-    for from_s, to_s in sorted(spans):
-        if united and from_s <= united[-1][1] + 1e-6:
-            united[-1] = (united[-1][0], max(united[-1][1], to_s))
-        else:
-            united.append((from_s, to_s))
-    return united
 
 
 @dataclass
@@ -143,7 +133,7 @@ class Ledger:
             case events.SamplesLost():
                 self.gaps.append((event.t, event.t + event.duration_s))
             case events.TimeJoined():
-                self.joins = _united([*self.joins, (event.t, event.t + event.duration_s)])
+                self.joins = united([*self.joins, (event.t, event.t + event.duration_s)])
             case events.Warned():
                 self.warnings.append(event.text)
             case events.BlockImported():

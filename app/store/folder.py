@@ -14,19 +14,21 @@ from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
 from ..analysis.derivations import derivations, watched_channels
-from ..analysis.photosensitivity import Evidence, with_evidence
+from ..analysis.photosensitivity import Evidence
+from ..analysis.pipeline import OnProgress, no_progress
 from ..analysis.results import Moment
 from ..analysis.study import Study
-from ..analysis.watching import scan
+from ..analysis.whole_recording import merged, was_watched_live, with_findings, with_scan
 from . import annotated, own_annotations
 from .carried_record import record_annotations
 from .disk.folder_lock import FolderLock, is_in_use
 from .disk.protection import require_no_session_file, require_no_source
 from .event_log import Ledger
 from .events import Event, FileAnnotated
-from .file_annotations import remarks_near
+from .file_annotations import with_annotations
 from .review_file import read_review, review_to_edit, review_warnings, save_review
 from .reviewed_evidence import reviewed_evidence, with_marks_numbered
+from .scan_file import StoredScan, earlier_scan, read_scan, save_scan
 from .schema import EEG_FILE, EVENTS_FILE, INFO_FILE, REPORT_FILE, SESSION_FILES, Review, SessionInfo, Settings, Subject
 
 if TYPE_CHECKING:
@@ -73,8 +75,19 @@ class Session:
             notes=sorted([*study.course.notes, *late], key=lambda note: note.time_s),
             warnings=(*study.course.warnings, *self.review_warnings),
         )
-        course = with_evidence(course, reviewed_evidence(self.evidence, review, blocks), blocks)
-        return replace(study, blocks=blocks, excluded=study.excluded + stretches, course=course)
+        study = replace(study, blocks=blocks, excluded=study.excluded + stretches, course=course)
+        if late:
+            study = with_annotations(study, self.file_annotations)
+        return with_findings(study, reviewed_evidence(self.evidence, review, blocks))
+
+    def scanned_whole(self, progress: OnProgress = no_progress) -> "Session":
+        """With the flags of all that `study.course.scan.unscanned_s` lists, saved if the session has a folder."""
+        evidence = with_scan(self.evidence, self.unreviewed, whole=True, progress=progress)
+        if evidence is self.evidence:
+            return self
+        if self.folder:
+            save_scan(self.folder, evidence)
+        return replace(self, evidence=evidence, unreviewed=with_findings(self.unreviewed, evidence))
 
     def reviewed(self, review: Review) -> "Session":
         """The session with this review, saved. The recording and its log never change."""
@@ -88,6 +101,8 @@ class Session:
         assert self.folder is not None
         with FolderLock(self.folder):
             review = with_marks_numbered(review_in(self.folder), self.evidence)
+            if read_scan(self.folder) is None:  # a later release may flag otherwise
+                save_scan(self.folder, self.evidence)
             save_review(self.folder, review)
         return replace(self, review=review, review_warnings=review_warnings(self.folder))
 
@@ -149,24 +164,31 @@ def open_session(folder: str | Path) -> Session:
     was_running = ledger.end is None and is_in_use(folder)
     if was_running:
         ledger.warnings.insert(0, _STILL_RUNNING)
-    session = session_of(info, recording, ledger, read_review(folder))
+    review = read_review(folder)
+    earlier = earlier_scan(folder, review) if info.settings.watch == "off" else None
+    session = session_of(info, recording, ledger, review, earlier)
     return replace(session, folder=folder, review_warnings=review_warnings(folder), was_running=was_running)
 
 
-def session_of(info: SessionInfo, recording: Recording, ledger: Ledger, review: Review) -> Session:
-    """What a log and its samples add up to. It has no folder."""
-    evidence = ledger.evidence(info.protocol)
-    if info.settings.watch == "off" and not ledger.imported:
-        evidence = replace(evidence, flags=scan(recording, info.settings.sites, ledger.blocks))
+def session_of(
+    info: SessionInfo, recording: Recording, ledger: Ledger, review: Review, earlier: StoredScan | None = None
+) -> Session:
+    """What a log and its samples add up to, with what an `earlier` scan of them found. It has no folder."""
     file_notes = () if info.protocol else _file_notes(recording)
     # Earlier releases kept an outside file's annotations in the EEG file alone.
     ledger.annotations = ledger.annotations or [
         FileAnnotated(t=note.onset_s, text=note.text, duration_s=note.duration_s) for note in file_notes
     ]
+    evidence = ledger.evidence(info.protocol)
+    study = study_of(info, recording, ledger, evidence)
+    if earlier and not was_watched_live(study.course):
+        flags = merged(earlier.flags, evidence.flags)
+        evidence = replace(evidence, flags=flags, scanned=earlier.spans_s or evidence.scanned)
+    evidence = with_scan(evidence, study)
     return Session(
         folder=None,
         info=info,
-        unreviewed=study_of(info, recording, ledger, evidence),
+        unreviewed=with_findings(study, evidence),
         evidence=evidence,
         review=review,
         log=tuple(ledger.log),
@@ -208,11 +230,10 @@ def _file_notes(recording: Recording) -> tuple[Annotation, ...]:
 
 def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: Evidence) -> Study:
     course = ledger.course(info).updated(
-        annotations=remarks_near(ledger.annotations, ledger.blocks),
         watched_sites=tuple(watched_channels(recording.channels, info.settings.sites)),
         derivations=derivations(recording.channels, info.settings.sites),
     )
-    return Study(
+    study = Study(
         recording=recording,
         sites=info.settings.sites,
         parietal=info.settings.parietal,
@@ -221,8 +242,9 @@ def study_of(info: SessionInfo, recording: Recording, ledger: Ledger, evidence: 
         eyes=tuple(sorted(ledger.eyes)),
         sync_channel=info.settings.sync_channel,
         rig_delay_ms=delay.delay_ms if (delay := info.settings.rig_delay) else None,
-        course=with_evidence(course, evidence, ledger.blocks),
+        course=course,
     )
+    return with_findings(with_annotations(study, ledger.annotations), evidence)
 
 
 def read_info(folder: Path) -> SessionInfo:

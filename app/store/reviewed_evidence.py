@@ -18,7 +18,14 @@ def reviewed_evidence(evidence: Evidence, review: Review, blocks: Sequence[Block
             mark = mark.attributed(change.frequency_hz)
         details = review.ppr_details.get(number, mark.details)
         marks.append(replace(mark, number=number, details=details, withdrawn=change.withdrawn))
-    return replace(evidence, marks=tuple(marks), dismissed_s=evidence.dismissed_s + review.dismissed_flags_s)
+    dismissed = [f for f in evidence.flags if any(f.onset_s <= at_s <= f.end_s for at_s in review.dismissed_flags_s)]
+    standing_s = [at_s for at_s in evidence.confirmed_s if not any(f.onset_s <= at_s <= f.end_s for f in dismissed)]
+    return replace(
+        evidence,
+        marks=tuple(marks),
+        dismissed_s=evidence.dismissed_s + review.dismissed_flags_s,
+        confirmed_s=(*standing_s, *review.confirmed_flags_s),
+    )
 
 
 def with_marks_numbered(review: Review, evidence: Evidence) -> Review:

@@ -32,6 +32,7 @@ from .events import (
 from .folder import Session, open_session
 from .recorder import Recorder, require_space
 from .review_file import save_review
+from .scan_file import save_scan
 from .schema import EEG_FILE, EVENTS_FILE, FLASH_CHANNEL, INFO_FILE, REVIEW_FILE, Exclusion, Review, SessionInfo
 
 _STRETCH_VALUES = 1_000_000
@@ -75,6 +76,7 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
             Exclusion(from_s=a, to_s=b, reason="Marked as bad in the file.") for a, b in session.unreviewed.excluded
         ]
         review = review.model_copy(update={"excluded_stretches": (*marked, *review.excluded_stretches)})
+    save_scan(folder, session.evidence)
     if review != Review():
         save_review(folder, review)
     saved = open_session(folder)
@@ -148,7 +150,7 @@ def _events(session: Session) -> Iterator[Event]:
     yield from (TimeJoined(t=from_s, duration_s=to_s - from_s) for from_s, to_s in study.recording.joins)
     yield from session.file_annotations
     yield from (event for event in session.log if isinstance(event, Noted | Stopped | PprMarked))
-    if evidence.marks or evidence.plans or evidence.dismissed_s or study.course.watch:
+    if evidence.marks or evidence.plans or evidence.dismissed_s or evidence.confirmed_s or study.course.watch:
         yield EvidenceImported(t=0, evidence=evidence, watch=study.course.watch)
 
 

@@ -15,8 +15,10 @@ from ..analysis.results import Discharge, WatchMode
 
 INFO_FILE, REVIEW_FILE, EVENTS_FILE = "session.json", "review.json", "events.jsonl"
 EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"
-SESSION_FILES = (EEG_FILE, EVENTS_FILE, INFO_FILE, REVIEW_FILE, RESULTS_FILE, REPORT_FILE)
+SCAN_FILE = "scan.json"
+SESSION_FILES = (EEG_FILE, EVENTS_FILE, INFO_FILE, REVIEW_FILE, SCAN_FILE, RESULTS_FILE, REPORT_FILE)
 FLASH_CHANNEL = "Photic"
+LOST_TIME = "shows lost time"  # in an import's stored warning, the only record that it told of the gaps
 
 Answer = Literal["no", "yes", "unknown"]
 SAFETY_QUESTIONS = {
@@ -193,6 +195,7 @@ class Review(_Stored):
     added_pprs: tuple[AddedPpr, ...] = ()
     ppr_changes: dict[int, PprChange] = {}  # by the PPR's number
     dismissed_flags_s: tuple[float, ...] = ()  # a time within each
+    confirmed_flags_s: tuple[float, ...] = ()  # the same, of those away from the lamp, which are no PPRs
     numbered_marks: dict[int, MarkIdentity] = {}  # what each number means; with none, the log's and then the added
     conclusion: str = ""
     subject: Subject | None = None  # corrected, or given to an imported recording
@@ -231,13 +234,22 @@ class Review(_Stored):
         return self._changed(number, self._change(number).model_copy(update={"withdrawn": reason}))
 
     def with_flag_confirmed(self, flag: Discharge, details: str = "") -> Self:
+        """It becomes a PPR, unless it is away from the lamp: then its details become a note."""
+        if flag.decision == "confirmed":
+            return self
+        if flag.away_from_lamp:
+            confirmed_s = (*self.confirmed_flags_s, (flag.onset_s + flag.end_s) / 2)
+            review = self.model_copy(update={"confirmed_flags_s": confirmed_s})
+            return review.with_note(flag.onset_s, details) if details else review
         added = AddedPpr(time_s=flag.onset_s, details=details, confirms_flag=True)
-        return self if flag.ppr_numbers else self.model_copy(update={"added_pprs": (*self.added_pprs, added)})
+        return self.model_copy(update={"added_pprs": (*self.added_pprs, added)})
 
     def with_flag_dismissed(self, flag: Discharge) -> Self:
         """A PPR that was marked on it is withdrawn."""
         middle_s = (flag.onset_s + flag.end_s) / 2
-        review = self.model_copy(update={"dismissed_flags_s": (*self.dismissed_flags_s, middle_s)})
+        confirmed_s = tuple(at_s for at_s in self.confirmed_flags_s if not flag.onset_s <= at_s <= flag.end_s)
+        dismissed_s = (*self.dismissed_flags_s, middle_s)
+        review = self.model_copy(update={"dismissed_flags_s": dismissed_s, "confirmed_flags_s": confirmed_s})
         for number in flag.ppr_numbers:
             review = review.with_ppr_withdrawn(number, "Its flag was dismissed in review.")
         return review

@@ -9,6 +9,7 @@ from ..analysis.photosensitivity import Evidence, Mark
 from ..analysis.results import Flag
 from ..analysis.study import Block
 from . import events
+from .scan_file import StoredScan
 from .schema import AddedPpr, Exclusion, MarkIdentity, Note, PprChange, Review
 
 # Each type's fields that are, or hold, seconds of the recording. A protocol's own seconds are none of these.
@@ -22,8 +23,17 @@ _TIMES: dict[type, tuple[str, ...]] = {
     Block: ("onset_s", "duration_s", "flashes_s", "baseline_s", "relaxation_s"),
     Flag: ("onset_s", "detected_s", "end_s"),
     Mark: ("time_s", "stretch"),
-    Evidence: ("marks", "flags", "dismissed_s"),
-    Review: ("excluded_stretches", "notes", "added_pprs", "ppr_changes", "dismissed_flags_s", "numbered_marks"),
+    Evidence: ("marks", "flags", "dismissed_s", "confirmed_s", "scanned"),
+    StoredScan: ("flags", "spans_s"),
+    Review: (
+        "excluded_stretches",
+        "notes",
+        "added_pprs",
+        "ppr_changes",
+        "dismissed_flags_s",
+        "confirmed_flags_s",
+        "numbered_marks",
+    ),
     Exclusion: ("from_s", "to_s"),
     Note: ("time_s",),
     AddedPpr: ("time_s", "end_s"),

@@ -16,6 +16,7 @@ from .file_annotations import annotation_lines
 from .findings import Topic, topics
 from .lists import rates
 from .numbers import NONE, UNDER, bounded_size, number, upper_bound
+from .whole_recording import counts_line
 
 COLUMNS = ("Rate Hz", "Driving A", "Driving B", "Response A µV", "Response B µV", "B − A µV", "Intervals")
 LEGEND = (
@@ -61,7 +62,7 @@ def _findings(side: Compared) -> dict[str, Sequence[str]]:
         Topic("Sensitive range", photosensitivity.range_lines(course)),
         Topic("PPRs", [*pprs, *photosensitivity.withdrawn_lines(course)]),
         Topic("Flags", _flags(results)),
-        Topic("Annotations", annotation_lines(course.annotations)),
+        Topic("Annotations", annotation_lines(course)),
         *topics(session, results),
     ]
     return {topic.name: topic.lines for topic in found}
@@ -73,7 +74,7 @@ def _flags(results: Results) -> list[str]:
     open_hz = {flag.frequency_hz for flag in flags if flag.decision == "open" and not flag.began_in_dark}
     lit_hz = sorted(filter(None, open_hz))
     tally = photosensitivity.flag_tally(results.session)
-    lines = [tally] if tally else []
+    lines = list(filter(None, [tally, counts_line(results.session)])) if tally else []
     if lit_hz:
         lines.append(f"Undecided flags began with {rates(lit_hz)}.")
     return lines

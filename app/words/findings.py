@@ -11,6 +11,7 @@ from ..store.folder import Session
 from . import departures, driving, origin, photosensitivity
 from .file_annotations import annotation_lines
 from .lists import by_remark, rates, trains
+from .whole_recording import watch_statement
 
 SIMULATED = "SIMULATED SESSION: not a measurement of a person."
 _DOUBTS: tuple[tuple[Callable[[BlockResult], object], str], ...] = (
@@ -55,7 +56,7 @@ def session_notes(course: Course) -> list[str]:
 
 def _opening(session: Session, results: Results) -> list[str]:
     marks = photosensitivity.finding_lines(results, session.study.eyes)
-    return [*marks, *annotation_lines(results.session.annotations)]
+    return [*marks, *annotation_lines(results.session)]
 
 
 def _on_one_line_each(lines: Sequence[str]) -> list[str]:
@@ -77,7 +78,7 @@ def topics(session: Session, results: Results) -> list[Topic]:
         Topic("Not assessed", _not_assessed(session, results)),
         Topic("Not given", _not_given(results)),
         Topic("Doubts", [*course.warnings, *_doubts(session, results), *departures.gap_lines(results)]),
-        Topic("Discharges", [" ".join([photosensitivity.watch_statement(results), *_no_mark(course)])]),
+        Topic("Discharges", [" ".join([watch_statement(results), *_no_mark(course)])]),
     )
     return [topic for topic in found if topic.lines]
 

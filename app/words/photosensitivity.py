@@ -1,21 +1,20 @@
-"""PPRs, flags and the watch in words. Only a person makes a PPR, and nothing here says that there was no discharge."""
+"""PPRs and flags in words. Only a person makes a PPR, and nothing here says that there was no discharge."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..analysis.results import BlockResult, Course, Discharge, Ppr, Results, SensitiveRange
 from ..analysis.study import EyeState
-from ..analysis.watching import few_channels_caution
 from ..quantities import counted
 from .lists import rates
+from .whole_recording import away_flags, counts_line, where_away
 
 EyeChanges = Sequence[tuple[float, EyeState]]
 
 _FLAG_END_UNSURE_S = 0.4
 _MOST_SITES_NAMED = 6
-_MOST_FLAG_LINES = 20
+_MOST_FLAG_LINES, _MOST_AWAY_LINES = 20, 8
 _DECISIONS = {"open": "undecided", "confirmed": "confirmed", "dismissed": "dismissed"}
-_WATCH_MODES = {"stop": "set to stop the lamp", "warn": "set to warn only"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,11 +97,13 @@ def withdrawn_lines(course: Course) -> list[str]:
 def flag_finding(number: int, flag: Discharge, results: Results, eye_changes: EyeChanges = ()) -> Finding:
     """`number` counts the session's flags from 1."""
     light = "in the dark" if flag.began_in_dark else f"with {flag.frequency_hz:g} Hz"
-    headline = f"Flag {number} at {flag.onset_s:.1f} s, {light}: possible discharge, {_DECISIONS[flag.decision]}."
     block = _latest_train(results.blocks, flag.onset_s)
+    if flag.away_from_lamp:
+        light, block = where_away(flag), None
+    headline = f"Flag {number} at {flag.onset_s:.1f} s, {light}: possible discharge, {_DECISIONS[flag.decision]}."
     facts = [
-        _eyes(block.eyes if block and not flag.began_in_dark else None, flag.onset_s, eye_changes),
-        _flag_onset(flag, block),
+        _eyes(block.eyes if block and not flag.began_in_dark else None, flag.onset_s, eye_changes) if block else "",
+        _flag_onset(flag, block) if block else "",
         f"Flagged for {'' if flag.end_known else 'at least '}{flag.end_s - flag.onset_s:.1f} s{_sites(flag.sites)}.",
         _flag_against_light(flag, block) if block and not flag.began_in_dark else "",
         _cover(block),
@@ -121,8 +122,9 @@ def _confirmed_flags(ppr: Ppr, course: Course) -> str:
 
 
 def unconfirmed_flags(course: Course) -> list[tuple[int, Discharge]]:
-    """With their numbers, the gravest first: undecided before dismissed, and in the light before in the dark."""
-    flags = [(number, flag) for number, flag in enumerate(course.discharges, 1) if flag.decision != "confirmed"]
+    """Those in or just after a train, with their numbers. Undecided come before dismissed, and light before dark."""
+    numbered = enumerate(course.discharges, 1)
+    flags = [(number, flag) for number, flag in numbered if not flag.ppr_numbers and not flag.away_from_lamp]
     return sorted(flags, key=lambda entry: (entry[1].decision != "open", entry[1].began_in_dark))
 
 
@@ -131,40 +133,22 @@ def flag_tally(course: Course) -> str | None:
         return None
     counts = {word: sum(flag.decision == decision for flag in flags) for decision, word in _DECISIONS.items()}
     decided = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
-    n_dark = sum(flag.began_in_dark for flag in flags)
-    dark = f"; {n_dark} began in the dark" if n_dark else ""
-    return f"The watch flagged {counted(len(flags), 'possible discharge')}: {decided}{dark}."
+    return f"The watch flagged {counted(len(flags), 'possible discharge')}: {decided}."
 
 
 def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
     """The range, PPRs and flags. A range without a PPR comes after the flags, which then say more."""
     course = results.session
     pprs = [ppr_finding(ppr, course, eye_changes, results.blocks).line for ppr in course.pprs]
-    unconfirmed = unconfirmed_flags(course)
-    flags = [flag_finding(*entry, results, eye_changes).line for entry in unconfirmed[:_MOST_FLAG_LINES]]
-    if (n_more := len(unconfirmed) - len(flags)) > 0:
+    near, away = unconfirmed_flags(course), away_flags(course)
+    shown = [*near[:_MOST_FLAG_LINES], *sorted(away[:_MOST_AWAY_LINES], key=lambda entry: entry[0])]
+    flags = [flag_finding(*entry, results, eye_changes).line for entry in shown]
+    if (n_more := len(near) + len(away) - len(flags)) > 0:
         flags.append(f"{flag_tally(course)} The report and results.json list the {n_more} that are not listed here.")
+    if course.discharges and (counts := counts_line(course)):
+        flags.insert(min(len(near), _MOST_FLAG_LINES), counts)
     ranges = range_lines(course)
     return [*([*ranges, *pprs, *flags] if pprs else [*flags, *ranges]), *withdrawn_lines(course)]
-
-
-def watch_statement(results: Results) -> str:
-    """What was looked at for discharges, and how little a missing flag means."""
-    course, sites = results.session, results.session.watched_sites
-    channels = counted(len(sites), "EEG channel")
-    if len(sites) < 8:
-        channels += f" ({', '.join(sites)})"
-    if not sites:
-        return "The EEG was not watched for discharges, because no channel has a known site."
-    if course.watch in _WATCH_MODES:
-        what = f"The watch for discharges ran during the session on {channels}, {_WATCH_MODES[course.watch]}."
-    else:
-        why = "This is an outside file." if course.watch is None else "The watch was off during the session."
-        if not results.blocks:
-            return f"{why} It has no train, so the EEG was not scanned for discharges."
-        what = f"{why} Photic scanned {channels} for discharges afterwards, during and around the trains only."
-    limits = "The watch can miss a discharge and can flag what is none, so it does not replace reading the EEG."
-    return " ".join(filter(None, [what, few_channels_caution(len(sites)), limits]))
 
 
 def _eyes(condition: str | None, time_s: float, eye_changes: EyeChanges) -> str:
@@ -225,9 +209,7 @@ def _ppr_origin(ppr: Ppr) -> str:
     return f"{marked}."
 
 
-def _flag_onset(flag: Discharge, block: BlockResult | None) -> str:
-    if block is None:
-        return "Began before any train."
+def _flag_onset(flag: Discharge, block: BlockResult) -> str:
     if not flag.began_in_dark:
         return f"Began {_from_first_flash(flag.onset_s - block.onset_s)}."
     return f"Began {flag.onset_s - block.onset_s - block.duration_s:.1f} s after the {block.frequency_hz:g} Hz train."

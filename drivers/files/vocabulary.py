@@ -37,6 +37,10 @@ class Kind(StrEnum):
     OTHER = auto()  # another stimulus, or a setting of the amplifier
     FINDING = auto()  # what was seen in the EEG
     ASIDE = auto()  # such as "after" and "no": the label tells of the lamp, but not at this time
+    AFTER = auto()  # as in "post HV"
+    HYPERVENTILATION = auto()
+    SEIZURE = auto()  # or a spasm
+    DISCHARGE = auto()
 
 
 @dataclass(frozen=True)
