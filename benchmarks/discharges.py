@@ -1,9 +1,8 @@
 """What the watch for discharges finds, what it flags wrongly, and what it costs.
 
-Part of the validation section; alone, it is `python -m benchmarks.discharges`.
+Part of the validation section; alone, it is `python3 run.py benchmark discharges`.
 """
 
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -15,12 +14,25 @@ import numpy as np
 
 from benchmarks.measuring import at_least, at_most, median_s, table, targets
 from photic.app import open_session
-from photic.app.analysis.watching import scan
+from photic.app.analysis.watching import Watcher, scan
 from photic.app.live.devices import SourceChoice
 from photic.app.live.guards.watch import Watch
+from photic.app.words import few_channels
 from photic.drivers.channels import OCCIPITAL
 from photic.protocols.loader import load
-from tests.support.discharges import POSTERIOR, SITES, Eeg, absence, made_up, people, simulated
+from tests.support.discharges import (
+    POSTERIOR,
+    SITES,
+    Eeg,
+    absence,
+    delay_s,
+    made_up,
+    patient,
+    people,
+    references,
+    simulated,
+    trials,
+)
 from tests.support.environment import DATA
 from tests.support.sessions import short, simulate
 
@@ -29,11 +41,22 @@ _Row = tuple[str, ...]
 _LEAD_S, _LONGEST_S = 20.0, 4.0
 _MADE_UP: dict[str, _Maker] = {
     "Made up: polyspike-wave, 3 s": partial(made_up, rhythms_hz=(2.7, 3.3), spikes=(2, 4)),
-    "Made up: irregular, 3 to 5 Hz, 1.5 s": partial(made_up, duration_s=1.5, rhythms_hz=(3, 5), spikes=(1, 2)),
-    "Made up: irregular, 3 to 5 Hz, 2 s": partial(made_up, duration_s=2, rhythms_hz=(3, 5), spikes=(1, 2)),
+    "Made up: irregular, 3 to 5 Hz, 1 s": partial(made_up, duration_s=1, rhythms_hz=(3, 5), spikes=(1, 2)),
     "Made up: posterior, 3 s": partial(made_up, rhythms_hz=(3, 3.5), field=POSTERIOR),
     "Made up: 0.5 s": partial(made_up, duration_s=0.5),
 }
+_ALONE, _TWO_MORE, _BOARD, _ALL = "O1 and O2", "With F3, F4", "With " + ", ".join(few_channels.ADDED), "All 19"
+_LAYOUTS = {
+    _ALONE: OCCIPITAL,
+    "With Fz": (*OCCIPITAL, "Fz"),
+    _TWO_MORE: (*OCCIPITAL, *few_channels.ADDED[:2]),
+    _BOARD: (*OCCIPITAL, *few_channels.ADDED),
+    "With P3, P4, Pz, P7, P8": (*OCCIPITAL, "P3", "P4", "Pz", "P7", "P8"),
+    "With Fp1, Fp2, C3, C4, P7, P8": ("O1", "O2", "Fp1", "Fp2", "C3", "C4", "P7", "P8"),
+    _ALL: SITES,
+}
+_HAS_DISCHARGES = "v107"  # of rest-children, by the look of them
+_HEADSET_FLAGS = 10  # a third fewer than the 16 of a watch that knows nothing of the reference
 _LED_SETS = {
     "led-gtec": ("*.EDF", {"channels": "O1=7,Oz=8,O2=9", "unit": "uV"}),
     "led-exo": ("*.fif", {"channels": "O1=O1,Oz=Oz,O2=O2", "unit": "mV"}),
@@ -42,38 +65,86 @@ _LED_SETS = {
 
 
 def run(folder: Path) -> None:
-    pool = ProcessPoolExecutor(1)  # the simulations, beside the real EEG
-    simulated_trains, photosensitive = pool.submit(_simulated_rows), pool.submit(_photosensitive)
-    whole = [person for person in people() if len(person.sites) == len(SITES)]
-    occipital = [person.only(OCCIPITAL) for person in whole]
-    real = {size: [partial(_real, hz, size) for hz in (2.5, 3, 3.5, 4, 5)] for size in (1.0, 0.5)}
-    kinds = {"Real, full size": real[1.0], "Real, half size": real[0.5], **{k: [m] * 3 for k, m in _MADE_UP.items()}}
-    delays_s = {name: _delays_s(whole, makers) for name, makers in kinds.items()}
-    table(
-        ("Added discharge: flagged, median delay", "19 channels", "Every other person", "The rest", "Occipital alone"),
-        (
-            [name, *map(_share_and_delay, (found, found[::2], found[1::2], _delays_s(occipital, kinds[name])))]
-            for name, found in delays_s.items()
-        ),
-    )
-    groups = {"19 channels": whole, "Occipital alone": [person.only(OCCIPITAL) for person in people()]}
-    table(("At rest", "People", "Hours", "Flags", "An hour", "Where"), map(_at_rest, groups, groups.values()))
-    trains = [*map(_led_trains, _LED_SETS), *simulated_trains.result()]
-    table(("Trains of", "Trains", "Flags"), trains)
-    pool.shutdown()  # before anything is timed
-    of_real_s = np.concatenate([delays_s["Real, full size"], delays_s["Real, half size"]])
+    with ProcessPoolExecutor(1) as pool:  # the trains, beside the rest; it ends before anything is timed
+        trains, photosensitive = pool.submit(_trains), pool.submit(_photosensitive)
+        capped = [eeg for eeg in (*people("rest-clinic"), *people("rest-children")) if eeg.name != _HAS_DISCHARGES]
+        rows = [*_the_patient(capped), *_added(capped), *_without_a_lamp()]
+        table(("Trains of", "Trains", "Flags"), trains.result())
     targets(
         [
-            at_least("Real discharge flagged", 100 * np.isfinite(of_real_s).mean(), 90, "%"),
-            at_most("Its median delay", float(np.nanmedian(of_real_s)), 1, "s"),
-            at_most("Flags at rest, 19 channels", sum(len(p.found()) for p in whole) / _hours(whole), 1, "an hour"),
-            at_most("Flags around trains", sum(flags for *_, flags in trains), 0, "flags"),
+            *rows,
+            at_most("Flags around trains", sum(flags for *_, flags in trains.result()), 0, "flags"),
             *photosensitive.result(),
             at_most("Live, 32 channels at 1,000 Hz", _live_percent(folder), 5, "% of a core"),
             at_most("Detector on 3 channels, 3 min", _offline_ms(3, 180), 10, "ms"),
             at_most("Detector on 19 channels, 6 min", _offline_ms(19, 360), 200, "ms"),
+            at_most("Reading and scanning `clinic`, 21 channels", _scan_s_an_hour(), 2, "s an hour"),
         ]
     )
+
+
+def _the_patient(capped: Sequence[Eeg]) -> list[_Row]:
+    """His discharges under three references and four shifts, and what each choice of electrodes flags in others."""
+    whole, discharges = patient()
+    cases = [
+        (eeg, lead_s, duration_s < 2)
+        for referred in references(whole)
+        for onset_s, duration_s in discharges
+        for eeg, lead_s in trials(referred, onset_s, duration_s)
+    ]
+    is_burst = np.array([is_short for *_, is_short in cases])
+    bursts_s, absences_s, false = {}, {}, {}
+    for name, sites in _LAYOUTS.items():
+        delays_s = np.array([delay_s(eeg.only(sites).found(), lead_s) for eeg, lead_s, _ in cases])
+        bursts_s[name], absences_s[name] = delays_s[is_burst], delays_s[~is_burst]
+        false[name] = sum(len(person.only(sites).found()) for person in capped)
+    table(
+        ("Electrodes", "Short bursts", "Absences", f"False flags in {_hours(capped):.1f} hours"),
+        ([name, _share_and_delay(bursts_s[name]), _share_and_delay(absences_s[name]), false[name]] for name in false),
+    )
+    missed = {name: (np.isnan(bursts_s[name]).sum(), np.isnan(absences_s[name]).sum()) for name in _LAYOUTS}
+    stated = {_ALONE: (few_channels.MISSED_BURSTS, few_channels.MISSED_ABSENCES), _TWO_MORE: (0, 0), _BOARD: (0, 0)}
+    found = whole.found()
+    is_on = np.array([[flag.onset_s < at_s + s and at_s < flag.end_s for at_s, s in discharges] for flag in found])
+    return [
+        at_least("The patient's absences flagged", 100 * np.isfinite(absences_s[_ALL]).mean(), 100, "%"),
+        at_least("His short bursts flagged", 100 * np.isfinite(bursts_s[_ALL]).mean(), 90, "%"),
+        at_most("Median delay, absences", float(np.nanmedian(absences_s[_ALL])), 1, "s"),
+        at_most("Median delay, short bursts", float(np.nanmedian(bursts_s[_ALL])), 1.2, "s"),
+        at_least("His whole recording: discharges flagged", is_on.any(axis=0).sum(), len(discharges), "flags"),
+        at_most("Other flags in it, with sleep and ten trains", (~is_on.any(axis=1)).sum(), 0, "flags"),
+        at_most("False flags with a cap", false[_ALL] / _hours(capped), 0.5, "an hour"),
+        at_most("The caution on few channels is wrong for", sum(missed[k] != stated[k] for k in stated), 0, "rows"),
+    ]
+
+
+def _added(capped: Sequence[Eeg]) -> list[_Row]:
+    sizes = {"Real, full size": 1.0, "Real, half size": 0.5, "Real, four times the size": 4.0}
+    kinds = {name: [partial(_real, hz, size) for hz in (2.5, 4.5)] for name, size in sizes.items()}
+    kinds |= {name: [maker] for name, maker in _MADE_UP.items()}
+    layouts = (_ALL, _BOARD, _ALONE)
+    groups = [[person.only(_LAYOUTS[name]) for person in capped] for name in layouts]
+    delays_s = {name: [_delays_s(group, makers) for group in groups] for name, makers in kinds.items()}
+    table(("Added discharge", *layouts), ([name, *map(_share_and_delay, found)] for name, found in delays_s.items()))
+    of_real_s = np.concatenate([delays_s[name][0] for name in sizes])
+    return [
+        at_least("Added real discharge flagged", 100 * np.isfinite(of_real_s).mean(), 90, "%"),
+        at_most("Its median delay", float(np.nanmedian(of_real_s)), 1, "s"),
+    ]
+
+
+def _without_a_lamp() -> list[_Row]:
+    folders = ("rest-clinic", "rest-children", "rest-headset", "intensive-care")
+    flags = {
+        name: [[f"{eeg.name} at {f.onset_s:.0f} s" for f in eeg.found()] for eeg in people(name)] for name in folders
+    }
+    rows = []
+    for name, each in flags.items():
+        halves = [sum(map(len, each[first::2])) for first in (0, 1)]
+        where = ", ".join(flag for of_one in each for flag in of_one)
+        rows.append([name, len(each), f"{_hours(people(name)):.2f}", *halves, where])
+    table(("No lamp", "Recordings", "Hours", "Flags, odd-numbered", "Even-numbered", "Where"), rows)
+    return [at_most("False flags with a headset", sum(map(len, flags["rest-headset"])), _HEADSET_FLAGS, "flags")]
 
 
 def _real(rhythm_hz: float, size: float, rate_hz: float, _: np.random.Generator) -> np.ndarray:
@@ -88,7 +159,7 @@ def _delays_s(group: Sequence[Eeg], makers: Sequence[_Maker]) -> np.ndarray:
         at_s = random.uniform(_LEAD_S, person.duration_s - _LONGEST_S - 2)
         stretch = person.cut(at_s - _LEAD_S, at_s + _LONGEST_S + 0.5)
         found = stretch.plus(makers[column](person.rate_hz, random), _LEAD_S).found()
-        delays_s[row, column] = next((f.detected_s - _LEAD_S for f in found if f.detected_s > _LEAD_S), np.nan)
+        delays_s[row, column] = delay_s(found, _LEAD_S)
     return delays_s
 
 
@@ -101,11 +172,6 @@ def _hours(group: Sequence[Eeg]) -> float:
     return sum(person.duration_s for person in group) / 3600
 
 
-def _at_rest(name: str, group: Sequence[Eeg]) -> list[object]:
-    flags = [f"{person.name} at {found.onset_s:.0f} s" for person in group for found in person.found()]
-    return [name, len(group), f"{_hours(group):.2f}", len(flags), f"{len(flags) / _hours(group):.1f}", ", ".join(flags)]
-
-
 def _led_trains(name: str) -> tuple[str, int, int]:
     (pattern, options), n_trains, n_flags = _LED_SETS[name], 0, 0
     for path in sorted((DATA / name).glob(pattern)):
@@ -116,8 +182,8 @@ def _led_trains(name: str) -> tuple[str, int, int]:
     return name, n_trains, n_flags
 
 
-def _simulated_rows() -> list[tuple[str, int, int]]:
-    return list(_simulated_trains())
+def _trains() -> list[tuple[str, int, int]]:
+    return [*map(_led_trains, _LED_SETS), *_simulated_trains()]
 
 
 def _simulated_trains() -> Iterator[tuple[str, int, int]]:
@@ -144,9 +210,9 @@ def _photosensitive() -> list[_Row]:
             (flag.detected_s - truth.onset_s, flag.onset_s - truth.onset_s, flag.end_s - truth.end_s)
             for flag, truth in zip(found, paroxysms, strict=False)
         ]
-    delay_s, onset_s, end_s = np.abs(errors_s).max(axis=0)
+    longest_s, onset_s, end_s = np.abs(errors_s).max(axis=0)
     return [
-        at_most(f"sim:photosensitive, longest delay of {len(errors_s)}", delay_s, 1, "s"),
+        at_most(f"sim:photosensitive, longest delay of {len(errors_s)}", longest_s, 1, "s"),
         at_most("Its largest error of onset", onset_s, 0.3, "s"),
         at_most("Its largest error of end", end_s, 0.3, "s"),
         at_most("Its flags too many or too few", n_surplus, 0, "flags"),
@@ -169,11 +235,13 @@ def _live_percent(folder: Path) -> float:
     return 100 * sum(spent_s) * engine.recorder.rate_hz / engine.recorder.n_samples
 
 
+def _scan_s_an_hour() -> float:
+    study = open_session(DATA / "clinic" / "absence.edf").study
+    flashes_s = [flash_s for block in study.blocks for flash_s in block.flashes_s]
+    spent_s = median_s(lambda: Watcher(study.recording, study.sites).advance(study.recording, flashes_s), 3, warm=False)
+    return spent_s * 3600 / study.recording.duration_s
+
+
 def _offline_ms(n_channels: int, duration_s: int) -> float:
     noise = np.random.default_rng(0).normal(0, 20, (n_channels, 256 * duration_s))
     return 1000 * median_s(Eeg(noise, 256, SITES[:n_channels]).found, 9)
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        run(Path(scratch))

@@ -7,17 +7,19 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .arrays import Bools, Floats
+from .scalp import Scalp, relief
 from .spike_wave import Rhythm, Shapes, Thinner
 
 _STEP_S = 0.125
 _LEARN_EVERY, _REMEMBER_EVERY, _REMEMBERED, _FEWEST_REMEMBERED = 16, 4, 60, 4  # windows
 _ASSUMED_REST_UV = (15.0, 8.0)  # slow and fast, until the person's own is known
 _SMALLEST_SLOW_UV = 12.0
-_SHARE_OF_ALL, _SHARE_OF_POSTERIOR = 0.4, 0.7
 _FASTEST_SLOW_DRIVING_HZ, _LARGEST_DRIVING_UV = 8.0, 50.0
 _OVER_AFTER_S = 0.75
 _LONGEST_LEAD_S = 2.0
-_POSTERIOR = ("O", "P", "I", "T5", "T6")
+_LARGEST_DRIFT = 2.0  # energy below the slow band, over that in it
+_BURST_SHARPNESS, _BURST_SYMMETRY, _BURST_RELIEF = (0.25, 0.9), 0.3, 0.1
+_LARGEST_BURST_UV = 700.0  # RMS, so waves of 2 mV. What is larger still has to show a rhythm.
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class _Bar:
 
 _REGULAR = _Bar(slow=2.5, fast=1.8, waves=0.6, spikes=0.35)
 _IRREGULAR = _Bar(slow=2.5, fast=2.0, waves=0.35, spikes=0.1, windows=4)
+_BURST = _Bar(slow=3.0, fast=3.0, waves=0.2, spikes=-1.0, windows=2)
 _GOING_ON = _Bar(slow=2.0, fast=1.4, waves=0.3, spikes=-1.0)
 
 
@@ -72,7 +75,7 @@ class DischargeDetector:
     def __init__(self, rate_hz: float, sites: Sequence[str], *, in_microvolts: bool = True) -> None:
         self.found: list[Found] = []
         self._in_microvolts = in_microvolts
-        self._posterior = np.array([site.upper().startswith(_POSTERIOR) for site in sites], bool)
+        self._scalp = Scalp(sites)
         self._thinner = Thinner(rate_hz, len(sites))
         self._shapes = Shapes(self._thinner.rate_hz)
         self._step = max(1, round(_STEP_S * self._thinner.rate_hz))
@@ -81,7 +84,7 @@ class DischargeDetector:
         self._resting = _RestingLevel(len(sites), in_microvolts)
         self._kept = np.empty((len(sites), 0))
         self._number = 0  # of the next window
-        self._in_a_row = dict.fromkeys((_REGULAR, _IRREGULAR), 0)
+        self._in_a_row = dict.fromkeys((_REGULAR, _IRREGULAR, _BURST), 0)
         self._stir_s: float | None = None  # when the present run of large windows began
         self._last_seen_s = 0.0
 
@@ -105,7 +108,7 @@ class DischargeDetector:
 
     def _follow(self, windows: Floats, sizes: Floats, flashes_s: Floats) -> None:
         """Windows that share one resting level. Few are large enough for their shape to be worth a look."""
-        stirred = self._is_widespread(self._are_large(sizes, _GOING_ON), np.isfinite(sizes[0]))
+        stirred = self._scalp.is_widespread(self._are_large(sizes, _GOING_ON), np.isfinite(sizes[0]))
         for index, is_stirred in enumerate(stirred.tolist()):
             if is_stirred:
                 self._judge(windows[:, index], sizes[..., index : index + 1], flashes_s)
@@ -131,24 +134,22 @@ class DischargeDetector:
         smallest = _SMALLEST_SLOW_UV if self._in_microvolts else 0.0
         return (sizes[0] > np.maximum(bar.slow * slow, smallest)) & (sizes[1] > bar.fast * fast)
 
-    def _is_widespread(self, counting: Bools, working: Bools) -> Bools:
-        """For each window: over much of the head, or over most of the back of it."""
-        count, back = counting.sum(axis=0), counting[self._posterior].sum(axis=0)
-        n_working, n_back = working.sum(axis=0), working[self._posterior].sum(axis=0)
-        over_all = (count >= _SHARE_OF_ALL * n_working) & (count >= np.clip(n_working, 1, 2))
-        return over_all | (back >= np.maximum(3, _SHARE_OF_POSTERIOR * n_back))
-
     def _judge(self, window: Floats, sizes: Floats, flashes_s: Floats) -> None:
         large = self._are_large(sizes, _GOING_ON)[:, 0]
+        if self._stir_s is None:
+            self._stir_s = self._start_s + self._shapes.extent_s(window[large])[0]
+        if not self._is_going_on:
+            large &= self._scalp.clear_of_blinks(sizes[0, :, 0])
+        if not (bars := self._open_bars(window, sizes, large)):
+            self._in_a_row = dict.fromkeys(self._in_a_row, 0)
+            return
         rhythm = self._shapes.rhythm(window[large])
         waves = np.zeros((len(window), 1))
         waves[large, 0] = rhythm.waves
-        if self._stir_s is None:
-            self._stir_s = self._start_s + self._shapes.extent_s(window[large])[0]
 
         def rows_reaching(bar: _Bar) -> list[int]:
             counting = self._are_large(sizes, bar) & (waves > bar.waves)
-            if rhythm.spikes < bar.spikes or not self._is_widespread(counting, np.isfinite(sizes[0]))[0]:
+            if rhythm.spikes < bar.spikes or not self._scalp.is_widespread(counting, np.isfinite(sizes[0]))[0]:
                 return []
             is_driving = self._may_be_driving(rhythm, counting[:, 0], sizes[0, :, 0], flashes_s)
             return [] if is_driving else np.flatnonzero(counting).tolist()
@@ -158,11 +159,33 @@ class DischargeDetector:
                 self._extend(window[rows])
             return
         for bar, count in self._in_a_row.items():
-            rows = rows_reaching(bar)
+            rows = rows_reaching(bar) if bar in bars else []
             self._in_a_row[bar] = count + 1 if rows else 0
             if self._in_a_row[bar] >= bar.windows:
                 self._begin(window, rows, self._stir_s)
                 return
+
+    def _open_bars(self, window: Floats, sizes: Floats, large: Bools) -> list[_Bar]:
+        """The less of a rhythm a bar asks for, the less like an artefact the window has to be in other ways."""
+        if self._is_going_on:
+            return [_GOING_ON]
+        large_enough = large[:, None] & self._are_large(sizes, _REGULAR)  # no bar asks for less
+        if not self._scalp.is_widespread(large_enough, np.isfinite(sizes[0]))[0]:
+            return []
+        below, traces = self._shapes.spectra(window)
+        unlikeness = relief(traces[large])
+        if self._scalp.is_the_reference(large, unlikeness):
+            return []
+        slow, fast = np.sum(sizes[:, large, 0] ** 2, axis=1)
+        if np.sum(below[large] ** 2) / self._shapes.length > _LARGEST_DRIFT * slow:
+            return [_REGULAR]
+        may_be_burst = (
+            _BURST_SHARPNESS[0] < np.sqrt(fast / slow) < _BURST_SHARPNESS[1]
+            and not (self._in_microvolts and np.nanmax(sizes[0]) > _LARGEST_BURST_UV)
+            and unlikeness > _BURST_RELIEF
+            and self._scalp.symmetry(traces, np.isfinite(sizes[0, :, 0])) > _BURST_SYMMETRY
+        )
+        return [_REGULAR, _IRREGULAR, _BURST] if may_be_burst else [_REGULAR, _IRREGULAR]
 
     def _may_be_driving(self, rhythm: Rhythm, counting: Bools, slow: Floats, flashes_s: Floats) -> bool:
         """Slow driving is periodic and sharp too, but keeps time with the flashes, is posterior, and is smaller."""
@@ -170,7 +193,8 @@ class DischargeDetector:
         if len(lately_s) < 2 or (apart_s := float(np.median(np.diff(lately_s)))) < 1 / _FASTEST_SLOW_DRIVING_HZ:
             return False
         keeps_time = abs(rhythm.period_s - apart_s * round(rhythm.period_s / apart_s)) < 0.03
-        is_posterior = 2 * counting[~self._posterior].sum() <= np.isfinite(slow[~self._posterior]).sum()
+        elsewhere = ~self._scalp.posterior
+        is_posterior = 2 * counting[elsewhere].sum() <= np.isfinite(slow[elsewhere]).sum()
         is_huge = self._in_microvolts and slow[counting].max() > _LARGEST_DRIVING_UV
         return bool(keeps_time and is_posterior and not is_huge)
 

@@ -12,6 +12,7 @@ _LOWEST_RATE_HZ = 62.0
 _CUT_OFF_HZ, _FILTER_S = 27.0, 0.125
 _SLOW_HZ, _FAST_HZ = (2.0, 6.5), (9.0, 28.0)
 _PERIODS_S = (0.16, 0.44)
+_PADDED = 256  # at least twice the longest window
 
 
 class Thinner:
@@ -60,15 +61,22 @@ class Shapes:
         self.length, self._rate_hz = round(rate_hz), rate_hz
         # Cosine number k of a window of one second has k / 2 Hz.
         self._slow, self._fast = (slice(round(2 * low), round(2 * high)) for low, high in (_SLOW_HZ, _FAST_HZ))
+        # A product with these is several times quicker than a transform, whose length may be a prime.
+        self._cosines = np.ascontiguousarray(fft.dct(np.eye(self.length), norm="ortho")[:, : self._fast.stop])
         self._lags = np.arange(round(_PERIODS_S[0] * rate_hz), round(_PERIODS_S[1] * rate_hz) + 1)
 
     def sizes(self, windows: Floats) -> Floats:
         """The RMS of the slow and of the fast band, along a new first axis; NaN where a trace is flat."""
-        cosines = fft.dct(windows, norm="ortho")
+        cosines = np.ascontiguousarray(windows) @ self._cosines
         bands = (cosines[..., self._slow], cosines[..., self._fast])
         sizes = np.sqrt(np.array([np.einsum("...k,...k->...", band, band) for band in bands]) / self.length)
         sizes[:, sizes[1] <= 1e-12 * np.abs(cosines[..., 0])] = np.nan
         return sizes
+
+    def spectra(self, window: Floats) -> tuple[Floats, Floats]:
+        """Each channel's cosines below the slow band, and from there to the top of the fast band."""
+        cosines = detrend(window) @ self._cosines
+        return cosines[:, : self._slow.start], cosines[:, self._slow.start :]
 
     def rhythm(self, window: Floats) -> Rhythm:
         """At the one period that suits these channels best. Each has the same say, whatever its size."""
@@ -91,7 +99,7 @@ class Shapes:
 
     def _likeness(self, traces: Floats) -> Floats:
         """(traces, lags). Unlike a correlation, it is 1 only if the two stretches are also of one size."""
-        products = fft.irfft(np.abs(fft.rfft(traces, 2 * self.length)) ** 2)[:, self._lags]
+        products = fft.irfft(np.abs(fft.rfft(traces, _PADDED)) ** 2)[:, self._lags]
         energy = np.cumsum(traces**2, axis=1)
         both = energy[:, self.length - 1 - self._lags] + energy[:, -1:] - energy[:, self._lags - 1]
         return 2 * products / np.maximum(both, np.finfo(float).tiny)

@@ -9,7 +9,7 @@ from photic.drivers.channels import Channel
 from photic.drivers.files.recording import Recording
 from photic.dsp.discharges import DischargeDetector
 from tests.support import signals
-from tests.support.discharges import GENERALISED, POSTERIOR, SITES, Eeg, absence, made_up, people, simulated
+from tests.support.discharges import GENERALISED, POSTERIOR, SITES, Eeg, absence, made_up, patient, people, simulated
 
 
 @cache
@@ -108,6 +108,45 @@ def test_slow_waves_without_spikes_blinks_and_muscle_are_not_flagged():
         assert background().plus(artefact, 15).found() == []
 
 
+def blinks(uv=400):
+    """Three a second, and quick enough to hold fast activity."""
+    field = np.array([1 if site.startswith("Fp") else 0.45 if site.startswith("F") else 0.15 for site in SITES])
+    field[[SITES.index(site) for site in ("O1", "O2", "P3", "P4", "Pz", "P7", "P8")]] = 0.01
+    return made_up(256, np.random.default_rng(2), field=field, wave_uv=uv)
+
+
+def test_rapid_blinks_are_not_flagged_and_hide_no_discharge():
+    assert background().plus(blinks(), 15).found() == []
+    assert_one_flag(with_discharge(background().plus(blinks(), 15)).found())
+
+
+def test_a_frontal_discharge_is_no_blink_where_no_channel_could_tell():
+    eeg = background().plus(blinks(), 15)
+    assert_one_flag(eeg.only(("Fp1", "Fp2", "O1", "O2")).found())
+
+
+def test_one_trace_from_front_to_back_is_the_reference_but_not_at_the_back_alone():
+    eeg = with_discharge(field=np.ones(19), wave_uv=400)
+    assert eeg.found() == []
+    assert_one_flag(eeg.only(("O1", "O2", "P3", "P4", "Pz")).found())
+
+
+def test_a_discharge_of_millivolts_is_flagged():
+    assert_one_flag(with_discharge(wave_uv=3000).found())
+
+
+def test_the_patients_short_bursts_in_small_chunks_and_in_one(data):
+    whole, discharges = patient()
+    eeg = whole.cut(600, 870)
+    found = eeg.found()
+    assert [600 + flag.onset_s for flag in found] == pytest.approx([at_s for at_s, _ in discharges[:5]], abs=0.3)
+    assert all(flag.detected_s - flag.onset_s < 1 for flag in found)
+    detector = DischargeDetector(eeg.rate_hz, eeg.sites)
+    for chunk in np.array_split(eeg.samples, 2500, axis=1):
+        detector.push(chunk)
+    assert detector.found == found
+
+
 def test_sharp_posterior_waves_are_driving_only_if_small_and_in_time_with_the_flashes():
     flashes_s = tuple(15 + np.arange(12) / 4)
     small, large = (with_discharge(rhythms_hz=(4, 4), field=POSTERIOR, wave_uv=uv) for uv in (100, 300))
@@ -132,7 +171,7 @@ def test_the_real_discharge_without_any_background(data):
 
 
 def test_the_real_discharge_at_half_size_in_other_people(data):
-    whole = [person.cut(20, 45) for person in people() if len(person.sites) == 19]
+    whole = [person.cut(20, 45) for person in people("rest-children")]
     assert not any(eeg.found() for eeg in whole)
     added = [eeg.plus(absence(eeg.rate_hz, 2.5 + n % 6 / 2) / 2, 15).found() for n, eeg in enumerate(whole)]
     delays_s = [found[0].detected_s - 15 for found in added if found]

@@ -52,18 +52,47 @@ class Eeg:
         return detector.found
 
 
+def _read(path):
+    recording = read_edf(path)
+    picks = {_NEW_NAMES.get(site, site): pick for site, pick in match_sites(recording.channels, {}).items()}
+    samples = recording.read(list(picks.values()), 0, recording.n_samples)
+    return Eeg(samples, recording.rate_hz, tuple(picks), name=path.stem)
+
+
 @cache
-def people():
-    """Everyone of rest-children and rest, at those of the 19 sites that the file has."""
-    everyone = []
-    for path in sorted(DATA.glob("rest*/*.edf")):
-        if not path.with_stem(f"{path.stem}-all-channels").exists():
-            recording = read_edf(path)
-            named = {_NEW_NAMES.get(site, site): pick for site, pick in match_sites(recording.channels, {}).items()}
-            picks = {site: pick for site, pick in named.items() if site in SITES}
-            samples = recording.read(list(picks.values()), 0, recording.n_samples)
-            everyone.append(Eeg(samples, recording.rate_hz, tuple(picks), name=path.stem))
-    return everyone
+def people(folder):
+    """Every recording of that public set, with all its channels of known site."""
+    return [_read(path) for path in sorted((DATA / folder).glob("*.edf"))]
+
+
+def patient():
+    """The clinic's routine EEG with its flashes, and the (onset, duration) of each of its discharges in s."""
+    (eeg,) = people("clinic")
+    trains = np.loadtxt(DATA / "clinic" / "true_trains.tsv", skiprows=1)
+    flashes_s = np.concatenate([onset_s + np.arange(0, length_s, 1 / hz) for onset_s, length_s, hz in trains])
+    rows = [line.split("\t") for line in (DATA / "clinic" / "labels.tsv").read_text().splitlines()]
+    discharges = [(float(row[1]), float(row[2])) for row in rows if row[3] == "generalised spike-wave"]
+    return replace(eeg, flashes_s=tuple(flashes_s)), discharges
+
+
+def references(eeg):
+    """The patient's 19 sites as recorded, against the linked ears, and against their own average."""
+    scalp, recording = eeg.only(SITES), read_edf(DATA / "clinic" / "absence.edf")
+    picks = [pick for pick, channel in enumerate(recording.channels) if channel.label in ("EEG A1", "EEG A2")]
+    ears = recording.read(picks, 0, recording.n_samples)
+    levels = {"as recorded": 0, "ears": ears.mean(axis=0), "average": scalp.samples.mean(axis=0)}
+    return [replace(scalp, samples=scalp.samples - level, name=name) for name, level in levels.items()]
+
+
+def trials(eeg, onset_s, duration_s):
+    """A discharge after 40 s of its own background, at four shifts of the windows, each with its onset."""
+    for lead_s in 40 + np.arange(4) / 32:
+        yield eeg.cut(onset_s - lead_s, onset_s + duration_s + 1.5), lead_s
+
+
+def delay_s(found, onset_s):
+    """Of the first flag after the onset; NaN for a miss."""
+    return next((flag.detected_s - onset_s for flag in found if flag.detected_s > onset_s), np.nan)
 
 
 @cache
