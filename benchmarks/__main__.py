@@ -21,7 +21,7 @@ SECTIONS = (
     "cohort",
     "validation",
 )
-PARTS = ("verdicts", "origin")  # of `validation`, which can be run alone
+PARTS = ("verdicts", "origin", "discharges")  # of `validation`, which can be run alone
 _HERE = "--here"
 
 

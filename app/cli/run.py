@@ -53,7 +53,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from ..analysis.watching import few_channels_caution
     from ..live.devices import is_simulated, is_simulated_eeg
     from ..live.engine import Engine
     from ..live.rig import prepare
@@ -61,6 +60,7 @@ def execute(options: argparse.Namespace) -> int:
     from ..store.folder import open_session
     from ..store.recorder import UnsavedError
     from ..store.schema import REPORT_FILE
+    from ..words.few_channels import few_channels_advice
     from ..words.terminal import summary
 
     if notice := settings.take_notice():
@@ -72,7 +72,7 @@ def execute(options: argparse.Namespace) -> int:
     if is_simulated_eeg(setup.source.spec) and not is_simulated(setup.lamp):
         common.warn([_BENCH_TEST])
     common.warn(engine.info.warnings)
-    if setup.watch != "off" and (caution := few_channels_caution(engine.n_watched)):
+    if setup.watch != "off" and (caution := few_channels_advice(engine.n_watched)):
         common.warn([caution])
     if options.channels:
         settings.remember_channels(options.source, options.channels)

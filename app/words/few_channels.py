@@ -8,11 +8,18 @@ MISSED_BURSTS, MISSED_ABSENCES = 43, 5  # with O1 and O2 alone
 ADDED = ("F3", "F4", "Fz", "Fp1", "Fp2")  # with the first two, or with all, none is missed
 
 
-def few_channels_caution(n_channels: int) -> str | None:
+def few_channels_notice(n_channels: int) -> str | None:
+    """Short enough for one line above the traces."""
     if n_channels >= FEW_CHANNELS:
         return None
+    return f"The watch for discharges has only {counted(n_channels, 'EEG channel')} of known site, so it may miss more."
+
+
+def few_channels_caution(n_channels: int) -> str | None:
+    if not (notice := few_channels_notice(n_channels)):
+        return None
     return (
-        f"The watch for discharges has only {counted(n_channels, 'EEG channel')} of known site. "
+        f"{notice} "
         f"With O1 and O2 alone it missed {MISSED_BURSTS} of {N_BURSTS} trials of one patient's short bursts, "
         f"and {MISSED_ABSENCES} of {N_ABSENCES} of his absences."
     )

@@ -8,9 +8,9 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from ....protocols.model import PlannedBlock
 from ...analysis.results import WatchMode
-from ...analysis.watching import few_channels_caution
 from ...live.progress import Progress
 from ...quantities import clock
+from ...words.few_channels import few_channels_notice
 from ..widgets import theme
 from ..widgets.builders import button, column, label, row
 from ..widgets.protocol_timeline import Outcome, Timeline, elapsed_s
@@ -66,7 +66,7 @@ class LiveHeader(QWidget):
         self.show_cautions(())
 
     def show_watch(self, mode: WatchMode, n_sites: int) -> None:
-        caution = None if mode == "off" else few_channels_caution(n_sites)
+        caution = None if mode == "off" else few_channels_notice(n_sites)
         self.watch.setText(f"{_WATCH_MODES[mode]} {caution or ''}".strip())
         if caution or mode != "stop":
             self.watch.setStyleSheet(f"color: {theme.ORANGE}")

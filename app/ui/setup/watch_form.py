@@ -6,6 +6,7 @@ from PyQt5.QtWidgets import QGroupBox
 
 from ...analysis.results import WatchMode
 from ...store import settings
+from ...words.few_channels import few_channels_advice
 from ..widgets.builders import STRETCH, button, choice, column, label, row
 from ..widgets.sounds import Sound, Sounds
 
@@ -41,11 +42,7 @@ class WatchForm(QGroupBox):
         self._explain()
 
     def _explain(self) -> None:
-        caution = None
-        if self._n_sites is not None and self.mode != "off":
-            from ...analysis.watching import few_channels_caution  # the window's start does not wait for the analysis
-
-            caution = few_channels_caution(self._n_sites)
+        caution = None if self._n_sites is None or self.mode == "off" else few_channels_advice(self._n_sites)
         self.remark.setText(f"{caution or ''} {_MEANINGS[self.mode]}".strip())
         self.remark.setProperty("role", "problem" if caution or self.mode != "stop" else "muted")
         if style := self.remark.style():

@@ -113,9 +113,10 @@ def test_a_run_warns_unless_told_to_stop_and_the_results_have_the_flag_either_wa
     assert (again.onset_s, again.detected_s) == pytest.approx((flag["onset_s"], flag["detected_s"]), abs=0.13)
 
 
-def test_a_run_with_few_channels_says_that_the_watch_is_of_little_use(cli, tmp_path):
+def test_a_run_with_few_channels_says_what_the_watch_misses_and_what_to_add(cli, tmp_path):
     devices = ("--source", "sim:typical,channels=3", "--lamp", "sim", "--speed", "max")
-    assert "only 3 EEG channels" in cli("run", protocol_file(tmp_path, train_s=1), *devices)[2]
+    said = " ".join(cli("run", protocol_file(tmp_path, train_s=1), *devices)[2].split())
+    assert "only 3 EEG channels" in said and "missed 43 of 60" in said and "F3 and F4 added" in said
 
 
 def test_each_eye_condition_gets_its_own_range_and_closure_comes_with_the_first_flash(tmp_path):
