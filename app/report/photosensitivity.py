@@ -9,7 +9,7 @@ from ..store.folder import Session
 from ..words import photosensitivity
 from ..words.file_annotations import chief_annotations, every_annotation, remarks_near, seizure_notes
 from ..words.photosensitivity import Finding
-from ..words.whole_recording import away_flags, counts_line, where_away
+from ..words.whole_recording import away_flags, counts_line
 from .figures.eeg_figure import Marked, draw_eeg, strips
 from .figures.rates_chart import draw_rates, outcomes
 
@@ -74,8 +74,8 @@ def photosensitivity_pages(session: Session, results: Results, folder: Path) -> 
         page = len(pages) if marked else None
         entry = Entry(headline=finding.headline, description=finding.description, facts=finding.facts, page=page)
         if marked:
-            caption = draw_eeg(folder / f"eeg{page}.png", session.unreviewed, marked)
-            pages.append(EegPage(entry=entry, figure=f"eeg{page}.png", caption=caption + _about_file(session, marked)))
+            caption = draw_eeg(folder / f"eeg{page}.svg", session.unreviewed, marked)
+            pages.append(EegPage(entry=entry, figure=f"eeg{page}.svg", caption=caption + _about_file(session, marked)))
         return entry
 
     def flag_entry(number: int, flag: Discharge) -> Entry:
@@ -134,7 +134,7 @@ def _in_short(flags: Mapping[int, Discharge], entries: Mapping[int, Entry]) -> l
         decision = "" if flag.decision == "open" else f", {flag.decision}"
         headline = f"flag {number} at {flag.onset_s:.1f} s for {length}{decision}"
         entry = Entry(headline=headline, description="", facts="", page=entries[number]["page"])
-        groups.setdefault(where_away(flag).capitalize(), []).append(entry)
+        groups.setdefault("In hyperventilation" if flag.during == "hyperventilation" else "Elsewhere", []).append(entry)
     return [AwayFlags(name=name, entries=group) for name, group in groups.items()]
 
 
@@ -173,6 +173,7 @@ def _flag_remarks(course: Course, n_further: int, n_listed: int) -> list[str]:
         sentences.append("An undecided flag needs a person to read its EEG and confirm or dismiss it.")
     if away_flags(course):
         sentences.append("Flags away from the lamp get no flash rate and no part in a sensitive range.")
+    sentences.append("A flag's length and sites are the watch's, and may not be the discharge's.")
     if n_further > 0:
         sentences.append(f"Under “Further flags”: {n_further} more.")
     if (n_undrawn := n_listed - MOST_FLAG_PAGES) > 0:

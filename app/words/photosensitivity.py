@@ -162,7 +162,8 @@ def _eyes(condition: str | None, time_s: float, eye_changes: EyeChanges) -> str:
 def _sites(sites: Sequence[str]) -> str:
     if not sites:
         return ""
-    return f" at {', '.join(sites)}" if len(sites) <= _MOST_SITES_NAMED else f" at {len(sites)} sites"
+    where = ", ".join(sites) if len(sites) <= _MOST_SITES_NAMED else f"{len(sites)} sites"
+    return f", first at {where}"  # it may spread, or be wider than what set the watch off
 
 
 def _ppr_rate(ppr: Ppr) -> str:

@@ -24,7 +24,10 @@ def watch_statement(results: Results) -> str:
         why = "This is an outside file." if course.watch is None else "The watch was off during the session."
         what = f"{why} Photic scanned {channels} for discharges afterwards, {_extent(course)}"
     counts = None if course.discharges else counts_line(course)  # with flags, the counts stand beside them
-    limits = "The watch can miss a discharge and can flag what is none, so it does not replace reading the EEG."
+    limits = (
+        "The watch looks for runs of spike-wave, not for single or focal spikes. It can miss a discharge and can flag "
+        "what is none, so it does not replace reading the EEG."
+    )
     return " ".join(filter(None, [what, counts, few_channels_caution(len(sites)), limits]))
 
 

@@ -1,15 +1,13 @@
 """A page of clinical EEG around a PPR or a flag."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....drivers.files.recording import Recording, Span
 from ....dsp.arrays import Floats, bridge
@@ -17,10 +15,7 @@ from ...analysis.study import Block, Study
 from ...analysis.views import montages
 from ...analysis.views.figure_data import round_up
 from ...analysis.views.montages import Trace
-from .canvas import drawing
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .svg import WIDTH_MM, Panel, Pen, Plot, Sheet, rectangle
 
 _MARGIN_S = 2.0
 _BEFORE_KEY_S = 6.0  # a key is pressed late, so more is shown before it, and as much after
@@ -30,7 +25,10 @@ _LOW_HZ, _HIGH_HZ = 0.5, 70.0
 _RUN_IN_S = 3.0  # for the filters to settle
 _MAINS_SHARE = 0.2  # of a typical trace's power, above which mains would hide the EEG
 _LEAST_SPACING_UV = 70.0
-_HEIGHT_IN, _TALLEST_TRACE_IN, _ABOVE_IN, _BELOW_IN = 8.2, 0.45, 0.08, 0.36
+_HEIGHT_MM, _TALLEST_TRACE_MM = 208.0, 11.5
+_ABOVE_MM, _BELOW_MM, _LEFT_MM, _RIGHT_MM = 2.5, 8.5, 15.5, 12.5
+_NOTCH_QUALITY = 12
+_TRACE = Pen(width_mm=0.16)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +64,7 @@ def strips(marked: Marked, blocks: Sequence[Block], duration_s: float) -> list[S
 
 
 def draw_eeg(path: Path, study: Study, marked: Marked) -> str:
-    """Write a PNG, and return its caption."""
+    """Write an SVG, and return its caption."""
     recording = study.recording
     montage, shown = montages.best_bipolar(recording.channels, study.sites)
     spans = strips(marked, study.blocks, recording.duration_s)
@@ -76,16 +74,19 @@ def draw_eeg(path: Path, study: Study, marked: Marked) -> str:
     spacing, scales = _scales(np.hstack([samples for _, samples in excerpts]), shown, in_microvolts)
     rows = _rows(shown)
     last_eeg_row = max(row for row, trace in zip(rows, shown, strict=True) if not trace.is_ecg)
-    strip_in = min(_HEIGHT_IN / len(spans), _TALLEST_TRACE_IN * (rows[-1] + 3) + _ABOVE_IN + _BELOW_IN)
-    height_in, axes_in = strip_in * len(spans), strip_in - _ABOVE_IN - _BELOW_IN
-    with drawing(path, height_in, grey=True) as figure:
-        for number, (span, (times_s, samples)) in enumerate(zip(spans, excerpts, strict=True), 1):
-            axes = figure.add_axes((0.085, 1 - (number * strip_in - _BELOW_IN) / height_in, 0.845, axes_in / height_in))
-            axes.plot(times_s, (rows[:, None] + samples / scales[:, None]).T, color="black", linewidth=0.45)
-            _frame(axes, span, rows, shown, label_pt=min(6.5, 60 * axes_in / (rows[-1] + 3)))
-            _draw_flashes(axes, study.blocks, span)
-            _draw_mark(axes, marked, span)
-            _draw_calibration(axes, spacing, "µV" if in_microvolts else "file\nunits", last_eeg_row)
+    strip_mm = min(_HEIGHT_MM / len(spans), _TALLEST_TRACE_MM * (rows[-1] + 3) + _ABOVE_MM + _BELOW_MM)
+    sheet = Sheet(round(strip_mm * len(spans), 1))
+    for number, (span, (times_s, samples)) in enumerate(zip(spans, excerpts, strict=True)):
+        top, height = number * strip_mm + _ABOVE_MM, strip_mm - _ABOVE_MM - _BELOW_MM
+        panel = Panel(sheet=sheet, left=_LEFT_MM, top=top, width=WIDTH_MM - _LEFT_MM - _RIGHT_MM, height=height)
+        plot = Plot(panel, span, (-rows[-1] - 1.5, 2))  # a trace lies at minus its row, and negative is up
+        _draw_mark(plot, marked)
+        _frame(plot, rows, shown)
+        for heights in -rows[:, None] - samples / scales[:, None]:
+            plot.line(times_s, heights, _TRACE)
+        _draw_flashes(plot, study.blocks)
+        _draw_calibration(plot, spacing, "µV" if in_microvolts else "file units", last_eeg_row)
+    sheet.save(path)
     return _caption(montage, shown, spans, _filter_words(recording.rate_hz, mains_hz), marked)
 
 
@@ -101,23 +102,38 @@ def _filtered(
     recording: Recording, shown: Sequence[Trace], span: Span, mains_hz: float | None
 ) -> tuple[Floats, Floats]:
     """Times and (traces, n) samples. The filters run forwards only, so nothing appears before it happened."""
-    from scipy import signal  # it takes a second to load, and most reports have no such page
-
     rate_hz = recording.rate_hz
     start_s, raw = recording.read_span(montages.channels_needed(shown), (span[0] - _RUN_IN_S, span[1]))
     if raw.shape[1] == 0:
         return np.array(span, float), np.full((len(shown), 2), np.nan)
     derived = montages.derive(shown, raw)
-    sections = [signal.butter(1, _LOW_HZ, "highpass", fs=rate_hz, output="sos")]
-    if _has_low_pass(rate_hz):
-        sections.append(signal.butter(2, _HIGH_HZ, "lowpass", fs=rate_hz, output="sos"))
-    if mains_hz:
-        sections.append(signal.tf2sos(*signal.iirnotch(mains_hz, 12, fs=rate_hz)))
     filled = bridge(derived)
-    samples = np.where(np.isfinite(derived), signal.sosfilt(np.vstack(sections), filled - filled[:, :1]), np.nan)  # pyright: ignore[reportArgumentType, reportCallIssue]
+    n = 2 ** math.ceil(math.log2(filled.shape[1] + 2 * _RUN_IN_S * rate_hz))  # with room for the filters to ring out
+    spectrum = np.fft.rfft(filled - filled[:, :1], n) * _gains(np.fft.rfftfreq(n, 1 / rate_hz), rate_hz, mains_hz)
+    samples = np.where(np.isfinite(derived), np.fft.irfft(spectrum, n)[:, : filled.shape[1]], np.nan)
     times_s = start_s + np.arange(samples.shape[1]) / rate_hz
     first = min(int(np.searchsorted(times_s, span[0])), len(times_s) - 1)
     return times_s[first:], samples[:, first:]
+
+
+def _gains(freqs_hz: Floats, rate_hz: float, mains_hz: float | None) -> NDArray[np.complex128]:
+    """Of causal Butterworth filters of order 1 and 2 and a notch, by the bilinear transform.
+
+    scipy.signal has the same, but takes longer to load than a dozen pages take to draw.
+    """
+
+    def warped(hz: float) -> float:
+        return math.tan(math.pi * hz / rate_hz)
+
+    s = 1j * np.tan(np.pi * freqs_hz / rate_hz)
+    gains = s / (s + warped(_LOW_HZ))
+    if _has_low_pass(rate_hz):
+        edge = warped(_HIGH_HZ)
+        gains *= edge**2 / (s**2 + math.sqrt(2) * edge * s + edge**2)
+    if mains_hz:
+        square = warped(mains_hz) ** 2
+        gains *= (s**2 + square) / (s**2 + (1 + square) * warped(mains_hz / _NOTCH_QUALITY) * s + square)
+    return gains.astype(np.complex128)
 
 
 def _strong_mains(samples: Floats, rate_hz: float) -> float | None:
@@ -143,42 +159,43 @@ def _rows(shown: Sequence[Trace]) -> Floats:
     return np.cumsum([0.0, *steps])
 
 
-def _frame(axes: Axes, span: Span, rows: Floats, shown: Sequence[Trace], label_pt: float) -> None:
-    # The y axis runs downwards, which puts negative up.
-    axes.set(xlim=span, ylim=(rows[-1] + 1.5, -2))
-    axes.set_yticks([-1.5, *rows], ["Flashes", *(trace.label[:10] for trace in shown)], size=label_pt)
-    seconds = range(int(span[0]), int(span[1]) + 1)
-    axes.set_xticks(seconds, [str(second) for second in seconds], size=6.5)
-    axes.vlines(seconds, -1.2, rows[-1] + 1.5, color="#bbbbbb", linewidth=0.3, zorder=1)
-    axes.set_xlabel("Time in the recording (s)", labelpad=1)
-    axes.tick_params(axis="y", length=0)
+def _frame(plot: Plot, rows: Floats, shown: Sequence[Trace]) -> None:
+    panel, sheet = plot.panel, plot.sheet
+    seconds = range(int(plot.x_limits[0]), int(plot.x_limits[1]) + 1)
+    plot.uprights(seconds, (plot.y_limits[0], 1.2), Pen("#bbbbbb", 0.1))
+    plot.x_axis("", [(second, str(second)) for second in seconds])
+    sheet.text(panel.left + panel.width / 2, panel.bottom + 5.2, "Time in the recording (s)", "middle")
+    sheet.add(f'<g font-size="{min(2.2, 0.9 * (plot.y(0) - plot.y(1))):.2f}">')
+    for row, label in [(-1.5, "Flashes"), *zip(rows, (trace.label[:10] for trace in shown), strict=True)]:
+        sheet.text(panel.left - 1.1, plot.y(-row), label, "end")
+    sheet.add("</g>")
 
 
-def _draw_flashes(axes: Axes, blocks: Sequence[Block], span: Span) -> None:
+def _draw_flashes(plot: Plot, blocks: Sequence[Block]) -> None:
+    from_s, to_s = plot.x_limits
     for block in blocks:
-        if flashes_s := [flash_s for flash_s in block.flashes_s if span[0] <= flash_s <= span[1]]:
-            axes.vlines(flashes_s, -1.7, -1.3, color="black", linewidth=0.5)
-            axes.text(flashes_s[0], -1.75, f"{block.frequency_hz:g} Hz", va="bottom", size=6.5)
+        if flashes_s := [flash_s for flash_s in block.flashes_s if from_s <= flash_s <= to_s]:
+            plot.uprights(flashes_s, (1.3, 1.7), Pen(width_mm=0.18))
+            plot.sheet.text(plot.x(flashes_s[0]), plot.y(1.7) - 1.4, f"{block.frequency_hz:g} Hz")
 
 
-def _draw_mark(axes: Axes, marked: Marked, span: Span) -> None:
-    from_s, to_s = marked.stretch
-    for flagged in marked.flagged:
-        axes.plot(flagged, [axes.get_ylim()[0] - 0.1] * 2, color="#777777", linewidth=2.5, solid_capstyle="butt")
-    if to_s < span[0] or from_s > span[1]:
-        return
-    if to_s > from_s:
-        axes.axvspan(from_s, to_s, color="#eeeeee", linewidth=0, zorder=0)
-    axes.vlines([from_s, to_s], -1.2, axes.get_ylim()[0], color="black", linewidth=0.6, linestyle="--")
-    label = marked.label if to_s > from_s else f"{marked.label}: {marked.moment_label}"
-    axes.text(max(from_s, span[0]) + 0.06, -1.15, label, va="top", size=6.5, weight="bold")
+def _draw_mark(plot: Plot, marked: Marked) -> None:
+    (from_s, to_s), panel, sheet = marked.stretch, plot.panel, plot.sheet
+    if to_s >= plot.x_limits[0] and from_s <= plot.x_limits[1]:
+        sheet.fill(rectangle(plot.x(from_s), panel.top, plot.x(to_s) - plot.x(from_s), panel.height), "#eeeeee")
+        plot.uprights([from_s, to_s], (plot.y_limits[0], 1.2), Pen(width_mm=0.2, dashes="0.8 0.4"))
+        label = marked.label if to_s > from_s else f"{marked.label}: {marked.moment_label}"
+        sheet.text(plot.x(from_s) + 0.8, plot.y(1.15) + 1.3, label, bold=True)
+    for left, right in (map(plot.x, flagged) for flagged in marked.flagged):
+        sheet.fill(rectangle(left, panel.bottom - 1, right - left, 0.9), "#777777")
 
 
-def _draw_calibration(axes: Axes, spacing: float, unit: str, row: float) -> None:
-    size, place = round_up(0.6 * spacing), axes.get_yaxis_transform()
-    top, bottom = row + 0.4 - size / spacing, row + 0.4
-    axes.plot([1.012] * 2, [top, bottom], color="black", solid_capstyle="butt", transform=place, clip_on=False)
-    axes.text(1.02, (top + bottom) / 2, f"{size:g}\n{unit}", va="center", size=6.5, transform=place)
+def _draw_calibration(plot: Plot, spacing: float, unit: str, row: float) -> None:
+    size, x = round_up(0.6 * spacing), plot.panel.right + 2
+    top, bottom = plot.y(size / spacing - row - 0.4), plot.y(-row - 0.4)
+    plot.sheet.stroke(f"M{x:.2f} {top:.2f}V{bottom:.2f}", Pen(width_mm=0.35))
+    for line, words in enumerate([f"{size:g}", *unit.split()]):
+        plot.sheet.text(x + 1.2, (top + bottom) / 2 + 2.6 * (line - 0.5), words)
 
 
 def _filter_words(rate_hz: float, mains_hz: float | None) -> str:

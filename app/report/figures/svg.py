@@ -227,4 +227,4 @@ def _thinned(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
 
 
 def _outline(xs: Floats, ys: Floats) -> str:
-    return "M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in zip(xs.tolist(), ys.tolist(), strict=True))
+    return ("M%.2f %.2f" + "L%.2f %.2f" * (len(xs) - 1)) % tuple(np.column_stack([xs, ys]).ravel().tolist())

@@ -36,6 +36,7 @@ def test_remarks_near_the_trains_and_the_header_reach_the_results_and_the_sessio
         "1951-05-02",
     )
     assert len(session.file_annotations) == 7
+    assert [note.text for note in session.study.course.further_annotations] == ["Asleep"]
 
 
 @pytest.mark.parametrize(("kind", "name"), [("edf", "out.edf"), ("bids", "out"), ("csv", "out")])
