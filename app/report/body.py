@@ -4,7 +4,7 @@ from collections import Counter
 from typing import TypedDict
 
 from ..analysis.results import Results
-from ..analysis.summary import mean_of
+from ..analysis.summary import mean_of, nominal_hz
 from ..quantities import clock
 from ..store.folder import Session
 from ..store.schema import SAFETY_QUESTIONS
@@ -93,7 +93,7 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
     if info.protocol is None:
         return [
             *facts,
-            ("Protocol", f"trains taken from {results.session.evidence}"),
+            ("Protocol", f"{_given(results)}trains taken from {results.session.evidence}"),
             ("Lamp", "not stated in the file"),
         ]
     light = info.protocol.light
@@ -112,6 +112,15 @@ def _facts(session: Session, results: Results) -> list[tuple[str, str]]:
         )
         facts.append(("Safety", f"{'consent given' if screening.consent else 'no consent recorded'}; {answers}"))
     return facts
+
+
+def _given(results: Results) -> str:
+    """An outside file has no protocol to say how much was tested."""
+    if not (rates_hz := [nominal_hz(block.frequency_hz) for block in results.blocks]):
+        return ""
+    span = " to ".join(f"{hz:g}" for hz in sorted({min(rates_hz), max(rates_hz)}))
+    eyes = (photosensitivity.eye_condition(block.eyes or "not stated") for block in results.blocks)
+    return f"{span} Hz, {', '.join(dict.fromkeys(eyes))}; "
 
 
 def _impedances(session: Session) -> str:

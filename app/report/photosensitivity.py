@@ -173,7 +173,7 @@ def _flag_remarks(course: Course, n_further: int, n_listed: int) -> list[str]:
         sentences.append("An undecided flag needs a person to read its EEG and confirm or dismiss it.")
     if away_flags(course):
         sentences.append("Flags away from the lamp get no flash rate and no part in a sensitive range.")
-    sentences.append("A flag's length and sites are the watch's, and may not be the discharge's.")
+    sentences.append("A flag may be longer or shorter than its discharge.")
     if n_further > 0:
         sentences.append(f"Under “Further flags”: {n_further} more.")
     if (n_undrawn := n_listed - MOST_FLAG_PAGES) > 0:

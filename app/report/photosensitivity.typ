@@ -28,12 +28,12 @@
   notes([The file's annotations during and near the trains, as typed], found.annotations)
 }
 
-#let in-short(entry) = {
+#let in-short(entry) = box({
   entry.headline
   if entry.page != none {
     context link(eeg-label(entry.page))[ (page~#locate(eeg-label(entry.page)).page())]
   }
-}
+})
 
 #let findings(found) = if found.title != "" {
   block(width: 100%, stroke: 1pt, inset: 7pt, above: 1.3em, {

@@ -12,7 +12,6 @@ from .whole_recording import away_flags, counts_line, where_away
 EyeChanges = Sequence[tuple[float, EyeState]]
 
 _FLAG_END_UNSURE_S = 0.4
-_MOST_SITES_NAMED = 6
 _MOST_FLAG_LINES, _MOST_AWAY_LINES = 20, 8
 _DECISIONS = {"open": "undecided", "confirmed": "confirmed", "dismissed": "dismissed"}
 
@@ -160,10 +159,8 @@ def _eyes(condition: str | None, time_s: float, eye_changes: EyeChanges) -> str:
 
 
 def _sites(sites: Sequence[str]) -> str:
-    if not sites:
-        return ""
-    where = ", ".join(sites) if len(sites) <= _MOST_SITES_NAMED else f"{len(sites)} sites"
-    return f", first at {where}"  # it may spread, or be wider than what set the watch off
+    """Those that set the watch off. Their names would read as a focus, even of a generalised discharge."""
+    return f" at {len(sites)} or more sites" if sites else ""
 
 
 def _ppr_rate(ppr: Ppr) -> str:

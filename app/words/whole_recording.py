@@ -2,8 +2,9 @@
 
 from ..analysis.results import Course, Discharge, Results, Tally
 from ..analysis.spans import length_s
-from ..analysis.watching import LONGEST_WHOLE_S, few_channels_caution
+from ..analysis.watching import LONGEST_WHOLE_S
 from ..quantities import counted
+from .few_channels import few_channels_caution
 from .lists import listed
 
 _WATCH_MODES = {"stop": "set to stop the lamp", "warn": "set to warn only"}
@@ -26,9 +27,10 @@ def watch_statement(results: Results) -> str:
     counts = None if course.discharges else counts_line(course)  # with flags, the counts stand beside them
     limits = (
         "The watch looks for runs of spike-wave, not for single or focal spikes. It can miss a discharge and can flag "
-        "what is none, so it does not replace reading the EEG."
+        "what is none, so it does not replace reading the EEG. "
+        "It has been tried on few patients, and never on a real discharge that flashes provoked."
     )
-    return " ".join(filter(None, [what, counts, few_channels_caution(len(sites)), limits]))
+    return " ".join(filter(None, [what, counts, _marked(course), few_channels_caution(len(sites)), limits]))
 
 
 def _extent(course: Course) -> str:
@@ -42,6 +44,13 @@ def _extent(course: Course) -> str:
         f"Not scanned: {length_s(unscanned) / 60:.1f} min ({listed(places)}). "
         "To scan the rest, use --full or the button in review."
     )
+
+
+def _marked(course: Course) -> str | None:
+    periods = [f"{p.from_s:.0f} to {p.to_s:.0f} s" for p in course.hyperventilation if p.end_known]
+    if not periods or len(periods) > _MOST_SPANS:
+        return None
+    return f"The notes mark hyperventilation from {listed(periods)}."
 
 
 def counts_line(course: Course) -> str | None:

@@ -213,6 +213,6 @@ def _caption(
     if marked.flagged:
         sentences.append("The bar on the time axis is what the watch flagged.")
     if any(trace.is_ecg for trace in shown):
-        sentences.append("The ECG is scaled to fit.")
+        sentences.append("The ECG is scaled to fit. It is as recorded, and may carry the EEG of its reference.")
     sentences += [f"Not shown: {one[1]:g} to {other[0]:g} s." for one, other in pairwise(spans) if other[0] > one[1]]
     return " ".join([*sentences, "A trace is blank where there is no EEG."])

@@ -123,7 +123,7 @@ def test_an_outside_file_has_its_annotations_and_flags_on_page_one(cli, tmp_path
 def test_of_an_outside_file_no_absence_is_stated(cli, tmp_path):
     _, out, _ = cli("analyze", outside_file(tmp_path / "x.edf"), "--out", tmp_path / "s")
     words = (out + pages_of(tmp_path / "s" / "report.pdf")[0]).lower()
-    assert "can miss a discharge" in words and "too few for it to be much use" in words
+    assert "can miss a discharge" in words and "with o1 and o2 alone it missed" in words
     assert not any(absence in words for absence in ("no ppr", "no stop", "no discharge", "no flag"))
 
 
