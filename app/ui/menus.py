@@ -30,7 +30,9 @@ F2: traces only, or traces with the measures
 T: manual train.  E: end the session
 O, C: eyes open, closed.  M: movement.  N: note
 
-In review: the arrows choose a train, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
+In review
+F4, F3: the next train, flag, PPR or note, and the one before
+The arrows choose a train, Tab moves on, and Alt with an underlined letter opens a tab or a menu."""
 
 
 class MenuHost(Protocol):

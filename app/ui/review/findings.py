@@ -23,25 +23,30 @@ def end_s(finding: Finding) -> float | None:
     return finding.onset_s + finding.duration_s if finding.duration_s else None
 
 
+def state(finding: Finding) -> str:
+    if isinstance(finding, Discharge):
+        return "undecided" if finding.decision == "open" else finding.decision
+    return "marked" if finding.withdrawn is None else "withdrawn"
+
+
 def cells(finding: Finding) -> list[str]:
     if isinstance(finding, Discharge):
         rate = f"{finding.frequency_hz:g}" if finding.frequency_hz else "dark"
-        state = "undecided" if finding.decision == "open" else finding.decision
-        return ["Flag", f"{finding.onset_s:.1f}", rate, state]
+        if finding.away_from_lamp:
+            rate = "HV" if finding.during == "hyperventilation" else "–"
+        return ["Flag", f"{finding.onset_s:.1f}", rate, state(finding)]
     rates = " or ".join(f"{hz:g}" for hz in finding.candidates_hz or filter(None, [finding.frequency_hz]))
-    return [
-        name(finding),
-        f"{finding.onset_s:.1f}",
-        rates or "–",
-        "marked" if finding.withdrawn is None else "withdrawn",
-    ]
+    return [name(finding), f"{finding.onset_s:.1f}", rates or "–", state(finding)]
 
 
 def in_words(finding: Finding) -> str:
     if isinstance(finding, Discharge):
         length = f"{'' if finding.end_known else 'at least '}{finding.end_s - finding.onset_s:.1f} s"
-        dark = " It began in the dark." if finding.began_in_dark else ""
-        return f"A possible discharge of {length}, on {len(finding.sites)} of the channels.{dark}"
+        where = " It began in the dark." if finding.began_in_dark else ""
+        if finding.away_from_lamp:
+            during = " during hyperventilation," if finding.during == "hyperventilation" else ""
+            where = f" It began{during} away from the lamp, so it is no PPR."
+        return f"A possible discharge of {length}, on {len(finding.sites)} of the channels.{where}"
     facts = []
     if (latency_s := finding.latency_s) is not None:
         facts.append(f"{abs(latency_s):.1f} s {'before' if latency_s < 0 else 'after'} the first flash")

@@ -112,6 +112,9 @@ class FindingsPanel(QWidget):
         self.table.blockSignals(False)
         self._show_current(None if index is None else self.listed[index])
 
+    def choose(self, found: Finding) -> None:
+        self.table.selectRow(self.listed.index(found))
+
     def propose(self, stretch: Span | None) -> None:
         """Fill in the times, from a drag across the traces."""
         if stretch:
@@ -149,6 +152,8 @@ class FindingsPanel(QWidget):
         self._move_button.setEnabled(is_standing)
         self._restore_button.setVisible(bool(withdrawn))
         self._confirm_button.setVisible(isinstance(found, Discharge) and found.decision != "confirmed")
+        is_away = isinstance(found, Discharge) and found.away_from_lamp
+        self._confirm_button.setText("Confirm discharge" if is_away else "Confirm as PPR")
         self._dismiss_button.setVisible(isinstance(found, Discharge) and found.decision != "dismissed")
         rates_hz = self._candidates_hz.get(ppr.number, ()) if ppr and is_standing else ()
         self._attribution.setVisible(bool(rates_hz))

@@ -6,6 +6,7 @@ from functools import partial, reduce
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QMessageBox, QPlainTextEdit, QSizePolicy, QSplitter, QWidget
 
+from ...analysis.pipeline import OnProgress, no_progress
 from ...analysis.results import BlockResult, Results
 from ...report import filing
 from ...store.reviewer import Edit, Reviewer
@@ -21,7 +22,9 @@ from ..widgets.profile_plot import ProfilePlot
 from .block_plots import BlockPlots, block_contents
 from .decisions import Decisions
 from .findings_panel import FindingsPanel
+from .landmarks import Kind, Landmark, landmarks
 from .outputs import Outputs, submit_report
+from .overview import Overview
 from .record_browser import RecordBrowser
 from .summary_pane import SummaryPane
 
@@ -41,7 +44,7 @@ class ReviewPage(QWidget):
         self._question: QMessageBox | None = None  # about typed text that could not be saved
         self.findings = FindingsPanel(self.change, self._save_typed, results.duration_s)
         self.browser, self.plots, self.profile = RecordBrowser(self.findings), BlockPlots(), ProfilePlot()
-        self.table, self.summary = BlockTable(), SummaryPane()
+        self.table, self.summary, self.overview = BlockTable(), SummaryPane(), Overview(results.duration_s)
         self.site = choice({site: site for site in reviewer.session.study.reported_sites}, "Site of the plots", "Oz")
         self.details, self.notes = reading_pane("The train in words"), reading_pane("Notes")
         self.notes.setPlaceholderText("No notes on the session or its trains")
@@ -54,11 +57,15 @@ class ReviewPage(QWidget):
         self.block_button = button("Exclude train…", self._exclude_block)
         self.stretch_button = button("Exclude stretch…", self._exclude_stretch)
         self.restore_button = button("Restore stretch…", self._restore_stretch)
+        self.scan_button = button("Scan the rest", self._scan_the_rest)
         self.layout_button = button("", lambda: self.fill_with_traces(self.findings.isHidden()))
         self._lay_out(button("Copy findings", self.copy_findings), button("Open report", self.outputs.open_report))
         self.table.itemSelectionChanged.connect(self._jump)
         self.site.currentIndexChanged.connect(self._site_changed)
         self.findings.chosen.connect(self._go_to_finding)
+        self.overview.chosen.connect(self._go_to_landmark)
+        self.overview.strip.pointed.connect(self.browser.go_to)
+        self.browser.paged.connect(self.overview.show_page)
         view = self.browser.traces.view
         view.selected.connect(lambda: self.findings.propose(view.selection))
 
@@ -101,7 +108,8 @@ class ReviewPage(QWidget):
         for line in (self.title, self.banner):
             line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         actions = (self.block_button, self.stretch_button, self.restore_button, self.layout_button, *report_buttons)
-        self.setLayout(column(row(self._badge, (self.title, 1), *actions), self.banner, (parts, 1), margin=6))
+        heading = row(self._badge, (self.title, 1), self.scan_button, *actions)
+        self.setLayout(column(heading, self.banner, self.overview, (parts, 1), margin=6))
         self.setFocusProxy(self.table)
 
     @property
@@ -128,6 +136,23 @@ class ReviewPage(QWidget):
 
         self._jobs.make_way()
         self._jobs.submit("Saving", partial(reviewer.change, edit=edit), done, failed=failed, cancellable=False)
+
+    def _scan_the_rest(self) -> None:
+        reviewer = self.reviewer
+
+        def scan(progress: OnProgress) -> Results:
+            reviewer.session = reviewer.session.scanned_whole(progress)
+            if reviewer.session.folder is None:  # a copy of so long a recording is made only to keep a decision
+                return reviewer.analyse(no_progress, full=False)
+            return reviewer.change(no_progress, lambda review: review)
+
+        def done(results: Results) -> None:
+            self._show(results)
+            if not self._left and (found := self.findings.current):  # the list has moved to the first new flag
+                self._go_to_finding(found.onset_s)
+
+        self._jobs.make_way()
+        self._jobs.submit("Scanning for discharges", scan, done)
 
     def save_conclusion(self) -> None:
         """And any description of a PPR that is typed and not yet saved, and any text whose saving failed."""
@@ -188,6 +213,9 @@ class ReviewPage(QWidget):
         self.findings.show_results(session, results)
         self.summary.show_results(session, results)
         self.browser.show_session(session)
+        unscanned_s = results.session.scan.unscanned_s if results.session.scan else ()
+        self.overview.show_marks(landmarks(session, results), unscanned_s)
+        self.scan_button.setVisible(bool(unscanned_s))
         rates_hz = [block.frequency_hz for block in results.blocks]
         self.profile.show_profiles({theme.BLUE: results.resonance_profile}, rates_hz, results.alpha_peak_hz)
         self._site_changed()
@@ -210,6 +238,16 @@ class ReviewPage(QWidget):
         """The plots follow, to the last block that began before it."""
         self.table.selectRow(max(0, sum(block.onset_s <= onset_s for block in self.results.blocks) - 1))
         self.browser.go_to(onset_s)
+
+    def _go_to_landmark(self, mark: Landmark) -> None:
+        """A flag or a PPR is made ready to be decided."""
+        if mark.finding:
+            self.fill_with_traces(True)
+            self.findings.choose(mark.finding)
+        if mark.finding or mark.kind is Kind.TRAIN:
+            self._go_to_finding(mark.from_s)
+        else:
+            self.browser.go_to(mark.from_s)
 
     def _jump(self) -> None:
         if block := self.block:

@@ -1,6 +1,6 @@
 """Scrolling through a whole recording."""
 
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QScrollBar, QWidget
 
 from ...store.folder import Session
@@ -8,10 +8,13 @@ from ..widgets.builders import column, row, select
 from ..widgets.traces.trace_panel import TracePanel
 from .trace_marks import TraceMarks
 
+LEAD_IN = 0.2  # the share of a page that stands before the time gone to
 _STEPS_PER_S = 10
 
 
 class RecordBrowser(QWidget):
+    paged = pyqtSignal(float, float)  # the times that the traces show
+
     def __init__(self, beside: QWidget) -> None:
         """`beside` stands to the right of the traces, under their controls."""
         super().__init__()
@@ -44,7 +47,7 @@ class RecordBrowser(QWidget):
 
     def go_to(self, time_s: float) -> None:
         """Scroll until this time stands a fifth of the way across the page."""
-        self.bar.setValue(round((time_s - 0.2 * self.traces.span_s) * _STEPS_PER_S))
+        self.bar.setValue(round((time_s - LEAD_IN * self.traces.span_s) * _STEPS_PER_S))
 
     def _draw(self) -> None:
         study, span_s = self._study, self.traces.span_s
@@ -52,6 +55,7 @@ class RecordBrowser(QWidget):
         self.bar.setMaximum(max(0, round((study.recording.duration_s - span_s) * _STEPS_PER_S)))
         start_s = self.bar.value() / _STEPS_PER_S
         page = (start_s, start_s + span_s)
+        self.paged.emit(*page)
         self.traces.draw(
             study.recording,
             study.sites,

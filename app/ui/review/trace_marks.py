@@ -41,7 +41,7 @@ class TraceMarks:
         if session.info.protocol is None:
             # A folder's own recording has the trains' labels written anew; its log, if it has them, as typed.
             typed = [Annotation(note.t, note.duration_s, note.text) for note in session.file_annotations]
-            captions += [(note.onset_s, note.text) for note in _as_typed(typed or study.recording.annotations, blocks)]
+            captions += [(note.onset_s, note.text) for note in as_typed(typed or study.recording.annotations, blocks)]
         else:
             captions += [(time_s, f"eyes {state}") for time_s, state in study.eyes]
         self._captions = sorted(captions)
@@ -75,7 +75,7 @@ def _ppr_captions(course: Course) -> Iterator[_Caption]:
     yield from ((flag.onset_s, "flag dismissed") for flag in course.discharges if flag.decision == "dismissed")
 
 
-def _as_typed(annotations: Sequence[Annotation], blocks: Sequence[Block]) -> list[Annotation]:
+def as_typed(annotations: Sequence[Annotation], blocks: Sequence[Block]) -> list[Annotation]:
     """All but Photic's own structure, and a mark that a train repeats for its flashes, whatever its words."""
     notes = sorted(annotations, key=lambda note: note.onset_s)
     onsets_s = [note.onset_s for note in notes]
