@@ -9,6 +9,7 @@ from ..analysis.study import Block, parietal_sites
 from ..store.event_log import Ledger
 from ..store.events import BlockImported, Event, SessionEnded
 from ..store.folder import Session, session_of
+from ..store.scan_file import decided_flags
 from ..store.schema import EEG_FILE, stored_path
 from ..store.stretching import stretched
 from .broken_time import join_warnings
@@ -59,7 +60,8 @@ def reread(session: Session, reading: Reading) -> Session:
     )
     ledger = Ledger.of(log)
     ledger.close_block(recording.duration_s)
-    again = session_of(info, recording, ledger, review)
+    decided = stretched(decided_flags(session.study.course.discharges), factor)
+    again = session_of(info, recording, ledger, review, decided)
     return replace(
         again,
         file_notes=(*again.file_notes, *notes_to_export(table_notes)),

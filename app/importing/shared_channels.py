@@ -9,7 +9,7 @@ from ...drivers.channels import kind_of
 from ...drivers.electrodes import derivation_of
 from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
-from ...dsp.flashes.digital_pulses import Word
+from ...dsp.flashes.digital_pulses import Word, code_readings, word_readings
 from ..analysis.study import Block
 from .false_trains import bear_out
 from .flash_channels import Shown, read_channel
@@ -48,13 +48,21 @@ def _pulsing(recording: Recording, labelled: Sequence[Block], apart_from: Sequen
     for label in labelled[:: max(1, len(labelled) // _PROBES)]:
         start_s, samples = recording.read_span(numbers, (label.onset_s - _DARK_S, label.onset_s + _LIT_S))
         n_dark = max(0, round((label.onset_s - _LABEL_OFF_S - start_s) * recording.rate_hz))
-        found.update(number for number, row in zip(numbers, samples, strict=True) if _pulses(row, n_dark))
+        for number, row in zip(numbers, samples, strict=True):
+            if number not in found and _pulses(row, n_dark, label.frequency_hz, recording.rate_hz):
+                found.add(number)
     return [number for number in numbers if number in found]
 
 
-def _pulses(samples: Floats, n_dark: int) -> bool:
-    """Whether it holds codes that change, or is a voltage that is quiet until the train."""
-    if (word := Word.of(samples)) and word.is_digital():
-        return len(word.starts) > 5
+def _pulses(samples: Floats, n_dark: int, label_hz: float, rate_hz: float) -> bool:
+    """Whether it is quiet until the train, or holds codes of which some come at the label's rate."""
     dark, lit = (part[np.isfinite(part)] for part in np.split(samples, [n_dark]))
-    return bool(len(dark) and len(lit) and np.ptp(dark) < _QUIET * np.ptp(lit))
+    if len(dark) and len(lit) and np.ptp(dark) < _QUIET * np.ptp(lit):
+        return True
+    if not (word := Word.of(samples)) or not word.is_digital():
+        return False
+    for pulses in (*word_readings(word, rate_hz), *code_readings(word, rate_hz)):
+        off = np.abs(np.diff(pulses.starts) - rate_hz / label_hz)  # in samples
+        if len(off) > 1 and np.median(off) <= 1 + 0.03 * rate_hz / label_hz:
+            return True
+    return False

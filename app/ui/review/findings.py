@@ -45,7 +45,7 @@ def in_words(finding: Finding) -> str:
         where = " It began in the dark." if finding.began_in_dark else ""
         if finding.away_from_lamp:
             during = " during hyperventilation," if finding.during == "hyperventilation" else ""
-            where = f" It began{during} away from the lamp, so it is no PPR."
+            where = f" It began{during} away from the lamp, so confirming it adds no PPR."
         return f"A possible discharge of {length}, on {len(finding.sites)} of the channels.{where}"
     facts = []
     if (latency_s := finding.latency_s) is not None:

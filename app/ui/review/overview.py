@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QShortcut, QWidget
 
 from ....drivers.files.recording import Span
 from ..widgets.builders import button, choice, column, holding, label, row
@@ -29,15 +30,16 @@ class Overview(QWidget):
         self.strip, self.words = Strip(duration_s), label(role="muted")
         self.stops = choice({name: name for name in _STOPS}, "Step through")
         self._current: Landmark | None = None  # until the traces are moved away from it
-        steps = row(
-            button("Back", lambda: self.step(-1), key="F3"),
-            (self.stops, 1),
-            button("Next", lambda: self.step(1), key="F4"),
-        )
+        steps = row(self._step_button("Back", "F3", -1), (self.stops, 1), self._step_button("Next", "F4", 1))
         beside = holding(column(steps, self.words))
         beside.setFixedWidth(_WIDTH_PX)
         self.setLayout(row((self.strip, 1), beside))
         self.strip.chosen.connect(self._choose)
+
+    def _step_button(self, text: str, key: str, direction: int) -> QWidget:
+        """A button's own shortcut acts late, and drops a quick second press."""
+        QShortcut(QKeySequence(key), self).activated.connect(lambda: self.step(direction))
+        return button(f"{text} ({key})", lambda: self.step(direction))
 
     def show_marks(self, marks: Sequence[Landmark], unscanned: Sequence[Span]) -> None:
         self.strip.show_marks(marks, unscanned)

@@ -127,15 +127,16 @@ class ReviewPage(QWidget):
         self._submit(edit, self._show, None)
 
     def _submit(self, edit: Edit, saved: Callable[[Results], None], failed: Callable[[Exception], None] | None) -> None:
-        reviewer = self.reviewer
-
         def done(results: Results) -> None:
-            self._jobs.make_way()
-            submit_report(self._jobs, partial(filing.save_report, reviewer), self.outputs.tell_of_held_files)
+            self._renew_report()
             saved(results)
 
         self._jobs.make_way()
-        self._jobs.submit("Saving", partial(reviewer.change, edit=edit), done, failed=failed, cancellable=False)
+        self._jobs.submit("Saving", partial(self.reviewer.change, edit=edit), done, failed=failed, cancellable=False)
+
+    def _renew_report(self) -> None:
+        self._jobs.make_way()
+        submit_report(self._jobs, partial(filing.save_report, self.reviewer), self.outputs.tell_of_held_files)
 
     def _scan_the_rest(self) -> None:
         reviewer = self.reviewer
@@ -147,6 +148,8 @@ class ReviewPage(QWidget):
             return reviewer.change(no_progress, lambda review: review)
 
         def done(results: Results) -> None:
+            if reviewer.session.folder:
+                self._renew_report()
             self._show(results)
             if not self._left and (found := self.findings.current):  # the list has moved to the first new flag
                 self._go_to_finding(found.onset_s)
