@@ -17,6 +17,7 @@ from .flash_channels import Shown, read_channel
 _PROBES = 4
 _DARK_S, _LABEL_OFF_S, _LIT_S = 2.5, 1.0, 5.0
 _QUIET = 0.3  # of a voltage's range in a train, which it may have in the dark
+_EVEN = 0.6  # the share of its intervals that a line of flashes has at the label's rate
 _MOST_READ = 8
 _AROUND_S = 300.0
 _WIDEST_IN_EEG = 0.3  # of a cycle: what is wider may be the brain's answer
@@ -34,7 +35,7 @@ def flashes_by_labels(recording: Recording, labelled: Sequence[Block], apart_fro
 
 
 def _pulsing(recording: Recording, labelled: Sequence[Block], apart_from: Sequence[int]) -> list[int]:
-    """The channels that look like a trigger in the seconds around a few labels, those named as one first."""
+    """The channels that look like a trigger in the seconds around a few labels, the likeliest first."""
     kinds = {
         number: kind_of(channel)
         for number, channel in enumerate(recording.channels)
@@ -42,16 +43,16 @@ def _pulsing(recording: Recording, labelled: Sequence[Block], apart_from: Sequen
     }
     order = (ChannelKind.TRIGGER, ChannelKind.OTHER, ChannelKind.EEG)
     numbers = [number for wanted in order for number, kind in kinds.items() if kind is wanted]
-    if not numbers:
+    if not numbers or not labelled:
         return []
-    found = set()
-    for label in labelled[:: max(1, len(labelled) // _PROBES)]:
+    probes, hits = labelled[:: max(1, len(labelled) // _PROBES)], dict.fromkeys(numbers, 0)
+    for label in probes:
         start_s, samples = recording.read_span(numbers, (label.onset_s - _DARK_S, label.onset_s + _LIT_S))
         n_dark = max(0, round((label.onset_s - _LABEL_OFF_S - start_s) * recording.rate_hz))
         for number, row in zip(numbers, samples, strict=True):
-            if number not in found and _pulses(row, n_dark, label.frequency_hz, recording.rate_hz):
-                found.add(number)
-    return [number for number in numbers if number in found]
+            if _pulses(row, n_dark, label.frequency_hz, recording.rate_hz):
+                hits[number] += 1
+    return sorted((number for number in numbers if 2 * hits[number] >= len(probes)), key=lambda number: -hits[number])
 
 
 def _pulses(samples: Floats, n_dark: int, label_hz: float, rate_hz: float) -> bool:
@@ -63,6 +64,6 @@ def _pulses(samples: Floats, n_dark: int, label_hz: float, rate_hz: float) -> bo
         return False
     for pulses in (*word_readings(word, rate_hz), *code_readings(word, rate_hz)):
         off = np.abs(np.diff(pulses.starts) - rate_hz / label_hz)  # in samples
-        if len(off) > 1 and np.median(off) <= 1 + 0.03 * rate_hz / label_hz:
+        if len(off) > 1 and np.mean(off <= 1 + 0.03 * rate_hz / label_hz) >= _EVEN:
             return True
     return False
