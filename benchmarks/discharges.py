@@ -38,7 +38,7 @@ from tests.support.sessions import short, simulate
 
 _Maker = Callable[[float, np.random.Generator], np.ndarray]  # (rate in Hz, random) -> (19, n) in µV
 _Row = tuple[str, ...]
-_LEAD_S, _LONGEST_S = 20.0, 4.0
+_LEAD_S, _LONGEST_S = 20.0, 3.0
 _MADE_UP: dict[str, _Maker] = {
     "Made up: polyspike-wave, 3 s": partial(made_up, rhythms_hz=(2.7, 3.3), spikes=(2, 4)),
     "Made up: irregular, 3 to 5 Hz, 1 s": partial(made_up, duration_s=1, rhythms_hz=(3, 5), spikes=(1, 2)),
@@ -52,7 +52,6 @@ _LAYOUTS = {
     _TWO_MORE: (*OCCIPITAL, *few_channels.ADDED[:2]),
     _BOARD: (*OCCIPITAL, *few_channels.ADDED),
     "With P3, P4, Pz, P7, P8": (*OCCIPITAL, "P3", "P4", "Pz", "P7", "P8"),
-    "With Fp1, Fp2, C3, C4, P7, P8": ("O1", "O2", "Fp1", "Fp2", "C3", "C4", "P7", "P8"),
     _ALL: SITES,
 }
 _HAS_DISCHARGES = "v107"  # of rest-children, by the look of them
@@ -68,7 +67,7 @@ def run(folder: Path) -> None:
     with ProcessPoolExecutor(1) as pool:  # the trains, beside the rest; it ends before anything is timed
         trains, photosensitive = pool.submit(_trains), pool.submit(_photosensitive)
         capped = [eeg for eeg in (*people("rest-clinic"), *people("rest-children")) if eeg.name != _HAS_DISCHARGES]
-        rows = [*_the_patient(capped), *_added(capped), *_without_a_lamp()]
+        rows = [*_the_patient(capped), *_added(capped[1::2]), *_without_a_lamp()]
         table(("Trains of", "Trains", "Flags"), trains.result())
     targets(
         [

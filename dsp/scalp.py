@@ -33,7 +33,8 @@ class Scalp:
         count, back = counting.sum(axis=0), counting[self.posterior].sum(axis=0)
         n_working, n_back = working.sum(axis=0), working[self.posterior].sum(axis=0)
         over_all = (count >= _SHARE_OF_ALL * n_working) & (count >= np.minimum(np.maximum(n_working, 1), 2))
-        return over_all | (back >= np.maximum(3, _SHARE_OF_POSTERIOR * n_back))
+        fewest_back = np.where(n_back > 2, 3, 2)  # or electrodes added in front would hide what O1 and O2 show
+        return over_all | (back >= np.maximum(fewest_back, _SHARE_OF_POSTERIOR * n_back))
 
     def clear_of_blinks(self, slow: Floats) -> Bools:
         """A blink falls off steeply behind the forehead, which only a frontal channel away from the eyes can show.

@@ -131,6 +131,10 @@ def test_one_trace_from_front_to_back_is_the_reference_but_not_at_the_back_alone
     assert_one_flag(eeg.only(("O1", "O2", "P3", "P4", "Pz")).found())
 
 
+def test_frontal_electrodes_do_not_hide_what_two_occipital_ones_show():
+    assert_one_flag(with_discharge(field=POSTERIOR).only(("O1", "O2", "F3", "F4", "Fz", "Fp1", "Fp2")).found())
+
+
 def test_a_discharge_of_millivolts_is_flagged():
     assert_one_flag(with_discharge(wave_uv=3000).found())
 
