@@ -6,13 +6,11 @@ from dataclasses import replace
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.discharges import DischargeDetector
-from ..quantities import counted
 from .derivations import watched_channels
 from .results import Flag
 from .spans import length_s, united
 from .study import Block
 
-FEW_CHANNELS = 8
 _BEFORE_S, _AFTER_S = 60.0, 30.0  # of each train; the detector first has to learn the background
 LONGEST_WHOLE_S = 3 * 3600.0
 _PIECE_S = 600.0  # between two reports of progress
@@ -90,12 +88,3 @@ def _without_steps(recording: Recording) -> Recording:
     """The signal jumps where two pieces meet, so that moment is left out."""
     steps = {(max(0.0, from_s - _STEP_S), to_s + _STEP_S) for from_s, to_s in recording.joins if from_s == to_s}
     return replace(recording, gaps=tuple(sorted(steps | set(recording.gaps))))
-
-
-def few_channels_caution(n_channels: int) -> str | None:
-    if n_channels >= FEW_CHANNELS:
-        return None
-    return (
-        f"The watch for discharges has only {counted(n_channels, 'EEG channel')} of known site, "
-        "too few for it to be much use."
-    )

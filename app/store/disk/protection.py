@@ -33,7 +33,8 @@ def _is_same_file(one: Path, other: Path) -> bool:
 
 
 def _is_reserved(name: str) -> bool:
-    return name in SESSION_FILES or name.startswith(("review.kept-", "review.new-", "results.new-", "report.new-"))
+    stand_ins = ("review.kept-", "review.new-", "scan.new-", "results.new-", "report.new-")
+    return name in SESSION_FILES or name.startswith(stand_ins)
 
 
 def _places(path: Path) -> list[Path]:
