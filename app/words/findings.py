@@ -35,7 +35,7 @@ def findings(session: Session, results: Results) -> list[str]:
     lines += _opening(session, results)
     for topic in topics(session, results):
         lines += topic.lines
-    return _on_one_line_each(lines)
+    return _on_one_line_each([*lines, *photosensitivity.away_lines(results)])
 
 
 def alerts(session: Session, results: Results) -> list[str]:

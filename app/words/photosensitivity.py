@@ -12,7 +12,7 @@ from .whole_recording import away_flags, counts_line, where_away
 EyeChanges = Sequence[tuple[float, EyeState]]
 
 _FLAG_END_UNSURE_S = 0.4
-_MOST_FLAG_LINES, _MOST_AWAY_LINES = 20, 8
+_MOST_FLAG_LINES = 20
 _DECISIONS = {"open": "undecided", "confirmed": "confirmed", "dismissed": "dismissed"}
 
 
@@ -139,15 +139,24 @@ def finding_lines(results: Results, eye_changes: EyeChanges = ()) -> list[str]:
     """The range, PPRs and flags. A range without a PPR comes after the flags, which then say more."""
     course = results.session
     pprs = [ppr_finding(ppr, course, eye_changes, results.blocks).line for ppr in course.pprs]
-    near, away = unconfirmed_flags(course), away_flags(course)
-    shown = [*near[:_MOST_FLAG_LINES], *sorted(away[:_MOST_AWAY_LINES], key=lambda entry: entry[0])]
-    flags = [flag_finding(*entry, results, eye_changes).line for entry in shown]
-    if (n_more := len(near) + len(away) - len(flags)) > 0:
+    near = unconfirmed_flags(course)
+    flags = [flag_finding(*entry, results, eye_changes).line for entry in near[:_MOST_FLAG_LINES]]
+    if (n_more := len(near) - len(flags)) > 0:
         flags.append(f"{flag_tally(course)} The report and results.json list the {n_more} that are not listed here.")
     if course.discharges and (counts := counts_line(course)):
-        flags.insert(min(len(near), _MOST_FLAG_LINES), counts)
+        flags.append(counts)
     ranges = range_lines(course)
     return [*([*ranges, *pprs, *flags] if pprs else [*flags, *ranges]), *withdrawn_lines(course)]
+
+
+def away_lines(results: Results) -> list[str]:
+    """The flags away from the lamp. They follow the photic findings, which only their counts precede."""
+    away = away_flags(results.session)
+    shown = sorted(away[:_MOST_FLAG_LINES], key=lambda entry: entry[0])
+    lines = [flag_finding(*entry, results).line for entry in shown]
+    if n_more := len(away) - len(shown):
+        lines.append(f"The report and results.json list {n_more} more away from the lamp.")
+    return lines
 
 
 def _eyes(condition: str | None, time_s: float, eye_changes: EyeChanges) -> str:

@@ -49,6 +49,12 @@ def test_counts_and_minutes_stand_apart_and_survive_a_copy_and_an_export(routine
         assert (again.discharges, again.scan) == (course.discharges, course.scan)
 
 
+def test_flags_away_from_the_lamp_follow_the_photic_findings(routine):
+    session = open_session(routine)
+    lines = findings(session, analyze_study(session.study))
+    assert [line[:6] for line in (*lines[:2], *lines[-3:])] == ["Flag 1", "Flagge", "Flag 2", "Flag 3", "Flag 4"]
+
+
 def test_a_confirmed_flag_away_from_the_lamp_is_no_ppr(routine):
     session = open_session(routine)
     for flag in session.study.course.discharges[:3]:

@@ -91,7 +91,7 @@ def test_a_known_response_is_told_first_and_the_smallest_response_once(cli, tmp_
     assert none.startswith("No driving was found at 18 Hz.") and unassessed.startswith("Not assessable at 6 Hz")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(tmp_path / "s/report.pdf").pages]
     assert all(line in pages[0] for line in (driving, latency, sides, none, unassessed))
-    assert " ".join(pages).count("missed") == out.count("missed") == 1
+    assert " ".join(pages).count("could have been missed") == out.count("could have been missed") == 1
     assert len(json.loads(cli("analyze", path, "--json")[1])["blocks"]) == 3
 
 
