@@ -32,5 +32,5 @@ def few_channels_advice(n_channels: int) -> str | None:
     return (
         f"{caution} With {ADDED[0]} and {ADDED[1]} added it missed none. "
         f"On an 8-channel board, use O1, Oz, O2, {', '.join(ADDED[:-1])} and {ADDED[-1]}: "
-        "the last two keep blinks from being flagged."
+        "the last two help it to tell blinks from discharges."
     )

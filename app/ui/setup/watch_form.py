@@ -43,7 +43,7 @@ class WatchForm(QGroupBox):
 
     def _explain(self) -> None:
         caution = None if self._n_sites is None or self.mode == "off" else few_channels_advice(self._n_sites)
-        self.remark.setText(f"{caution or ''} {_MEANINGS[self.mode]}".strip())
+        self.remark.setText(f"{_MEANINGS[self.mode]} {caution or ''}".strip())
         self.remark.setProperty("role", "problem" if caution or self.mode != "stop" else "muted")
         if style := self.remark.style():
             style.polish(self.remark)
