@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class OptionNeededError(InputError):
     """A file cannot be read as it is, but may be with a reading option, such as its rate or its stream."""
+
+
+class InputWarning(UserWarning):
+    """Text of the user's that may not show as it was meant. The command prints it on standard error."""

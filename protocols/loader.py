@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
 from .model import Analysis, Light, Protocol, Step
-from .text import read_text
+from .text import read_typed
 
 DEFAULT = "driving"
 LIMIT_BYTES = 100_000
@@ -36,7 +36,7 @@ def source_text(name_or_path: str | Path) -> str:
     path = built_in().get(str(name_or_path).lower(), Path(name_or_path))
     if not path.exists():
         raise InputError(f"{name_or_path}: no such protocol. Give a file's path or one of: {', '.join(built_in())}.")
-    return read_text(path, limit_bytes=LIMIT_BYTES)
+    return read_typed(path, limit_bytes=LIMIT_BYTES)
 
 
 def parse(text: str, *, origin: str) -> Protocol:

@@ -2,10 +2,11 @@
 
 import codecs
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 
 _JUDGED_BYTES = 500_000  # on each side of the first byte that is not UTF-8
 _MARKS = (
@@ -15,6 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The two-byte code pages, each with the ranges of its punctuation, kana and everyday characters.
+_EVERYDAY = {
+    "cp932": ((0x8140, 0x8396), (0x889F, 0x9872)),
+    "gb18030": ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
+    "cp950": ((0xA140, 0xC67E),),
+}
+_NAMES = {"cp932": "Shift JIS", "gb18030": "GBK", "cp950": "Big5", "cp1251": "Windows-1251", "cp1252": "Windows-1252"}
 
 
 def encoding_of(data: bytes) -> str:
@@ -37,6 +45,57 @@ def encoding_of(data: bytes) -> str:
         in_runs = sum(map(len, re.findall(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z])", data)))
         return "cp1251" if in_runs * 2 > high else "cp1252"
     return "utf-8"
+
+
+def encoding_of_words(data: bytes) -> str:
+    """As `encoding_of`, for text that may also be Chinese or Japanese."""
+    guess = encoding_of(data)
+    if is_unicode(data) or (guess == "cp1251" and not re.search(rb"[\x80-\xbf]", data)):
+        return guess
+    shares = {encoding: _everyday_share(data, encoding) for encoding in _EVERYDAY}
+    best = max(shares, key=lambda encoding: shares[encoding])
+    return best if shares[best] >= 0.75 else guess
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether the bytes themselves settle their encoding."""
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return encoding_of(data).startswith(("utf-16", "utf-32", "utf-8-sig"))
+    return True
+
+
+def _everyday_share(data: bytes, encoding: str) -> float:
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        return 0.0
+    if not re.search(r"[^\x00-\x7f]{2}", text):  # a Western accent and the letter after it also make a character
+        return 0.0
+    codes = [int.from_bytes(c.encode(encoding, "replace")) for c in set(text) if not c.isascii()]
+    usual = [code for code in codes if encoding != "gb18030" or code % 256 > 0xA0]
+    return sum(low <= code <= high for code in usual for low, high in _EVERYDAY[encoding]) / len(codes)
+
+
+def warn_of_guess(name: str, data: bytes, encoding: str) -> None:
+    """A code page can only be guessed, so say which was taken and how a word came out."""
+    word = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", data.decode(encoding, errors="replace"))
+    example = f", which gives {word[0][:30]!r}" if word else ""
+    message = f"{name} is not valid UTF-8. Its encoding was taken to be {_NAMES.get(encoding, encoding)}{example}."
+    warnings.warn(f"{message} If that is wrong, save it as UTF-8.", InputWarning, stacklevel=2)
+
+
+def read_typed(path: Path, *, limit_bytes: int) -> str:
+    """A file with names and words of the user's own. Gives an InputWarning if its encoding had to be guessed."""
+
+    def find_encoding(data: bytes) -> str:
+        encoding = encoding_of_words(data)
+        if not is_unicode(data):
+            warn_of_guess(path.name, data, encoding)
+        return encoding
+
+    return read_text(path, limit_bytes=limit_bytes, find_encoding=find_encoding)
 
 
 def decode(data: bytes, find_encoding: Callable[[bytes], str] = encoding_of) -> str:

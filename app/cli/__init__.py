@@ -26,6 +26,7 @@ from . import (
     report,
     run,
     shortcut,
+    streams,
     window,
 )
 
@@ -71,7 +72,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.set_defaults(execute=module.execute)
     options = parser.parse_args(arguments)
     try:
-        return options.execute(options)
+        with streams.guarded():
+            return options.execute(options)
     except InputError as error:
         return _fail(str(error), 2)
     except DeviceError as error:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,5 +53,5 @@ def execute(options: argparse.Namespace) -> int:
         with common.progress_bar("Writing the report") as progress:
             write_report(session, results, path, paper=options.paper, appendix=options.full, progress=progress)
         common.tell(f"Report: {path}")
-    print(results.to_json() if options.json else summary(session, results))
+    show(results.to_json() if options.json else summary(session, results))
     return 0

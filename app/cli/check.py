@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from . import common
+from .streams import show
 
 if TYPE_CHECKING:
     from ..live.checks.rig_check import RigCheck
@@ -36,7 +37,7 @@ def execute(options: argparse.Namespace) -> int:
         at_nobody=options.nobody,
     )
     verdict = _measure(RigCheck(prepare_check(choice), attended=False))
-    print(verdict.model_dump_json(indent=1) if options.json else "\n".join([verdict.headline, *verdict.lines()]))
+    show(verdict.model_dump_json(indent=1) if options.json else "\n".join([verdict.headline, *verdict.lines()]))
     return 0 if verdict.passed else 1
 
 

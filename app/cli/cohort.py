@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...protocols.errors import InputError
 from . import common
+from .streams import show
 
 if TYPE_CHECKING:
     from ..cohort.table import Listed
@@ -57,8 +58,8 @@ def execute(options: argparse.Namespace) -> int:
     write_survey(pairs, archive.passed_over, out / "recordings.csv")
     if is_folder:
         for pair in pairs:
-            print("".join(c if c.isprintable() else " " for c in survey_line(*pair)))
-        print(f"Files of other formats, passed over: {len(archive.passed_over)}. Every train: {out / 'recordings.csv'}")
+            show("".join(c if c.isprintable() else " " for c in survey_line(*pair)))
+        show(f"Files of other formats, passed over: {len(archive.passed_over)}. Every train: {out / 'recordings.csv'}")
     else:
         common.warn(f"{origin} was left out. {problem}" for origin, _, problem in problems)
     write_csv(out / "problems.csv", ("row", "path", "problem"), problems)
@@ -66,20 +67,20 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError(f"No recording in {options.table} could be used; {out / 'problems.csv'} says why.")
     cohort, simulated = compare(members), any(outcome.simulated for outcome in outcomes)
     write_cohort(cohort, out, simulated=simulated)
-    print(
+    show(
         f"{len({member.person for member in members})} people from {len(members)} recordings; {len(problems)} left out."
     )
     sizes = Counter(group for _, group in {(member.person, member.group) for member in members})
-    print(f"Groups: {', '.join(f'{group!r} ({size})' for group, size in sorted(sizes.items()))}.")
+    show(f"Groups: {', '.join(f'{group!r} ({size})' for group, size in sorted(sizes.items()))}.")
     if simulated:
-        print("The cohort includes SIMULATED sessions.")
+        show("The cohort includes SIMULATED sessions.")
     differences = [test for test in cohort.comparisons if test.p_corrected < 0.05]
-    print(f"{len(differences)} of {len(cohort.comparisons)} comparisons differ after correction.")
+    show(f"{len(differences)} of {len(cohort.comparisons)} comparisons differ after correction.")
     for test in differences:
         level = f"{test.cell.level} Hz" if test.cell.by == "rate" else test.cell.level
         figures = f"effect {test.effect_size:+.2f}, p {test.p_corrected:.2g}"
-        print(f"  {test.cell.measure}, {level}: {' against '.join(test.groups)}, {figures}")
-    print(f"Tables and figure: {out}")
+        show(f"  {test.cell.measure}, {level}: {' against '.join(test.groups)}, {figures}")
+    show(f"Tables and figure: {out}")
     return 0
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...protocols.errors import InputError
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,5 +32,5 @@ def execute(options: argparse.Namespace) -> int:
         first, second = (Compared(session, analyze_study(session.study, progress=progress)) for session in sessions)
     common.warn(cautions(first, second))
     write_comparison(first, second, options.out, paper=options.paper)
-    print(options.out)
+    show(options.out)
     return 0

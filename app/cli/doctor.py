@@ -5,6 +5,7 @@ import platform
 from importlib import metadata
 
 from ..version import software_version
+from .streams import show
 
 _PACKAGES = ("numpy", "scipy", "pylsl", "brainflow", "pyserial", "PyQt5", "pyqtgraph", "mne", "edfio", "typst")
 
@@ -16,11 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from ..health import findings
 
-    print(f"Photic {software_version()}, Python {platform.python_version()}, {platform.platform()}")
-    print(", ".join(f"{name} {_version(name)}" for name in _PACKAGES))
+    show(f"Photic {software_version()}, Python {platform.python_version()}, {platform.platform()}")
+    show(", ".join(f"{name} {_version(name)}" for name in _PACKAGES))
     found = findings()
     for finding in found:
-        print(f"{'ok     ' if finding.ok else 'PROBLEM'} {finding.subject}: {finding.text}")
+        show(f"{'ok     ' if finding.ok else 'PROBLEM'} {finding.subject}: {finding.text}")
     return int(not all(finding.ok for finding in found))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...protocols.errors import InputError
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,5 +44,5 @@ def execute(options: argparse.Namespace) -> int:
         results = analyze_study(session.study, full=options.full, progress=progress) if kind == "csv" else None
         warnings = export(session, kind, out, anonymize=options.anonymize, results=results, progress=progress)
     common.warn(warnings)
-    print(*files or [out], sep="\n")
+    show(*files or [out], sep="\n")
     return 0

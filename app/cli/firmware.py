@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...protocols.errors import InputError
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +30,8 @@ def execute(options: argparse.Namespace) -> int:
         image = toolchain.build(Path(folder))
         if options.action == "build":
             options.out.write_bytes(image.read_bytes())
-            print(options.out)
+            show(options.out)
         else:
             toolchain.flash(image, options.port, options.baud)
-            print(f"The lamp on {options.port} has the firmware.")
+            show(f"The lamp on {options.port} has the firmware.")
     return 0

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import common
+from .streams import show
 
 if TYPE_CHECKING:
     from ..importing.inspection import Inspection, SeenTrain
@@ -26,10 +27,10 @@ def execute(options: argparse.Namespace) -> int:
         import json
 
         # All in ASCII, so that it is JSON in any terminal's encoding and holds no control character.
-        print(json.dumps(inspection.model_dump(mode="json"), indent=1))
+        show(json.dumps(inspection.model_dump(mode="json"), indent=1))
     else:
         for line in (*_contents(inspection), *_outcome(inspection)):
-            print("".join(c if c.isprintable() else " " for c in line).rstrip())
+            show("".join(c if c.isprintable() else " " for c in line).rstrip())
     return 0
 
 

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,5 +21,5 @@ def execute(options: argparse.Namespace) -> int:
     common.warn(filter(None, [settings.take_notice()]))
     set_letterhead(name=options.name, logo=options.logo, remove_logo=options.no_logo)
     clinic = letterhead()
-    print(f"Name: {clinic.name or 'none'}\nLogo: {clinic.logo or 'none'}")
+    show(f"Name: {clinic.name or 'none'}\nLogo: {clinic.logo or 'none'}")
     return 0

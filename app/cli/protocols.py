@@ -3,6 +3,7 @@
 import argparse
 
 from ...protocols.errors import InputError
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,18 +18,18 @@ def execute(options: argparse.Namespace) -> int:
     if options.action is None:
         for name in loader.built_in():
             protocol = loader.load(name)
-            print(f"{name:<10} {clock(protocol.total_s):>5}  {protocol.description}")
+            show(f"{name:<10} {clock(protocol.total_s):>5}  {protocol.description}")
         return 0
     if options.file is None:
         raise InputError(f"Name the protocol: photic protocols {options.action} FILE.")
     protocol = loader.load(options.file)
     if options.action == "show":
-        print(loader.source_text(options.file), end="")
+        show(loader.source_text(options.file), end="")
         return 0
     length = f"{counted(len(protocol.blocks), 'train')}, {clock(protocol.total_s)} (min:s)"
-    print(f"Valid: {protocol.name}, {length}, {protocol.light.colour} light.")
+    show(f"Valid: {protocol.name}, {length}, {protocol.light.colour} light.")
     for plan in protocol.blocks:
-        print(
+        show(
             f"{plan.frequency_hz:>5g} Hz: baseline {plan.baseline_s:g} s, train {plan.train_s:g} s, "
             f"relaxation {plan.relaxation_s:g} s, eyes {plan.eyes}{', lamp covered' if plan.covered else ''}"
         )

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from . import common
+from .streams import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,5 +40,5 @@ def execute(options: argparse.Namespace) -> int:
         )
     if path != options.out:
         common.warn(filter(None, [stand_ins.notice(options.out)]))
-    print(path)
+    show(path)
     return 0

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ...protocols.errors import InputError
 from . import common
+from .streams import show
 
 if TYPE_CHECKING:
     from ..analysis.results import BlockResult, Results
@@ -89,7 +90,7 @@ def execute(options: argparse.Namespace) -> int:
     session = open_session(folder)
     write_report(session, results, folder / REPORT_FILE, paper=options.paper, appendix=options.full)
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        print(f"{summary(session, results)}\nReport: {folder / REPORT_FILE}", flush=True)
+        show(f"{summary(session, results)}\nReport: {folder / REPORT_FILE}")
     return 0 if results.session.status == "complete" and folder == setup.folder else 1
 
 

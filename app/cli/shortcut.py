@@ -3,6 +3,8 @@
 import argparse
 import os
 
+from .streams import show
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--desktop", action="store_true", help="on the desktop instead of in the menu")
@@ -14,10 +16,10 @@ def execute(options: argparse.Namespace) -> int:
 
     path = shortcuts.shortcut_path(on_desktop=options.desktop)
     if options.remove:
-        print(f"Removed {path}" if shortcuts.remove(path) else f"There is no {path} to remove.")
+        show(f"Removed {path}" if shortcuts.remove(path) else f"There is no {path} to remove.")
         return 0
     shortcuts.create(path, shortcuts.window_command())
-    print(f"Wrote {path}")
+    show(f"Wrote {path}")
     if os.environ.get("PHOTIC_HOME"):
-        print("The icon uses PHOTIC_HOME only if it is set for your whole login, not just for this terminal.")
+        show("The icon uses PHOTIC_HOME only if it is set for your whole login, not just for this terminal.")
     return 0

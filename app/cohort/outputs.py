@@ -7,6 +7,7 @@ from ..analysis.results import NOTICE
 from ..export.spreadsheet import write_csv
 from ..report.figures.canvas import drawing, explain_absence
 from ..report.figures.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from ..report.fonts import missing_from, warn_of_boxes
 from ..store.disk.safe_writing import replacing
 from .statistics import LATENCIES, MEASURES, Cohort
 
@@ -72,6 +73,7 @@ def write_cohort(cohort: Cohort, folder: Path, *, simulated: bool) -> None:
 def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
     groups = sorted({mean.group for mean in cohort.means})
     with drawing(path, 8.2) as figure:
+        _check_fonts(groups)
         figure.set_layout_engine("constrained")
         handles, grid = {}, figure.add_gridspec(4, 3, height_ratios=(3, 3, 3, 2))
         _draw_latencies(figure.add_subplot(grid[3, :]), cohort, groups)
@@ -100,6 +102,15 @@ def _draw(path: Path, cohort: Cohort, simulated: bool) -> None:
         if simulated:
             caption = f"INCLUDES SIMULATED SESSIONS. {caption}"
         figure.supxlabel(f"{caption}\n{NOTICE}", size=6.5)
+
+
+def _check_fonts(groups: list[str]) -> None:
+    from matplotlib import rcParams
+    from matplotlib.font_manager import FontProperties, findfont
+
+    fonts = [findfont(FontProperties(family=[name])) for name in rcParams["font.family"]]
+    if missing := missing_from("".join(groups), fonts):
+        warn_of_boxes(missing, "cohort.png")
 
 
 def _draw_latencies(axes: "Axes", cohort: Cohort, groups: list[str]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...drivers.files.tables import LIMIT_BYTES, parse_table
 from ...protocols.errors import InputError
-from ...protocols.text import read_text
+from ...protocols.text import read_typed
 
 MAX_ROWS = 10_000
 _COLUMNS = {
@@ -39,7 +39,7 @@ class Listed:
 def read_cohort_table(table: Path) -> list[Listed]:
     """Groups that differ only in case, spacing or a final full stop take their first spelling."""
     rows = parse_table(
-        read_text(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"], max_rows=MAX_ROWS
+        read_typed(table, limit_bytes=LIMIT_BYTES), table.name, _COLUMNS, ["path", "group"], max_rows=MAX_ROWS
     )
     if not rows:
         raise InputError(f"{table.name} has no rows. Give 1 to {MAX_ROWS}, one for each recording.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from itertools import islice
 
-from ...protocols.text import encoding_of
+from ...protocols.text import encoding_of, encoding_of_words, is_unicode, warn_of_guess
 from .vocabulary import vocabulary, words_of
 
 _TEXTS_TRIED = 200
@@ -22,13 +22,18 @@ def decode_texts(texts: Collection[bytes]) -> dict[bytes, str]:
 
 
 def encoding_of_labels(data: bytes) -> str:
-    """The encoding of a whole file whose lines hold labels."""
-    guess = encoding_of(data)
-    if guess.startswith(("utf-16", "utf-32")) or _is_utf8(data):
+    """The encoding of a whole file whose lines hold labels. Warns if no known word bears it out."""
+    guess = encoding_of_words(data)
+    if is_unicode(data):
         return guess
     found = islice(re.finditer(rb"[A-Za-z]{0,30}[\x80-\xff][^\r\n]*", data[:1_000_000]), 10 * _TEXTS_TRIED)
     texts = list(dict.fromkeys(match[0] for match in found))
-    return _better_encoding(texts, (text.decode(guess, "replace") for text in texts)) or guess
+    guessed = [text.decode(guess, "replace") for text in texts]
+    if better := _better_encoding(texts, guessed):
+        return better
+    if not _known_letters(guessed[:_TEXTS_TRIED]):
+        warn_of_guess("The table", data, guess)
+    return guess
 
 
 def _better_encoding(texts: list[bytes], guessed: Iterable[str]) -> str | None:
