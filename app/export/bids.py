@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -11,11 +12,13 @@ from ...drivers.channels import MICROVOLTS, Channel, kind_of
 from ...drivers.files.appender import annotation_text
 from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Recording
+from ...protocols.errors import InputError
 from ..analysis.pipeline import OnProgress
 from ..analysis.results import NOTICE
 from ..analysis.study import Block
 from ..store import own_annotations
 from ..store.folder import Session
+from ..store.long_gaps import kept_samples
 from ..store.schema import Subject
 from ..version import software_version
 from .edf import file_labels, write_signals
@@ -30,6 +33,13 @@ _README = (
 
 def write_bids(session: Session, recording: Recording, subject: Subject, root: Path, progress: OnProgress) -> list[str]:
     """`recording` and `subject` are as they are to be exported. Returns warnings."""
+    if len(kept_samples(recording)) > 1:
+        raise InputError("Most of the recording's time is gaps, which BIDS readers cannot skip. Export EDF or BDF.")
+    kinds = [_kind(channel) for channel in recording.channels]
+    # The table and the file must agree, so a label that no cell can hold is changed in both.
+    labels = file_labels(recording, lambda label: _cell(label) == label != _NONE)
+    renamed = (replace(channel, label=label) for channel, label in zip(recording.channels, labels, strict=True))
+    recording = replace(recording, channels=tuple(renamed))
     person = "sub-" + (re.sub("[^A-Za-z0-9]", "", subject.code)[:40] or "01")
     stem, folder = f"{person}_task-photic", root / person / "eeg"
     folder.mkdir(parents=True)
@@ -42,7 +52,6 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
     _write_tsv(root / "participants.tsv", ["participant_id"], [[person]])
     started = _acq_time(recording.started) if recording.started else _NONE
     _write_tsv(root / person / f"{person}_scans.tsv", ["filename", "acq_time"], [[f"eeg/{stem}_eeg.bdf", started]])
-    kinds = [_kind(channel) for channel in recording.channels]
     sidecar = {
         "TaskName": "photic",
         "TaskDescription": "Intermittent photic stimulation: trains of flashes at stated rates.",
@@ -56,7 +65,7 @@ def write_bids(session: Session, recording: Recording, subject: Subject, root: P
     _write_json(folder / f"{stem}_eeg.json", sidecar)
     signals = read_header(folder / f"{stem}_eeg.bdf").signals[: len(kinds)]
     units = ["µV" if signal.unit == MICROVOLTS else signal.unit for signal in signals]
-    channels = zip(file_labels(recording), kinds, units, strict=True)
+    channels = zip(labels, kinds, units, strict=True)
     _write_tsv(folder / f"{stem}_channels.tsv", ["name", "type", "units"], channels)
     _write_events(session, recording, folder / f"{stem}_events.tsv")
     return warnings

@@ -152,6 +152,17 @@ class Recorder:
             if (sample := self._flash_samples.popleft()) >= start:
                 self._eeg.set_last_channel(sample, 1)
 
+    @property
+    def per_record(self) -> int:
+        return self._eeg.per_record
+
+    def skip_to(self, sample: int) -> None:
+        """For a copy: leave a gap's records out of the file. Both ends are multiples of `per_record`."""
+        self._writer.give(Order(n_log_bytes=len(self._lines), n_samples=self.n_samples), wait=True)
+        if self._writer.write_error:
+            raise self._writer.write_error
+        self._eeg.skip((sample - self.n_samples) // self.per_record)
+
     def add_join(self, from_s: float, to_s: float) -> None:
         """Time of unknown length was lost between these times, which are equal where its place is known."""
         self.log(events.TimeJoined(t=from_s, duration_s=to_s - from_s))

@@ -30,6 +30,7 @@ from .events import (
     TimeJoined,
 )
 from .folder import Session, open_session
+from .long_gaps import kept_samples
 from .recorder import Recorder, require_space
 from .review_file import save_review
 from .scan_file import save_scan
@@ -47,7 +48,8 @@ def save_as(session: Session, folder: Path, progress: OnProgress = no_progress) 
     if session.read_from:
         session = _without_flash_channel(session)
     recording = session.unreviewed.recording
-    require_space(folder, len(recording.channels), recording.rate_hz, recording.duration_s)
+    kept_s = sum(map(len, kept_samples(recording))) / recording.rate_hz
+    require_space(folder, len(recording.channels), recording.rate_hz, kept_s)
     review, existed = session.review, folder.exists()
     if session.folder:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -99,18 +101,20 @@ def _without_flash_channel(session: Session) -> Session:
     )
 
 
-def stretches(recording: Recording) -> Iterator[Floats]:
+def _stretches(recording: Recording, per_record: int = 1) -> Iterator[tuple[int, Floats]]:
+    """The samples to keep, each stretch with the number of its first."""
     step = max(1, _STRETCH_VALUES // len(recording.channels))
-    for start in range(0, recording.n_samples, step):
-        yield recording.read(range(len(recording.channels)), start, start + step)
+    for kept in kept_samples(recording, per_record):
+        for start in kept[::step]:
+            yield start, recording.read(range(len(recording.channels)), start, min(start + step, kept.stop))
 
 
 def _peaks(recording: Recording, progress: OnProgress) -> list[float]:
     """A first pass finds each channel's range, so that the copy loses no resolution."""
-    peaks, done = np.zeros(len(recording.channels)), 0
-    for samples in stretches(recording):
+    peaks = np.zeros(len(recording.channels))
+    for start, samples in _stretches(recording):
         peaks = np.fmax(peaks, np.fmax.reduce(np.abs(samples), axis=1))
-        progress(done := done + samples.shape[1], 2 * recording.n_samples)
+        progress(start + samples.shape[1], 2 * recording.n_samples)
     return peaks.tolist()
 
 
@@ -162,7 +166,9 @@ def _write(session: Session, recorder: Recorder, channels: Sequence[Channel], pr
     for note in session.file_notes:
         if 0 <= note.onset_s < recording.duration_s:
             recorder.annotate(note)
-    for samples in stretches(recording):
+    for start, samples in _stretches(recording, recorder.per_record):
+        if start > recorder.n_samples:
+            recorder.skip_to(start)
         recorder.add_samples(samples / uv_per_unit)
         recorder.flush()
         if recorder.is_overflowing:

@@ -22,6 +22,7 @@ from .recording import Annotation
 
 PADDING = "BAD_padding"
 MAX_RECORD_BYTES = 61_440  # by the specification of EDF+
+KIND_OFFSET = 192  # of the header's EDF+C or EDF+D
 _RATE_ERROR = 1e-7  # a third of a millisecond in an hour
 _LIMIT = 2**23  # −_LIMIT marks a missing value
 _ANNOTATION_BYTES = 900
@@ -143,11 +144,12 @@ class BdfAppender:
         self._waiting: deque[Ints] = deque()  # records not yet written; the last may be part full
         self._annotations: deque[bytes] = deque()
         self._written = 0
+        self._n_skipped = 0  # of the records counted as written, those that the file leaves out
         self._n_padding = 0
         self._n_held = 0  # of the waiting records, those that `hold` made: read-only views of one sample
         self._file = open_private(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL)
         # Readers refuse a file with no record, so an empty one stands in until the first is full.
-        stand_in = self._record(self._blank(), 0, [_encode(Annotation(0, header.record_s, PADDING))])
+        stand_in = self._record(self._blank(), 0, [encode_annotation(Annotation(0, header.record_s, PADDING))])
         write_fully(self._file, _header_bytes(header) + stand_in)
         self.sync()
 
@@ -191,6 +193,15 @@ class BdfAppender:
                 self.n_samples += n_records * self.per_record
         self.append(np.repeat(sample, rest, axis=1))
 
+    def skip(self, n_records: int) -> None:
+        """Leave records out, which makes the file BDF+D. Nothing may wait, and `fetch` knows only what follows."""
+        self._file.seek(KIND_OFFSET)
+        write_fully(self._file, b"BDF+D")
+        with self._lock:
+            self._written += n_records
+            self._n_skipped += n_records
+            self.n_samples += n_records * self.per_record
+
     def set_last_channel(self, sample: int, value: float) -> None:
         """Change a sample that still waits; one already written stays as it is."""
         record, at = divmod(sample, self.per_record)
@@ -204,7 +215,7 @@ class BdfAppender:
     def annotate(self, annotation: Annotation) -> None:
         """Queue an annotation for the next record that has room."""
         with self._lock:
-            self._annotations.append(_encode(annotation))
+            self._annotations.append(encode_annotation(annotation))
 
     def flush(self, up_to: int) -> None:
         """Write the records that end by this sample. After an OSError the file is whole; call again."""
@@ -250,7 +261,7 @@ class BdfAppender:
             last = self.fetch(range(len(self._gains)), self.n_samples - 1, self.n_samples)
             if fill := -self.n_samples % self.per_record if self._waiting else self.per_record:
                 self._annotations.appendleft(
-                    _encode(Annotation(self.n_samples / self.rate_hz, fill / self.rate_hz, PADDING))
+                    encode_annotation(Annotation(self.n_samples / self.rate_hz, fill / self.rate_hz, PADDING))
                 )
                 last[-1] = 0
                 self.append(np.repeat(last, fill, axis=1))
@@ -264,7 +275,8 @@ class BdfAppender:
             waiting = [self._waiting[i - written] for i in range(max(first, written), last)]
         skipped, parts = start - first * self.per_record, []
         if first < written:
-            stored = read_signals(self.path, self.header, picks, range(first, min(last, written)))
+            records = range(first - self._n_skipped, min(last, written) - self._n_skipped)
+            stored = read_signals(self.path, self.header, picks, records)
             parts.append(np.array(stored)[:, skipped : skipped + stop - start])
         for record, digital in enumerate(waiting, max(first, written)):
             at = record * self.per_record
@@ -298,19 +310,20 @@ class BdfAppender:
         return np.zeros((len(self._gains), self.per_record), "<i4")
 
     def _record(self, digital: Ints, number: int, notes: list[bytes]) -> bytes:
-        stamp = f"+{_decimal(number * self.header.record_s)}\x14\x14\0".encode()
+        stamp = record_stamp(number * self.header.record_s)
         samples = np.ascontiguousarray(digital).view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
         return samples + (stamp + b"".join(notes)).ljust(_ANNOTATION_BYTES, b"\0")
 
     def _write(self, record: bytes) -> None:
+        n_stored = self._written - self._n_skipped
         try:
-            self._file.seek(self.header.size + self._written * len(record))
+            self._file.seek(self.header.size + n_stored * len(record))
             write_fully(self._file, record)
             self._file.seek(COUNT_OFFSET)
-            write_fully(self._file, f"{self._written + 1:<8}".encode())
+            write_fully(self._file, f"{n_stored + 1:<8}".encode())
         except OSError:
             with contextlib.suppress(OSError):
-                self._file.truncate(self.header.size + max(1, self._written) * len(record))
+                self._file.truncate(self.header.size + max(1, n_stored) * len(record))
             raise
 
 
@@ -318,7 +331,12 @@ def _decimal(seconds: float) -> str:
     return f"{seconds:.6f}".rstrip("0").rstrip(".")
 
 
-def _encode(annotation: Annotation) -> bytes:
-    text = annotation_text(annotation.text).encode()[:_TEXT_BYTES].decode(errors="ignore")
+def record_stamp(onset_s: float) -> bytes:
+    """Strict readers want an exact multiple of the header's duration, without a float's error."""
+    return f"+{_decimal(onset_s)}\x14\x14\0".encode()
+
+
+def encode_annotation(annotation: Annotation, text_bytes: int = _TEXT_BYTES) -> bytes:
+    text = annotation_text(annotation.text).encode()[:text_bytes].decode(errors="ignore")
     duration = f"\x15{_decimal(annotation.duration_s)}" if annotation.duration_s > 0 else ""
     return f"+{_decimal(max(0.0, annotation.onset_s))}{duration}\x14{text}\x14\0".encode()
