@@ -22,7 +22,14 @@ _EVERYDAY = {
     "gb18030": ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
     "cp950": ((0xA140, 0xC67E),),
 }
-_NAMES = {"cp932": "Shift JIS", "gb18030": "GBK", "cp950": "Big5", "cp1251": "Windows-1251", "cp1252": "Windows-1252"}
+_NAMES = {
+    "cp932": "Shift JIS",
+    "gb18030": "GBK",
+    "cp950": "Big5",
+    "cp1251": "Windows-1251",
+    "cp1252": "Windows-1252",
+    "utf-8": "UTF-8 with stray bytes",
+}
 
 
 def encoding_of(data: bytes) -> str:
