@@ -26,6 +26,7 @@ class Channel:
     rate_hz: float | None = None  # set where the file stores it at another rate than the recording's
     full_scale: float | None = None  # the largest magnitude it can take, where known
     stated_kind: ChannelKind | None = None  # the file's or the device's word; `kind_of` also reads the label
+    marked_bad: bool = False  # by the file
 
     @cached_property
     def uv_per_unit(self) -> float | None:

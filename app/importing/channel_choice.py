@@ -5,10 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...drivers.channels import bipolar_channels, kinds_of, match_sites, referential_channels, require_posterior
+from ...drivers.channel_kinds import ChannelKind
+from ...drivers.channels import (
+    bipolar_channels,
+    find_channel,
+    kind_of,
+    kinds_of,
+    match_sites,
+    referential_channels,
+    require_posterior,
+)
 from ...drivers.electrodes import OCCIPITAL, POSTERIOR
 from ...drivers.files.recording import Recording
 from ...dsp.arrays import Floats
+from ...protocols.errors import InputError
 from ..analysis.derivations import site_warnings
 
 _LOOKS, _LOOK_S = 12, 1.0
@@ -17,7 +27,14 @@ _FLAT_UV = 0.2  # standard deviation; an amplifier's own noise is larger
 
 def with_chosen_channels(recording: Recording, mapping: Mapping[str, str]) -> tuple[Recording, dict[str, int]]:
     """The recording at its occipital channels' rate, with each channel's kind stated, and its sites."""
+    as_stored = recording.channels
+    recording, bad = _without_bad_channels(recording, mapping)
     sites = match_sites(recording.channels, mapping, _flat_rivals(recording))
+    if bad and not sites.keys() & POSTERIOR and match_sites(as_stored, mapping).keys() & POSTERIOR:
+        raise InputError(
+            f"{recording.name} marks all its occipital channels as bad ({bad}). "
+            "To use them all the same, name them, as in --channels O1=LABEL,O2=LABEL."
+        )
     require_posterior(sites, recording.channels, recording.name)
     kinds, as_read = kinds_of(recording.channels, sites), recording
     lead = recording.channels[next(sites[site] for site in POSTERIOR if site in sites)]
@@ -29,9 +46,22 @@ def with_chosen_channels(recording: Recording, mapping: Mapping[str, str]) -> tu
     recording = _in_one_direction(replace(recording, channels=channels), sites)
     labelled = [replace(c, label=new.label) for c, new in zip(as_read.channels, recording.channels, strict=True)]
     warnings = site_warnings(labelled, sites, mapping)
+    if bad:
+        warnings.append(f"Left out, as the file marks them as bad: {bad}. To use one, name it with --channels.")
     if other:
         warnings.append(f"Left out, as stored at another rate than {lead.label}: {', '.join(other)}.")
     return replace(recording, warnings=(*recording.warnings, *warnings)), sites
+
+
+def _without_bad_channels(recording: Recording, mapping: Mapping[str, str]) -> tuple[Recording, str]:
+    """EEG that is marked as bad stops being EEG, unless the user gave it a site. Also gives the labels."""
+    mapped = {find_channel(recording.channels, label) for label in mapping.values()}
+    channels, labels = list(recording.channels), []
+    for number, channel in enumerate(recording.channels):
+        if channel.marked_bad and number not in mapped and kind_of(channel) is ChannelKind.EEG:
+            channels[number] = replace(channel, stated_kind=ChannelKind.OTHER)
+            labels.append(channel.label.strip())
+    return replace(recording, channels=tuple(channels)), ", ".join(labels)
 
 
 def _flat_rivals(recording: Recording) -> set[int]:

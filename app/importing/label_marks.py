@@ -50,7 +50,7 @@ def marks_of(annotations: Sequence[Annotation], gates: Sequence[Span] = ()) -> l
     """In order of time. Every start has a rate."""
     marks = [mark for note in annotations if (mark := _mark(note))]
     marks.sort(key=lambda mark: (mark.onset_s, mark.role is Role.START))
-    marks = _without_repeats(marks)
+    marks = _without_repeats(_without_numbered_remarks(marks))
     stops = _phrases_that_stop(marks)
     marks = [replace(mark, role=Role.STOP) if mark.phrase in stops else mark for mark in marks]
     return _without_doubtful_starts(marks, gates)
@@ -68,6 +68,21 @@ def _mark(note: Annotation) -> Mark | None:
     if not label and may_stop and wording.unknown_words and not wording.has(Kind.OTHER, Kind.ASIDE, Kind.FINDING):
         return Mark(note, Role.UNCLEAR, wording)
     return None
+
+
+def _without_numbered_remarks(marks: Sequence[Mark]) -> list[Mark]:
+    """A number with no Hz may count something else. Where starts mostly say Hz, it needs their words and an end."""
+    starts = [mark for mark in marks if mark.role is Role.START]
+    in_hertz = [mark for mark in starts if mark.wording.has(Kind.HERTZ)]
+    usual = {tuple(word.text for word in mark.wording.words if Kind.HERTZ not in word.kinds) for mark in in_hertz}
+    judged = list(marks)
+    for position, mark in enumerate(marks):
+        if mark.role is Role.START and not mark.wording.has(Kind.HERTZ):
+            is_ended = mark.note.duration_s >= 1 or _is_stopped(mark, marks[position + 1 : position + 9])
+            is_odd = 2 * len(in_hertz) >= len(starts) and not (mark.phrase in usual and is_ended)
+            if is_odd or any(Kind.NUMBERED in word.kinds for word in mark.wording.words[-1:]):
+                judged[position] = replace(mark, role=Role.UNCLEAR)
+    return judged
 
 
 def _without_repeats(marks: Sequence[Mark]) -> list[Mark]:

@@ -122,7 +122,7 @@ def _doubts(stretch: _Stretch, train: Block) -> list[str]:
     doubts = []
     if not start.is_sure:
         doubts.append(f"The label at {start.onset_s:.1f} s {unknown}; it was taken as the train's start.")
-    if inside := [mark for mark in stretch.unclear if mark.onset_s <= train.end_s + 0.01]:
+    if inside := [mark for mark in stretch.unclear if not mark.is_sure and mark.onset_s <= train.end_s + 0.01]:
         doubts.append(f"The label at {inside[0].onset_s:.1f} s {unknown}; the lamp may have changed there.")
     if end and end.role is Role.STOP and math.isclose(end.onset_s, train.end_s):
         if not end.is_sure:
@@ -145,6 +145,8 @@ def _doubt_about(text: str, role: Role | None) -> str | None:
             return f"{unknown} and was read as the lamp's {'start' if role is Role.START else 'stop'}"
         is_unnamed = role is Role.START and wording.has(Kind.STIMULUS) and not wording.has(Kind.LAMP)
         return "names no flashing lamp; its stimulus was taken to be one" if is_unnamed else None
+    if role is Role.UNCLEAR and wording.rate_hz and not wording.has(Kind.HERTZ):
+        return "has a number that does not seem to be a rate, and starts no train"
     if not wording.has(Kind.LAMP):
         is_rate = role is Role.UNCLEAR and wording.rate_hz and _is_a_lamps_rate(wording.rate_hz)
         return f"{unknown} and starts no train" if is_rate else None

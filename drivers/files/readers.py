@@ -4,23 +4,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...protocols.errors import InputError
+from .bids_channels import with_bids_status
 from .companions import beside, with_companions
 from .formats.ant import is_ant, read_ant
 from .formats.edf import read_edf
 from .formats.micromed import read_micromed
 from .formats.nihon_kohden import read_nihon_kohden
-from .formats.persyst import with_sample_times
+from .formats.persyst import read_persyst
 from .recording import Recording
 
 # The file to choose of each tested format. An EGI .mff is a folder, which its .bin and .xml files also open.
 SUFFIXES = (
-    *(".edf", ".bdf", ".rec", ".vhdr", ".fif", ".set", ".gdf", ".eeg", ".lay", ".data", ".trc"),
+    *(".edf", ".bdf", ".rec", ".vhdr", ".ahdr", ".fif", ".set", ".gdf", ".eeg", ".lay", ".data", ".trc"),
     *(".cnt", ".cdt", ".dap", ".raw", ".mff", ".bin", ".xdf", ".csv", ".tsv", ".txt"),
 )
 _MAIN_SUFFIXES = {  # of the file to read, by the suffix of a companion
-    ".eeg": (".vhdr",),
+    ".eeg": (".vhdr", ".ahdr"),
+    ".amrk": (".ahdr",),
     ".vmrk": (".vhdr",),
-    ".dat": (".lay", ".vhdr"),
+    ".dat": (".lay", ".vhdr", ".ahdr"),
     ".fdt": (".set",),
     ".head": (".data",),
     ".pnt": (".eeg",),
@@ -41,7 +43,8 @@ def read_recording(path: Path, *, rate_hz: float | None = None, stream: str | No
             raise InputError(f"{path}: no such file. Check the path.")
         if path.is_file() and not path.stat().st_size:
             raise InputError(f"{path.name} is empty. Copy or export it again.")
-        recording = _read(_main_file(path), rate_hz, stream)
+        main = _main_file(path)
+        recording = with_bids_status(_read(main, rate_hz, stream), main)
         return replace(recording, files=(*with_companions(path), *recording.files))
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path and its permissions.") from error
@@ -62,6 +65,8 @@ def _read(path: Path, rate_hz: float | None, stream: str | None) -> Recording:
         return read_nihon_kohden(path)
     if suffix == ".cnt" and is_ant(path):
         return read_ant(path)
+    if suffix == ".lay":
+        return read_persyst(path)
     if suffix == ".trc":
         return read_micromed(path)
     if suffix in (".edf", ".bdf", ".rec"):
@@ -76,5 +81,4 @@ def _read(path: Path, rate_hz: float | None, stream: str | None) -> Recording:
         return read_text_recording(path, rate_hz)
     from .formats.through_mne import read_with_mne
 
-    recording = read_with_mne(path)
-    return with_sample_times(recording, path) if suffix == ".lay" else recording
+    return read_with_mne(path)

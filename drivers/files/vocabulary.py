@@ -34,6 +34,7 @@ class Kind(StrEnum):
     HERTZ = auto()
     RANGE = auto()  # stands between two rates
     FILLER = auto()  # changes nothing in a label's meaning
+    NUMBERED = auto()  # a number after it is no rate, as in "run 2"
     OTHER = auto()  # another stimulus, or a setting of the amplifier
     FINDING = auto()  # what was seen in the EEG
     ASIDE = auto()  # such as "after" and "no": the label tells of the lamp, but not at this time

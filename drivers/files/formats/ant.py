@@ -28,7 +28,8 @@ def is_ant(path: Path) -> bool:
 
 def read_ant(path: Path) -> Recording:
     require("antio", path.name, "ANT Neuro")
-    from antio import parser, read_cnt
+    from antio import parser
+    from antio.libeep import InputCNT, pyeep
 
     with path.open("rb") as file:
         size_bytes = 8 if file.read(4) == b"RF64" else 4
@@ -36,7 +37,7 @@ def read_ant(path: Path) -> Recording:
             raise InputError(f"{path.name} is cut short. Copy it again.")
     try:
         with _ONE_AT_A_TIME:
-            cnt = read_cnt(path)
+            cnt = InputCNT(pyeep.read(str(path)))  # antio's read_cnt refuses the suffix .CNT
             labels, units, *_ = parser.read_info(cnt)
             onsets, durations, texts, _, disconnections = parser.read_triggers(cnt)
             rate_hz, n_samples = float(cnt.get_sample_frequency()), cnt.get_sample_count()

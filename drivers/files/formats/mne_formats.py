@@ -1,7 +1,12 @@
 """Which of MNE's readers opens a file, and what each needs to be told or leaves out."""
 
+import contextlib
+import re
+import shutil
 import struct
-from dataclasses import dataclass
+import tempfile
+import weakref
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +14,8 @@ import mne
 import numpy as np
 
 from ....protocols.text import decode
-from ..companions import beside
+from ..companions import beside, data_file, with_companions
+from .brainvision import FULL_MARKERS, write_plain_header
 from .optional import require
 
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
@@ -30,9 +36,32 @@ class Opened:
     raw: Any
     units: tuple[StoredUnit, ...] | None = None  # where the Raw does not tell them
     warnings: tuple[str, ...] = ()
+    labels: tuple[str, ...] | None = None  # where the Raw has others
+    is_linked: bool = False  # the Raw's files are only stand-ins
 
 
 def open_raw(path: Path) -> Opened:
+    """MNE knows suffixes only in lower case, so others are read through links, which last as long as the Raw."""
+    if path.suffix.lower() in (".vhdr", ".ahdr"):
+        return _brainvision(path)
+    files = with_companions(path)
+    if path.is_dir() or all(file.suffix.islower() for file in files):
+        return _open(path)
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        stem = path.stem[:-4] if path.stem.lower().endswith(".cdt") else path.stem
+        links = {folder / (stem + file.name[len(stem) :].lower()): file for file in reversed(files)}
+        for link, file in links.items():
+            try:
+                link.symlink_to(file.absolute())
+            except OSError:  # Windows allows it to few
+                shutil.copyfile(file, link)
+        opened = _open(folder / (stem + path.name[len(stem) :].lower()))
+        weakref.finalize(opened.raw, stack.pop_all().close)
+    return replace(opened, is_linked=True)
+
+
+def _open(path: Path) -> Opened:
     """Where formats share a suffix the reader is chosen here: MNE would try each and hide why they failed."""
     suffix = path.suffix.lower()
     if suffix == ".cnt":
@@ -46,6 +75,8 @@ def open_raw(path: Path) -> Opened:
         return _egi_binary(path)
     if suffix == ".data":
         return Opened(mne.io.read_raw_nicolet(path, ch_type="eeg"))
+    if suffix == ".set":
+        return _eeglab(path)
     if suffix == ".gdf":
         return _gdf(path)
     if suffix == ".dat":
@@ -56,10 +87,39 @@ def open_raw(path: Path) -> Opened:
     return Opened(mne.io.read_raw(path))
 
 
+def _brainvision(path: Path) -> Opened:
+    with tempfile.TemporaryDirectory() as folder:
+        header, labels, warnings = write_plain_header(path, Path(folder))
+        raw: Any = mne.io.read_raw_brainvision(header)
+        if (markers := header.with_name(FULL_MARKERS)).exists():
+            raw.set_annotations(mne.read_annotations(markers, raw.info["sfreq"]))
+    return Opened(raw, warnings=warnings, labels=tuple(labels.get(name, name) for name in raw.ch_names))
+
+
+def _eeglab(path: Path) -> Opened:
+    """MNE opens whichever .fdt has the name that the .set was saved with."""
+    raw: Any = mne.io.read_raw_eeglab(path)
+    if not raw.filenames[0] or (named := Path(raw.filenames[0])).suffix != ".fdt":
+        return Opened(raw)
+    data, warnings = data_file(path, named.name, ".fdt")
+    raw.filenames = [data.absolute()]
+    return Opened(raw, warnings=warnings)
+
+
 def _curry(path: Path) -> Opened:
-    """MNE scales µV, and no other voltage."""
+    """MNE scales µV, and no other voltage. It takes a recording that is listed as one epoch for no recording."""
     require("curryreader", path.name, "Curry")
-    raw: Any = mne.io.read_raw_curry(path)
+    from mne.io.curry.curry import RawCurry
+
+    for header in (file for file in with_companions(path) if file.suffix in (".dpa", ".dpo", ".dap")):
+        trials = re.search(rb"(?i)Num_?Trials\s*=\s*(\d+)", header.read_bytes())
+        if trials and int(trials[1]) > 1:
+            raise ValueError("it is cut into epochs, and a continuous recording is needed")
+    raw: Any = None
+    with contextlib.suppress(ImportError, RuntimeError):  # from making epochs, after the header was checked
+        raw = mne.io.read_raw_curry(path)
+    if not isinstance(raw, RawCurry):
+        raw = RawCurry(path)
     units = zip(raw.ch_names, raw._cals, strict=True)
     return Opened(raw, tuple(StoredUnit(raw._orig_units[label], float(factor)) for label, factor in units))
 

@@ -24,6 +24,7 @@ from ..recording import Annotation, Recording
 
 _DEVICE = re.compile(rb"(?:EEG|QI|DAE)-\d")
 _BLOCK_COUNT_AT, _BLOCK_LIST_AT, _LIST_ENTRY_BYTES = 0x91, 0x92, 20
+_EXTENSION_AT = 0x3EE
 _LOG_ENTRY_BYTES, _SUB_LOG_AFTER = 45, 22
 _USUAL_LABELS = (  # by electrode code
     *"FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2".split(),  # noqa: SIM905
@@ -45,7 +46,7 @@ class _Block:
     """What was recorded between two pauses. Each frame has a word for each electrode code, and one of marks."""
 
     data_at: int
-    codes: bytes
+    codes: tuple[int, ...]
     rate_hz: int
     n_samples: int
     is_cut: bool
@@ -78,7 +79,7 @@ def read_nihon_kohden(path: Path) -> Recording:
         name=path.name,
         rate_hz=float(rate_hz),
         n_samples=edges[-1],
-        channels=tuple(_channel(labels[code], code) for code in codes),
+        channels=tuple(_channel(labels.get(code, f"Code {code}"), code) for code in codes),
         fetch=fetch,
         annotations=annotations,
         joins=tuple((edge / rate_hz, edge / rate_hz) for edge in edges[1:-1]),
@@ -101,7 +102,7 @@ def _number(file: BinaryIO, at: int, layout: str) -> int:
 def _read_blocks(path: Path) -> list[_Block]:
     blocks, size = [], path.stat().st_size
     with path.open("rb") as file:
-        if not _DEVICE.match(file.read(16)):
+        if not _DEVICE.match(device := file.read(16)):
             raise InputError(
                 f"{path.name} is not a Nihon Kohden file, and no BrainVision header (.vhdr) stands beside it. "
                 "Copy the header too, or export the recording as EDF."
@@ -111,6 +112,12 @@ def _read_blocks(path: Path) -> list[_Block]:
                 control_at = _number(file, _BLOCK_LIST_AT + control * _LIST_ENTRY_BYTES, "<I")
                 for entry in range(_number(file, control_at + 17, "B")):
                     blocks.append(_block(file, _number(file, control_at + 18 + entry * _LIST_ENTRY_BYTES, "<I"), size))
+            if device.startswith(b"EEG-1200A") and blocks and _number(file, _EXTENSION_AT, "<I"):
+                if len(blocks) > 1:
+                    raise InputError(
+                        f"{path.name} is an EEG-1200A file with pauses, which is not read. Export it as EDF."
+                    )
+                blocks = [_extended_block(file, blocks[0].rate_hz, size)]
         except struct.error:
             raise InputError(f"{path.name} is cut short or damaged. Copy it again.") from None
     if not (blocks := [block for block in blocks if block.n_samples and block.codes]):
@@ -120,11 +127,23 @@ def _read_blocks(path: Path) -> list[_Block]:
 
 def _block(file: BinaryIO, at: int, file_bytes: int) -> _Block:
     rate_hz, count = _number(file, at + 0x1A, "<H") & 0x3FFF, _number(file, at + 0x26, "B")
-    codes = bytes(_number(file, at + 0x27 + 10 * index, "B") for index in range(count))
+    codes = tuple(_number(file, at + 0x27 + 10 * index, "B") for index in range(count))
     data_at = at + 0x27 + 10 * count
     stated = _number(file, at + 0x1C, "<I") * rate_hz // 10  # the length is in tenths of a second
     held = max(0, file_bytes - data_at) // (2 * count + 2)
     return _Block(data_at=data_at, codes=codes, rate_hz=rate_hz, n_samples=min(stated, held), is_cut=held < stated)
+
+
+def _extended_block(file: BinaryIO, rate_hz: int, file_bytes: int) -> _Block:
+    """An EEG-1200A leaves a stub in the old block, which gives only the rate. Three addresses lead to the real one."""
+    at = _number(file, _EXTENSION_AT, "<I")
+    for offset in (18, 20):
+        at = _number(file, at + offset, "<I")
+    count = _number(file, at + 68, "<H")
+    codes = tuple(_number(file, at + 72 + 10 * index, "<H") for index in range(count))
+    data_at = at + 72 + 10 * count
+    held, rest = divmod(max(0, file_bytes - data_at), 2 * count + 2)
+    return _Block(data_at=data_at, codes=codes, rate_hz=rate_hz, n_samples=held, is_cut=rest > 0)
 
 
 def _labels(path: Path) -> dict[int, str]:

@@ -1,8 +1,13 @@
 """Readers that come with the `formats` extra, and the message for a file that a reader fails on."""
 
 import importlib
+import re
+from itertools import takewhile
 
 from ....protocols.errors import InputError
+
+# What libraries tell programmers to do, which a user of Photic cannot.
+_ADVICE = re.compile(r"(?i)\b(?:install\w*|pip|conda|please|consider|try|use|pass|contact|mne)\b|\w=|`")
 
 
 def require(package: str, name: str, format_name: str) -> None:
@@ -17,7 +22,9 @@ def require(package: str, name: str, format_name: str) -> None:
 
 
 def unreadable(name: str, error: Exception) -> InputError:
-    cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
+    sentences = re.split(r"(?<=[.!?])\s+", " ".join(str(error).split()))
+    cause = " ".join(takewhile(lambda sentence: not _ADVICE.search(sentence), sentences))[:300].rstrip(".")
+    cause = cause or "it is damaged, or of a kind that is not read"
     return InputError(
         f"{name} cannot be read: {cause}. Check that it and its companion files are whole, or export it as EDF."
     )

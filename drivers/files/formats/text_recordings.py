@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +10,23 @@ from numpy.typing import NDArray
 
 from ....dsp.arrays import Floats, bridge
 from ....dsp.numbering import estimated_rate_hz, read_counter
-from ...channels import Channel, uv_per_unit
+from ...channels import Channel, ChannelKind, uv_per_unit
 from ..pauses import with_joins
 from ..recording import Annotation, Recording, from_numbered
 from ..tables import column_key
 from .delimited import Delimited, read_delimited
+from .marker_columns import code_channels, marker_columns, marks_in
 from .row_times import clock_seconds, time_rows
 
-_TIME = re.compile(r"(?:times?|time_?stamps?|t|zeit|temps|время|seconds?|secs?)(?:_(?:s|sec|seconds|ms|msec))?")
+_TIME = re.compile(r"(?:times?|time_?stamps?|t|zeit|temps|время|seconds?|secs?)(?:_(?:s|sec|seconds|ms|msec|\d+_?hz))?")
 _INDEX = re.compile(r"|index|sample|samples|sample_index|sample_number|n")
 _COUNTER = re.compile(
     r"(?:(?:eeg|sample|packet|package|frame)_?)?(?:count(?:er)?|cnt|seq(?:uence)?(?:_?(?:number|num|no))?|zähler)"
     r"|(?:sample|packet|package|frame)_?(?:index|idx|id|number|num|no|nr)"
 )
-_MARKS = re.compile(r"(?:element|marker|event|annotation|label|comment|note)s?")
-_AUXILIARY = re.compile(r"marker|trig|stim|accel|gyro|digital|analog|not used|other|battery|validation", re.IGNORECASE)
+_AUXILIARY = re.compile(
+    r"marker|event|epoch|trig|stim|accel|gyro|digital|analog|not used|other|battery|validation", re.IGNORECASE
+)
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^)\]]+?)\s*[)\]]|[_ /]([uµμmn]?V))", re.IGNORECASE)
 _MUSE = {"TP9", "AF7", "AF8", "TP10"}
 _UNIX_S = (9e8, 5e9)
@@ -41,10 +43,12 @@ class _Layout:
 
 def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
     """`rate_hz` serves a file that shows no rate."""
-    table = read_delimited(path)
+    table = _without_opening_zeros(read_delimited(path))
     layout = _openbci(table) or _brainflow(table) or _plain(table)
-    marks = [texts for heading, texts in table.texts.items() if _MARKS.fullmatch(column_key(heading))]
-    samples = table.columns[list(layout.channels)]
+    columns = marker_columns(table)
+    marks = list(columns.values())
+    channels = {at: c for at, c in layout.channels.items() if not (table.headings and table.headings[at] in columns)}
+    samples = table.columns[list(channels)]
     is_sample = _sample_rows(samples, marks)
     clock_s = clock_seconds(table.stamps) if table.stamps and layout.times_s is None else None
     times_s, clock_s, counter = (
@@ -59,25 +63,38 @@ def read_text_recording(path: Path, rate_hz: float | None) -> Recording:
         stated_hz=layout.rate_hz,
         given_hz=rate_hz,
     )
-    fetch, gaps = from_numbered(samples if is_sample.all() else samples[:, is_sample], rows.numbers, rows.rate_hz)
-    onsets_s = rows.numbers[np.maximum(np.cumsum(is_sample) - 1, 0)] / rows.rate_hz
+    samples = samples if is_sample.all() else samples[:, is_sample]
+    sample_of_row = np.maximum(np.cumsum(is_sample) - 1, 0)
+    if codes := code_channels(columns, sample_of_row.tolist(), samples.shape[1]):
+        samples = np.vstack([samples, *codes.values()])
+    triggers = [Channel(heading, "", auxiliary=True, stated_kind=ChannelKind.TRIGGER) for heading in codes]
+    fetch, gaps = from_numbered(samples, rows.numbers, rows.rate_hz)
+    onsets_s = rows.numbers[sample_of_row] / rows.rate_hz
     annotations = [
         Annotation(float(onset_s), 0.0, text)
-        for texts in marks
-        for onset_s, text in zip(onsets_s, texts, strict=True)
-        if text
+        for cells in marks
+        for onset_s, cell in zip(onsets_s, cells, strict=True)
+        for text in marks_in(cell)
     ]
     recording = Recording(
         name=path.name,
         rate_hz=rows.rate_hz,
         n_samples=int(rows.numbers[-1]) + 1,
-        channels=tuple(layout.channels.values()),
+        channels=(*channels.values(), *triggers),
         fetch=fetch,
         annotations=tuple(annotations),
         gaps=gaps,
         warnings=(*table.warnings, *filter(None, [layout.warning]), *rows.warnings),
     )
     return with_joins(recording, rows.joins)
+
+
+def _without_opening_zeros(table: Delimited) -> Delimited:
+    """OpenBCI GUI 5 begins with a row of zeros, also for the time, which is no sample."""
+    if "openbci" not in table.preamble.lower() or not (first := int(np.argmax(table.columns.any(axis=0)))):
+        return table
+    texts = {heading: cells[first:] for heading, cells in table.texts.items()}
+    return replace(table, columns=table.columns[:, first:], texts=texts, stamps=table.stamps and table.stamps[first:])
 
 
 def _sample_rows(samples: Floats, marks: list[list[str]]) -> NDArray[np.bool_]:
@@ -156,7 +173,7 @@ def _plain(table: Delimited) -> _Layout:
         elif step == 1:
             counters.append(time_at)
             times_s = None  # sample numbers, or milliseconds at 1000 Hz
-        elif step > 0.03 and not re.search(r"sec|_s$", keys[time_at]):
+        elif step > 0.03 and not re.search(r"sec|_s$|hz$", keys[time_at]):
             times_s, warning = times_s / 1000, f"The column {headings[time_at]!r} was read as milliseconds."
     channels = {}
     is_muse = {heading.upper() for heading in headings} >= _MUSE

@@ -52,8 +52,12 @@ def read_with_mne(path: Path) -> Recording:
     except Exception as error:  # MNE's readers raise whatever their parsing meets
         raise unreadable(path.name, error) from error
     recording = from_raw(opened.raw, path.name, opened.units)
+    labels = opened.labels or opened.raw.ch_names
     return replace(
-        recording, warnings=(*opened.warnings, *recording.warnings), files=(*with_companions(path), *recording.files)
+        recording,
+        channels=tuple(replace(c, label=label) for c, label in zip(recording.channels, labels, strict=True)),
+        warnings=(*opened.warnings, *recording.warnings),
+        files=(*with_companions(path), *(() if opened.is_linked else recording.files)),
     )
 
 
@@ -78,6 +82,7 @@ def from_raw(raw: Any, name: str, units: Sequence[StoredUnit] | None = None) -> 
             stored.unit if uv_per_unit(stored.unit) and kind != "stim" else "",
             auxiliary=kind == "stim",
             stated_kind=_STATED_KINDS.get(kind),
+            marked_bad=label in raw.info["bads"],
         )
         for label, kind, stored in zip(raw.ch_names, raw.get_channel_types(), units, strict=True)
     ]

@@ -48,23 +48,40 @@ def test_each_case_gives_its_answer(cli, monkeypatch, case):
 
 
 _SECOND_TABLE = DATA / "cases-2" / "expected.tsv"
-KINDS = ("joins", "rounded marks", "event times")  # of `cases-2`; add a kind once its files are read rightly
+NOT_READING = ("exports", "json")  # these kinds, and the protocols and cohort tables, are tested with the outputs
+SECOND_CASES = [
+    case
+    for case in rows_of(_SECOND_TABLE)
+    if case["kind"] not in NOT_READING and not case["file"].startswith(("protocol_", "cohort_"))
+]
 SECOND_WARNS = {
     **dict.fromkeys(("biosemi_pause_a.bdf", "ant_restart_a.cnt"), "joined at 18 s"),
     **dict.fromkeys(("eeglab_boundary_a.set", "eeglab_minus99_a.set", "bv_segment_in_train.vhdr"), "joined at 26.75 s"),
     "ant_restart_b.cnt": "joined at 19 s",
     "emotiv_lost_a.edf": "lost time: 5.5 s at 17 s",
+    "bad_channel_a_raw.fif": "marks them as bad: O1",
+    "sub-01_task-photic_eeg.edf": "marks them as bad: O2",
+    "copied/second.vhdr": "names first.eeg",
 }
 
 
 @pytest.mark.skipif(not _SECOND_TABLE.exists(), reason=NO_DATA)
-@pytest.mark.parametrize(
-    "case", [case for case in rows_of(_SECOND_TABLE) if case["kind"] in KINDS], ids=lambda case: case["file"]
-)
-def test_each_second_case_gives_its_answer(cli, monkeypatch, case):
+@pytest.mark.parametrize("case", SECOND_CASES, ids=lambda case: case["file"])
+def test_each_second_case_gives_its_answer(cli, monkeypatch, tmp_path, case):
     monkeypatch.chdir(_SECOND_TABLE.parent)
-    status, printed, errors = cli("analyze", case["file"], *shlex.split(case["options"]), "--json")
+    if case["also"].startswith("inspect opens it"):
+        by_data, by_header = (cli("inspect", name, "--json")[1] for name in (case["file"], case["also"].split()[-1]))
+        assert json.loads(by_data)["channels"] and json.loads(by_data) == json.loads(by_header)
+        return
+    out = ["--out", tmp_path / "out"] if "with --out" in case["also"] else []
+    status, printed, errors = cli("analyze", case["file"], *shlex.split(case["options"]), *out, "--json")
     assert status == 0 and SECOND_WARNS.get(case["file"], "") in errors, errors
     if case["trains"]:
         for block in expected_blocks(printed, case):
             assert block["driven"] or (block["driven"] is None and "no verdict" in case["also"])
+            assert block["asymmetry"] is None or "no asymmetry" not in case["also"]
+            if "about 8 uV" in case["also"] and block["driven"] and round(block["frequency_hz"]) == 14:
+                assert block["amplitude_uv"] == pytest.approx(8, abs=1.5)
+    if "no warning of clipping" in case["also"]:
+        assert "clip" not in errors.lower()
+        assert [block["driven"] for block in json.loads(printed)["blocks"]] == [False]

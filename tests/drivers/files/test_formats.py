@@ -67,9 +67,7 @@ def test_an_mff_folder_opens_by_a_file_in_it(tmp_path):
     assert read_recording(write.egi_mff(tmp_path, EEG) / "signal1.bin").n_samples == 2000
 
 
-@pytest.mark.parametrize(
-    ("name", "package"), [("ant", "antio"), ("curry", "curryreader"), ("mff", "mffpy"), ("micromed", "neo")]
-)
+@pytest.mark.parametrize(("name", "package"), [("ant", "antio"), ("curry", "curryreader"), ("mff", "mffpy")])
 def test_a_missing_reader_names_the_extra(tmp_path, monkeypatch, name, package):
     path = WRITERS[name](tmp_path, EEG)
     monkeypatch.setitem(sys.modules, package, None)

@@ -163,14 +163,12 @@ def egi_mff(folder, eeg):
     return folder / "a.mff"
 
 
-def micromed(folder, eeg, *, segments=(), notes=()):
+def micromed(folder, eeg, *, segments=(), notes=(), inputs=((b"O1", b"G2"), (b"O2", b"G2"))):
     """`segments` are (true sample, stored sample), and `notes` are (stored sample, bytes)."""
     electrode = "<2x6s6s5ih8xH82x"
     zones = {
         "ORDER": struct.pack("<2H", 0, 1),
-        "LABCOD": b"".join(
-            struct.pack(electrode, label.encode(), b"G2", 0, 65535, 32768, -16384, 16384, 0, 1) for label in LABELS
-        ),
+        "LABCOD": b"".join(struct.pack(electrode, *pair, 0, 65535, 32768, -16384, 16384, 0, 1) for pair in inputs),
         "NOTE": b"".join(struct.pack("<I40s", *note) for note in notes),
         "FLAGS": b"",
         "TRONCA": b"".join(struct.pack("<II", *segment) for segment in segments),
