@@ -55,7 +55,9 @@ def open_source(choice: SourceChoice, clock: Clock, *, sites_wanted: int = 3) ->
     elif kind.lower() == "brainflow" and rest:
         from ...drivers.eeg.boards import BrainFlowSource
 
-        source = BrainFlowSource(rest, clock, unit=choice.unit, rate_hz=choice.rate_hz, used=choice.used)
+        source = BrainFlowSource(
+            rest, clock, unit=choice.unit, rate_hz=choice.rate_hz, used=choice.used, sync=choice.sync
+        )
     else:
         raise InputError(f"{choice.spec!r} is no source. Use sim[:PRESET], lsl:NAME or brainflow:BOARD[,key=value].")
     info, n_channels = source.info, len(source.info.channels)
@@ -76,7 +78,7 @@ def follow_choice(source: EegSource, choice: SourceChoice) -> None:
     from ...drivers.eeg.boards import BrainFlowSource
 
     if isinstance(source, BrainFlowSource):
-        source.use(choice.used)
+        source.use(choice.used, choice.sync)
 
 
 def as_recorded(choice: SourceChoice, info: StreamInfo) -> SourceChoice:

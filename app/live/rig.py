@@ -133,6 +133,7 @@ def prepare(setup: Setup, clock: Clock | None = None, source: EegSource | None =
                 sites={site: index for site, index in sites.items() if index != sync},
                 labels=tuple(channel.label for channel in stream.channels),
                 kinds=kinds_of(stream.channels, sites),
+                inverted_channels=stream.inverted,
                 sync_channel=sync,
                 rig_delay=delay,
                 analysis=setup.protocol.analysis,

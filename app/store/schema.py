@@ -103,6 +103,7 @@ class Settings(_Stored):
     parietal: tuple[str, ...] = ()  # sites that the driving test may use beside the posterior ones
     labels: tuple[str, ...] = ()  # in full; eeg.bdf has room for 16 ASCII characters
     kinds: tuple[ChannelKind, ...] = ()  # of the same channels; eeg.bdf has no field for them
+    inverted_channels: tuple[int, ...] = ()  # eeg.bdf holds these with the opposite sign to the amplifier's
     sync_channel: int | None = None
     rig_delay: RigDelay | None = None  # applied where there is no sync channel
     analysis: Analysis = Analysis()

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ...protocols.errors import InputError
 from ..channels import Channel, find_channel
 from .board_table import Board
+from .cyton import keeping_channels
 from .source import MAX_RATE_HZ, MAX_SAMPLES_PER_S, MIN_RATE_HZ
 
 _MODEST_RATE_HZ = 2000.0  # every ANT amplifier offers it, and the largest fits Photic's limits at it
@@ -32,6 +33,8 @@ def settings_for(
     for command in given:
         if board.impedance_command and re.search(board.impedance_command, command):
             raise InputError(f"The setting {command!r} measures impedance, which spoils the EEG. Leave it out.")
+    if board.is_cyton:
+        given = keeping_channels(given, has_daisy=board.has_daisy)
     if (prefix := board.rate_command) is None:
         return Settings(commands=tuple(given), rate_hz=rate_hz or usual_hz)
     for command in given:

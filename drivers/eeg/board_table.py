@@ -62,14 +62,21 @@ class Board:
     others: tuple[Channel, ...] = ()  # what its "other" rows are, where that is known
     others_are_clocks: bool = False  # no sample holds such numbers, so they are left out
     emg_name: str = "EMG"
+    is_cyton: bool = False  # its commands decide its channels and their sign
+    has_daisy: bool = False
+    firmwares: tuple[str, ...] = ()  # what `other_info` may be, and first what it is unless given
 
 
 _PORT, _ADDRESS = ("serial_port",), ("ip_address", "ip_port")
 _ANALOG = Mode(labels=("Analog 1", "Analog 2", "Analog 3"), on="/2", off="/0")
 _LEAD_OFF = r"z.(1.|.1)Z"
 # Firmware before version 3 has no modes, gives no answer, and takes the 2 as "switch channel 2 off".
-_CYTON = Board(needs=_PORT, mode=replace(_ANALOG, confirmation="success|analog"), impedance_command=_LEAD_OFF)
-_CYTON_WIFI = Board(offers=_ADDRESS, mode=_ANALOG, impedance_command=_LEAD_OFF)
+_CYTON = Board(
+    needs=_PORT, mode=replace(_ANALOG, confirmation="success|analog"), impedance_command=_LEAD_OFF, is_cyton=True
+)
+_CYTON_WIFI = Board(offers=_ADDRESS, mode=_ANALOG, impedance_command=_LEAD_OFF, is_cyton=True)
+# Its firmwares pack samples differently, and BrainFlow takes every one for version 3 unless told otherwise.
+_GANGLION = Board(impedance_command="^z$", firmwares=("fw:auto", "fw:2", "fw:3"))
 _ANT = Board(
     unit="V",
     counter=Counter(modulus=1024),
@@ -95,10 +102,11 @@ BOARDS: Mapping[str, Board] = {
     "playback_file": Board(needs=("file", "master_board")),
     "streaming": Board(needs=(*_ADDRESS, "master_board")),
     "cyton": replace(_CYTON, counter=Counter(is_certain=True)),
-    "cyton_daisy": replace(_CYTON, counter=Counter(step=2, is_certain=True)),
-    **_each("cyton_wifi cyton_daisy_wifi", _CYTON_WIFI),
-    "ganglion": Board(needs=_PORT, impedance_command="^z$"),  # its counter repeats
-    "ganglion_native": Board(impedance_command="^z$"),
+    "cyton_daisy": replace(_CYTON, counter=Counter(step=2, is_certain=True), has_daisy=True),
+    "cyton_wifi": _CYTON_WIFI,
+    "cyton_daisy_wifi": replace(_CYTON_WIFI, has_daisy=True),
+    "ganglion": replace(_GANGLION, needs=_PORT),  # its counter repeats
+    "ganglion_native": _GANGLION,
     "ganglion_wifi": Board(offers=_ADDRESS, impedance_command="^z$"),
     "galea": Board(others_are_clocks=True),
     **{f"ant_neuro_ee_{n}": _ANT for n in (211, 212, 213, 214, 215, 221, 222, 223, 224, 225, 410, 411, 430, 511)},

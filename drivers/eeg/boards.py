@@ -13,13 +13,14 @@ import numpy as np
 
 from ...dsp.arrays import Floats
 from ...protocols.errors import InputError
-from ..channels import MICROVOLTS, with_unit
+from ..channels import MICROVOLTS, find_channel, with_unit
 from ..clocks import Clock, time_of_day_s
 from ..errors import DeviceError
 from ..options import number_option, split_options
 from ..ports import open_port
 from .board_settings import needs_mode, settings_for, split_commands
 from .board_table import is_made_up, known_of, signal_rows, spelt_plainly
+from .cyton import DAISY_OFF, DAISY_ON, DEFAULTS, upside_down
 from .packet_counter import PacketCounter
 from .source import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, StreamInfo
 
@@ -100,9 +101,14 @@ class OpenBoard:
         self._board = Handle(board_ids()[name], _parameters(shim, options, board_ids()[self.layout_name]))
         try:
             self._board.prepare_session()
+            if known_of(name).is_cyton:
+                self._settle_daisy()
         except self._error as error:
             self.close()
             raise self._no_answer(error) from error
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def is_open(self) -> bool:
@@ -151,7 +157,24 @@ class OpenBoard:
         with contextlib.suppress(self._error):
             self._board.release_session()
 
-    def _no_answer(self, error: Exception) -> DeviceError:
+    def _settle_daisy(self) -> None:
+        """A Cyton gives every other packet to a Daisy that it finds, and BrainFlow goes by the board's name alone."""
+        if not known_of(self.name).has_daisy:
+            self.configure(DAISY_OFF)
+            return
+        answer = self.configure(DAISY_ON) or self.configure(DAISY_ON)  # the end of a stream can garble the first
+        count = re.search(r"(8|16)\W*$", answer)
+        if count and count[1] == "8":
+            raise DeviceError(
+                "The Cyton finds no Daisy. Switch it off and seat the Daisy firmly, "
+                f"or choose the board {self.name.replace('_daisy', '')} for 8 channels."
+            )
+        if not count and "serial_port" in known_of(self.name).needs:  # over WiFi, BrainFlow passes on no answer
+            raise self._no_answer("it does not say whether it has a Daisy")
+        if "attached" in answer:  # only now, and so with its channels off
+            self.configure(DEFAULTS)
+
+    def _no_answer(self, error: Exception | str) -> DeviceError:
         return DeviceError(
             f"The {self.name} board does not answer ({error}). Check that it is on, in range and not in use."
         )
@@ -167,6 +190,11 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     if missing := [key for key in required if not options.get(key)]:
         example = "".join(f",{key}=..." for key in required)
         raise InputError(f"The {name} board needs {' and '.join(missing)}: brainflow:{name}{example}")
+    if (firmwares := known_of(name).firmwares) and options.setdefault("other_info", firmwares[0]) not in firmwares:
+        raise InputError(
+            f"other_info={options['other_info']} names no firmware of the {name} board. "
+            f"Leave it out, or give one of: {', '.join(firmwares)}."
+        )
     return name, options
 
 
@@ -176,10 +204,20 @@ def open_board(spec: str) -> OpenBoard:
 
 
 class BrainFlowSource:
-    """`used` names the channels that are chosen for a site or for sync, since some must be switched on."""
+    """`used` names the channels that are chosen for a site or for sync, since some must be switched on.
+
+    The `sync` channel is no electrode, so it keeps the board's sign.
+    """
 
     def __init__(
-        self, spec: str, clock: Clock, *, unit: str | None, rate_hz: float | None, used: Collection[str] = ()
+        self,
+        spec: str,
+        clock: Clock,
+        *,
+        unit: str | None,
+        rate_hz: float | None,
+        used: Collection[str] = (),
+        sync: str | None = None,
     ) -> None:
         name, options = parse_spec(spec)
         layout_name = board_named(options.get("master_board", name))
@@ -207,6 +245,8 @@ class BrainFlowSource:
             warnings=(_DEFAULT_NAMES,) if "eeg_names" in self._layout else (),
             left_out={len(rows) + number: f"Timestamp {number}" for number in range(1, len(clock_rows) + 1)},
         )
+        self._upside_down = upside_down(given, len(self._layout["eeg_channels"])) if self._device.is_cyton else []
+        self._set_signs(sync)
         self._clock, self._is_in_mode = clock, False
         self._board = OpenBoard(name, options)
         with contextlib.ExitStack() as on_failure:
@@ -220,8 +260,9 @@ class BrainFlowSource:
             on_failure.pop_all()
         self._wall_lead_s, self._read_s = time_of_day_s() - clock.now(), clock.now()
 
-    def use(self, used: Collection[str]) -> None:
+    def use(self, used: Collection[str], sync: str | None = None) -> None:
         """Follow a choice of channels made since opening. If that changes the board's mode, the stream starts anew."""
+        self._set_signs(sync)
         if (wanted := needs_mode(self._device, self.info.channels, used)) != self._is_in_mode:
             self._board.stop()
             self._set_mode(wanted)
@@ -238,12 +279,20 @@ class BrainFlowSource:
         ages_s[(ages_s < 0) | (ages_s > now_s - self._read_s + 0.05) | is_other_time] = 0.0
         self._wall_lead_s, self._read_s = wall_s - now_s, now_s
         counter = self._counter.samples(data[self._layout["package_num_channel"]]) if self._counter else None
-        return Chunk(data[self._rows] * self._gains, now_s - ages_s, counter)
+        samples = data[self._rows] * self._gains
+        samples[list(self.info.inverted)] *= -1
+        return Chunk(samples, now_s - ages_s, counter)
 
     def close(self) -> None:
         with contextlib.suppress(DeviceError):  # it may be unplugged
             self._set_mode(False)
         self._board.close()
+
+    def _set_signs(self, sync: str | None) -> None:
+        spared = None
+        with contextlib.suppress(InputError):  # a wrong name is refused where it is looked up for use
+            spared = find_channel(self.info.channels, sync) if sync else None
+        self.info = replace(self.info, inverted=tuple(n for n in self._upside_down if n != spared))
 
     def _set_mode(self, wanted: bool) -> None:
         if (mode := self._device.mode) is None or wanted == self._is_in_mode:

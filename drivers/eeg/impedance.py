@@ -1,6 +1,7 @@
 """Electrode impedance from the BrainFlow boards that can give it. The board is opened for this alone."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,20 +12,22 @@ from ...dsp.arrays import Floats
 from ...dsp.tone import tone_amplitude
 from ...protocols.errors import InputError
 from ..errors import DeviceError
+from .board_table import known_of
 from .boards import OpenBoard, board_named, open_board, parse_spec
+from .cyton import CHANNEL_LETTERS
 
 OnProgress = Callable[[int, int], None]  # called often, with done and total; it may raise to cancel
 Kohms = dict[str, float | None]  # by the channel's label; None where there is no reading
 
 _CYTONS = ("cyton", "cyton_daisy")
-_CYTON_CHANNELS = "12345678QWERTYUI"
 _CURRENT_NA, _CURRENT_HZ, _SERIES_KOHM = 6.0, 31.25, 2.2
 _COUNTER_HZ, _COUNTER_PERIOD = 250.0, 256  # with a Daisy too, whose counter goes in twos
+_DAISY_GAIN = math.cos(math.pi * _CURRENT_HZ / _COUNTER_HZ)  # with a Daisy, each value is the mean of two samples
 _RAILED_UV = 0.98 * 187_500
 _SETTLE_S, _LISTEN_S, _ROWS_S = 0.6, 1.0, 4.0
 _CANNOT = (
     "Photic cannot measure impedance with this source, only with a Cyton, Ganglion, BrainBit or ANT board through "
-    "BrainFlow. Use the amplifier's own program."
+    "BrainFlow (but not brainbit_bled). Use the amplifier's own program."
 )
 
 
@@ -52,7 +55,7 @@ def measure_impedances(spec: str, on_progress: OnProgress = lambda *_: None) -> 
     name, options = parse_spec(spec)
     recorded_by = board_named(options.get("master_board", name))
     mode = next((mode for start, mode in _ROW_MODES.items() if recorded_by.startswith(start)), None)
-    if name not in _CYTONS and mode is None:
+    if name == "brainbit_bled" or (name not in _CYTONS and mode is None):  # that driver refuses every command
         raise InputError(_CANNOT)
     with contextlib.closing(open_board(spec)) as board:
         kohms = _from_rows(board, mode, on_progress) if mode else _by_lead_off(board, on_progress)
@@ -93,11 +96,12 @@ def _by_lead_off(board: OpenBoard, on_progress: OnProgress) -> Kohms:
         _gather(board, _SETTLE_S, tell)
         return _tones_uv(board, _gather(board, _LISTEN_S, tell))
 
+    uv_per_kohm = _CURRENT_NA * (_DAISY_GAIN if known_of(board.name).has_daisy else 1.0)
     board.start()
-    for number, (label, letter) in enumerate(zip(labels, _CYTON_CHANNELS, strict=False)):
+    for number, (label, letter) in enumerate(zip(labels, CHANNEL_LETTERS, strict=False)):
         with _switched(board, on=f"z{letter}01Z", off=f"z{letter}00Z"):
             tone_uv = listen()[number]
-        kohms[label] = None if tone_uv is None else max(0.0, tone_uv / _CURRENT_NA - _SERIES_KOHM)
+        kohms[label] = None if tone_uv is None else max(0.0, tone_uv / uv_per_kohm - _SERIES_KOHM)
     if any(listen()):  # a board that streams confirms no command
         raise DeviceError("The Cyton's test current is still on. Switch the board off and on before any session.")
     return kohms

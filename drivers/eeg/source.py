@@ -23,6 +23,7 @@ class StreamInfo:
     device_id: str = ""  # what tells it from another amplifier of its kind, where it has that
     host: str = ""  # the computer that streams it
     counter_period: int | None = None  # samples until the packet counter repeats
+    inverted: tuple[int, ...] = ()  # channels, from 0, whose sign is changed to give electrode less reference
     warnings: tuple[str, ...] = ()
     left_out: Mapping[int, str] = field(default_factory=dict)  # clocks and counters, by position from 1 at the source
 

@@ -1,7 +1,6 @@
 """Emulated devices for the checks before a session: a photodiode at a lamp, and a Cyton's lead-off current."""
 
 import math
-import re
 import time
 
 import numpy as np
@@ -42,29 +41,25 @@ class PhotodiodeOutlet(Outlet):
 class LeadOffCyton(PtyCyton):
     """Its electrodes are on the N pins and have these impedances in kΩ; None is one that is off, and railed.
 
-    `driven` holds the channels, from 0, whose current is on.
+    `driven` holds the channels, from 0, whose current is on. With sixteen impedances it has a Daisy.
     """
 
     def __init__(self, kohms, lost=(), stuck=False):
-        super().__init__(lost)
-        self.kohms, self.driven, self._stuck, self._commands = kohms, set(), stuck, b""
+        super().__init__(lost, daisy=len(kohms) == 16)
+        self.kohms, self.driven, self._stuck = kohms, set(), stuck
 
-    def serve(self, data, now_s):
-        self._commands += data
-        while found := re.search(rb"z([1-8])([01])([01])Z", self._commands):
-            self._commands = self._commands[found.end() :]
-            if found[3] == b"1":
-                self.driven.add(int(found[1]) - 1)
-            elif not self._stuck:
-                self.driven.discard(int(found[1]) - 1)
-        super().serve(data, now_s)
+    def _obey(self, command, now_s):
+        if command[0] != "z":
+            super()._obey(command, now_s)
+        elif command[3] == "1":
+            self.driven.add(self.LETTERS.index(command[1]))
+        elif not self._stuck:
+            self.driven.discard(self.LETTERS.index(command[1]))
 
-    def _packet(self, number):
-        counts = b""
-        for channel, kohm in enumerate(self.kohms):
-            volts = 0.02 + 8e-6 * self._random.gauss(0, 1) + 200e-6 * math.sin(2 * math.pi * 50 * number / 250)
-            if kohm is not None and channel in self.driven:
-                volts += 6e-9 * (1000 * kohm + 2200) * math.sin(2 * math.pi * number / 8 + channel)
-            count = 2**23 - 1 if kohm is None else round(1e6 * volts / self.UV_PER_COUNT)
-            counts += count.to_bytes(3, "big", signed=True)
-        return bytes([0xA0, number % 256]) + counts + bytes(6) + b"\xc0"
+    def electrode_uv(self, channel, number):
+        if (kohm := self.kohms[channel]) is None:
+            return 1e6
+        volts = 0.02 + 8e-6 * self._random.gauss(0, 1) + 200e-6 * math.sin(2 * math.pi * 50 * number / 250)
+        if channel in self.driven:
+            volts += 6e-9 * (1000 * kohm + 2200) * math.sin(2 * math.pi * number / 8 + channel)
+        return 1e6 * volts

@@ -109,69 +109,94 @@ class PtyBox(PtyDevice):
 class PtyCyton(PtyDevice):
     """An OpenBCI Cyton that runs fast, sends in bursts, stalls, and loses the packets it is told to.
 
-    Channel 1 carries the sample's true number, and O1 and O2 a 12 Hz tone in noise.
+    Electrode 1 carries the sample's true number, and the others a 12 Hz tone in noise. Electrodes are on the pins
+    that the channel settings call for. As in the firmware, a `daisy` is found at each reset, and then takes every
+    other packet.
     """
 
     UV_PER_COUNT = 4.5e6 / (2**23 - 1) / 24
     RATE_HZ = 250 * (1 + 500e-6)
+    LETTERS = "12345678QWERTYUI"
 
-    def __init__(self, lost=()):
+    def __init__(self, lost=(), daisy=False):
         super().__init__()
         self.lost = {number for first, count in lost for number in range(first, first + count)}
         self.start_s = self._next_s = None
-        self._sent, self._random = 0, random.Random(0)
+        self._sent, self._random, self._begun = 0, random.Random(0), ""
+        self._has_daisy = self._uses_daisy = daisy
+        self._srb2, self._srb1 = [True] * 16, [False, False]
+
+    def electrode_uv(self, channel, number):
+        """Against the reference."""
+        if channel == 0:
+            return 100 * number * self.UV_PER_COUNT
+        return 30_000 + 8 * math.sin(2 * math.pi * 12 * number / self.RATE_HZ) + self._random.gauss(0, 8)
 
     def serve(self, data, now_s):
-        for command in data.decode():
-            if command in "vd":
-                self.send(b"OpenBCI V3 8-16 channel$$$")
-            elif command in "bs":
-                self.start_s, self._next_s, self._sent = (
-                    (now_s, now_s, 0) if command == "b" else (self.start_s, None, 0)
-                )
+        for character in data.decode():
+            self._begun += character
+            if len(self._begun) == {"x": 9, "z": 5, "/": 2, "~": 2}.get(self._begun[0], 1):
+                command, self._begun = self._begun, ""
+                self._obey(command, now_s)
         if self._next_s is not None and now_s >= self._next_s:
             due = int((now_s - self.start_s) * self.RATE_HZ) + 1
             self.send(b"".join(self._packet(n) for n in range(self._sent, due) if n not in self.lost))
             self._sent, self._next_s = due, now_s + (0.35 if self._random.random() < 0.02 else 0.04)
 
+    def _obey(self, command, now_s):
+        if command in "vd":
+            self._srb2, self._srb1 = [True] * 16, [False, False]
+            self._uses_daisy = self._has_daisy if command == "v" else self._uses_daisy
+            self.send(b"OpenBCI V3 8-16 channel$$$" if command == "v" else b"updating channel settings to default$$$")
+        elif command == "b":
+            self.start_s, self._next_s, self._sent = now_s, now_s, 0
+        elif command == "s":
+            self._next_s = None
+        elif command == "c" and self._uses_daisy:
+            self._uses_daisy = False
+            self.send(b"daisy removed$$$")
+        elif command == "C" and self._has_daisy:
+            self.send(b"16$$$" if self._uses_daisy else b"daisy attached16$$$")
+            self._uses_daisy = True
+        elif command == "C":
+            self.send(b"no daisy to attach!8$$$")
+        elif command[0] == "x":
+            channel = self.LETTERS.index(command[1])
+            self._srb2[channel], self._srb1[channel // 8] = command[6] == "1", command[7] == "1"
+            self.send(f"Success: Channel set for {channel + 1}$$$".encode())
+
+    def _count(self, channel, number):
+        """P less N."""
+        is_on_n = self._srb2[channel] and not self._srb1[channel // 8]
+        count = round(self.electrode_uv(channel, number) / self.UV_PER_COUNT)
+        return max(-(2**23), min(2**23 - 1, -count if is_on_n else count))
+
     def _packet(self, number):
-        tone_uv = 8 * math.sin(2 * math.pi * 12 * number / self.RATE_HZ)
-        counts = [
-            100 * number,
-            *(round((30_000 + tone_uv + self._random.gauss(0, 8)) / self.UV_PER_COUNT) for _ in range(7)),
-        ]
-        return (
-            bytes([0xA0, number % 256])
-            + b"".join(c.to_bytes(3, "big", signed=True) for c in counts)
-            + bytes(6)
-            + b"\xc0"
-        )
+        if self._uses_daisy:
+            channels = range(8) if number % 2 else range(8, 16)
+            counts = [(self._count(channel, number - 1) + self._count(channel, number)) // 2 for channel in channels]
+        else:
+            counts = [self._count(channel, number) for channel in range(8)]
+        values = b"".join(count.to_bytes(3, "big", signed=True) for count in counts)
+        return bytes([0xA0, number % 256]) + values + bytes(6) + b"\xc0"
 
 
 class PtySettableCyton(PtyCyton):
     """A Cyton that takes board modes and rates. In analog mode its first input has `light(time_s)`, from 0 to 1.
 
     `commands` are those of two characters that it got. With `has_modes` off it ignores them, as old firmware does.
+    It confirms a rate and streams at 250 Hz all the same, as over the dongle, unless it `keeps_rate`.
     """
 
-    def __init__(self, light=lambda time_s: 0, has_modes=True):
+    def __init__(self, light=lambda time_s: 0, has_modes=True, keeps_rate=False):
         super().__init__()
         self.commands, self.is_analog = [], False
-        self._light, self._has_modes, self._begun = light, has_modes, ""
+        self._light, self._has_modes, self._keeps_rate = light, has_modes, keeps_rate
 
-    def serve(self, data, now_s):
-        plain = ""
-        for character in data.decode():
-            if self._begun:
-                self._obey(self._begun + character)
-                self._begun = ""
-            elif character in "/~":
-                self._begun = character
-            else:
-                plain += character
-        super().serve(plain.encode(), now_s)
-
-    def _obey(self, command):
+    def _obey(self, command, now_s):
+        if len(command) != 2:
+            super()._obey(command, now_s)
+            return
         self.commands.append(command)
         if not self._has_modes:
             return
@@ -179,8 +204,9 @@ class PtySettableCyton(PtyCyton):
             self.is_analog = command == "/2"
             self.send(b"Success: analog$$$" if self.is_analog else b"Success: default$$$")
         elif command in ("~5", "~6"):
-            self.RATE_HZ = 500 if command == "~5" else 250
-            self.send(f"Success: Sample rate is {self.RATE_HZ}Hz$$$".encode())
+            asked_hz = 500 if command == "~5" else 250
+            self.RATE_HZ = asked_hz if self._keeps_rate else self.RATE_HZ
+            self.send(f"Success: Sample rate is {asked_hz}Hz$$$".encode())
         else:
             self.send(b"Failure: invalid value$$$")
 

@@ -66,13 +66,18 @@ def test_a_setting_that_brainflow_refuses_is_named_with_its_comma():
 
 
 def test_a_setting_that_changes_the_rate_needs_the_rate_stated_and_is_stored(tmp_path):
-    with cyton() as board:
+    with cyton(keeps_rate=True) as board:
         with pytest.raises(InputError, match=r"'~5'.* about (4[89]|5[01])\d samples a second, not 250"):
             open_source(choice(board, ",config=~5"), RealClock())
         setup = Setup(short([10], 1, 2, 0), tmp_path / "s", choice(board, ",config=~5,rate=500"))
         Engine(prepare(setup), attended=False).run()
     session = open_session(tmp_path / "s")
     assert session.study.recording.rate_hz == 500 and "config=~5" in session.info.devices.source
+
+
+def test_a_rate_that_the_board_confirms_and_does_not_keep_is_refused():
+    with cyton() as board, pytest.raises(InputError, match=r"about 2[3-6]\d samples a second, not 500"):
+        open_source(choice(board, ",config=~5,rate=500"), RealClock())
 
 
 def test_an_impedance_current_is_never_switched_on_for_a_session():

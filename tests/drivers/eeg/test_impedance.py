@@ -3,6 +3,7 @@ import os
 import numpy as np
 import pytest
 
+from photic.drivers.eeg import impedance
 from photic.drivers.eeg.boards import board_ids, load_brainflow
 from photic.drivers.eeg.impedance import measure_impedances
 from photic.drivers.errors import DeviceError
@@ -12,12 +13,12 @@ from tests.support.sessions import wait_for
 KOHMS = [0.0, 2.0, 5.0, 12.0, None, 47.0, 330.0, 2000.0]
 
 
-def cyton(**faults):
+def cyton(kohms=KOHMS, **faults):
     if os.name != "posix":
         pytest.skip("it needs a pseudo-terminal")
     from tests.support.benches import LeadOffCyton
 
-    return LeadOffCyton(KOHMS, **faults)
+    return LeadOffCyton(kohms, **faults)
 
 
 def test_a_cytons_known_impedances_are_found_through_mains_and_lost_packets():
@@ -26,6 +27,13 @@ def test_a_cytons_known_impedances_are_found_through_mains_and_lost_packets():
         wait_for(lambda: not board.driven)
     assert list(found) == ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
     assert list(found.values()) == [kohm if kohm is None else pytest.approx(kohm, abs=1.0) for kohm in KOHMS]
+
+
+def test_a_daisys_averaging_lowers_no_impedance(monkeypatch):
+    monkeypatch.setattr(impedance, "CHANNEL_LETTERS", "1")  # each further channel takes 1.6 s
+    with cyton([330.0] * 16) as board:
+        found = measure_impedances(f"brainflow:cyton_daisy,serial_port={board.port}")
+    assert found == {"Fp1": pytest.approx(330, abs=1.5)}
 
 
 def test_cancelling_switches_the_lead_off_current_off():
@@ -60,7 +68,7 @@ def test_resistance_rows_are_read_in_the_boards_unit(tmp_path, board, stored, ex
     assert measure_impedances(f"brainflow:playback_file,file={tmp_path / 'rows.csv'},master_board={board}") == expected
 
 
-@pytest.mark.parametrize("spec", ["sim", "lsl:EEG", "brainflow:synthetic"])
+@pytest.mark.parametrize("spec", ["sim", "lsl:EEG", "brainflow:synthetic", "brainflow:brainbit_bled,serial_port=none"])
 def test_other_sources_say_that_they_cannot_measure_impedance(spec):
     with pytest.raises(InputError, match="cannot measure impedance"):
         measure_impedances(spec)
