@@ -14,8 +14,9 @@ from photic.app.analysis.blocks.block import analyze_block
 from photic.app.analysis.blocks.earlier import EarlierMemory
 from photic.app.analysis.blocks.excerpt import BlockExcerpt
 from photic.app.analysis.blocks.response import BlockResponse
+from photic.app.analysis.measured import Why
 from photic.app.analysis.rates import tested_size
-from photic.app.analysis.results import ALPHA, BlockResult, Why
+from photic.app.analysis.results import ALPHA, BlockResult
 from photic.app.analysis.study import PARIETAL, Block, Study
 from photic.app.analysis.summary import main_channels, resonance_profile
 from tests.support import signals

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ...dsp.response.delays import FEWEST_RATES, Delay, agreed_delay
+from .measured import Why
 from .origin import is_delay_known
-from .results import BlockResult, Latency, Why
+from .results import BlockResult, Latency
 from .stored_lines import as_arrays
 
 _EARLIEST_MS = 40

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ...drivers.files.recording import Annotation
 from ...drivers.files.vocabulary import Kind, words_of
-from .results import Hyperventilation
+from .course import Hyperventilation
 from .study import Block
 
 _LONGEST_TEXT = 2000

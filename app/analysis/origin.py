@@ -7,7 +7,8 @@ from typing import Literal
 from ...dsp.response import sources
 from ...dsp.response.delays import agreed_delay
 from ...dsp.response.flash_lines import TrainLines
-from .results import ALPHA, BlockResult, Latency, Origin, Why
+from .measured import Why
+from .results import ALPHA, BlockResult, Latency, Origin
 from .stored_lines import as_arrays
 
 _CONTROL = "give a train with the lamp covered"

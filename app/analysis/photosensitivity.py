@@ -6,7 +6,8 @@ from typing import Literal
 
 from ...drivers.files.recording import Span
 from ...protocols.model import Eyes, PlannedBlock, Series
-from .results import Course, Discharge, During, Flag, Ppr, SensitiveRange, Why
+from .course import Course, Discharge, During, Flag, Ppr, SensitiveRange
+from .measured import Why
 from .study import Block
 
 _KEY_BEFORE_S, _KEY_AFTER_S = 1.0, 3.0  # a mark this near a flag is of the same event

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from ...dsp.response.driving import combined_p_value
 from ...dsp.response.verdict import needed_noncentrality, shown_noncentrality
-from .results import ALPHA, BlockResult, Energy, Evidence, Why
+from .measured import Why
+from .results import ALPHA, BlockResult, Energy, Evidence
 
 _Z_95 = 1.96
 

@@ -1,83 +1,18 @@
 """The results, as Python values and as `results.json`. docs/results.md describes each field."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from .course import Course
+from .measured import DOES_NOT_APPLY, Measured, OrWhy, Value, Why
 
 FORMAT = 1
 ALPHA = 0.01  # a block is driven below this p-value
 NOTICE = "Photic is research software, not a certified medical device. It measures and does not diagnose."
 
 Status = Literal["complete", "incomplete", "stopped", "interrupted", "cut", "excluded"]
-SessionStatus = Literal["complete", "aborted", "interrupted", "imported"]
-WatchMode = Literal["stop", "warn", "off"]
 Verdict = Literal["driven", "not driven", "not assessable", "excluded"]
-During = Literal["train", "hyperventilation", "elsewhere"]
 Origin = Literal["lamp", "eye", "brain and lamp", "brain and eye"]  # of a signal that is not the brain's alone
-
-
-class Why:
-    """In place of a value: the reason that there is none."""
-
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
-
-
-_T = TypeVar("_T")
-if TYPE_CHECKING:
-
-    class OrWhy(Generic[_T]):
-        """To a type checker: a field that is given a value or a `Why`, and reads as that value or None."""
-
-        def __get__(self, instance: object, owner: type) -> _T | None: ...
-        def __set__(self, instance: object, value: _T | Why | None) -> None: ...
-
-else:
-    OrWhy = _T | None
-_DOES_NOT_APPLY: Any = None  # the default of an optional OrWhy
-
-
-class Value(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Measured(Value):
-    """A field that is given a `Why` is None, and has its reason in `reasons`. An optional field with neither
-    does not apply, and is left out of the JSON."""
-
-    reasons: dict[str, str] = {}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _gather_reasons(cls, fields: Any) -> Any:
-        if not isinstance(fields, dict):
-            return fields
-        reasons = {name: value.reason for name, value in fields.items() if isinstance(value, Why)}
-        return fields | dict.fromkeys(reasons) | {"reasons": reasons} if reasons else fields
-
-    @model_validator(mode="after")
-    def _nulls_have_reasons(self) -> Self:
-        for name, field in type(self).model_fields.items():
-            if field.is_required() and getattr(self, name) is None and name not in self.reasons:
-                raise ValueError(f"{name} is None without a reason")
-        return self
-
-    @model_serializer(mode="wrap")
-    def _reasons_last(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        fields = serialize(self)
-        reasons = fields.pop("reasons")
-        kept = {name: value for name, value in fields.items() if value is not None or name in reasons}
-        return kept | {"reasons": reasons}
-
-    def updated(self, **fields: Any) -> Self:
-        """A copy with these fields replaced."""
-        # Checked here, not with extra="forbid", so that a stored file with added fields still opens.
-        if unknown := fields.keys() - type(self).model_fields.keys():
-            raise TypeError(f"{type(self).__name__} has no field {', '.join(sorted(unknown))}")
-        current = {name: Why(self.reasons[name]) if name in self.reasons else value for name, value in self}
-        del current["reasons"]
-        return self.model_validate(current | fields)
 
 
 NEEDS_FULL = Why("part of the full analysis (--full)")
@@ -258,7 +193,7 @@ class BlockResult(Measured):
     tested_channels: tuple[str, ...]
     tested_harmonics: tuple[int, ...]
     response_uv: OrWhy[float]
-    smallest_uv: OrWhy[float] = _DOES_NOT_APPLY  # where not driven: the response that is found 9 times in 10
+    smallest_uv: OrWhy[float] = DOES_NOT_APPLY  # where not driven: the response that is found 9 times in 10
     foreign_lines_hz: tuple[float, ...] = ()  # harmonics at which the EEG has a line without this train
     evidence: Evidence | None = None
     lines: Lines | None = None
@@ -276,7 +211,7 @@ class BlockResult(Measured):
     origin: Origin | None = None
     origin_caution: str | None = None  # the cause, and what to do
     covered: bool | None = None  # a control, given with the lamp covered
-    covered_signal: OrWhy[bool] = _DOES_NOT_APPLY  # whether that control shows a signal all the same
+    covered_signal: OrWhy[bool] = DOES_NOT_APPLY  # whether that control shows a signal all the same
     notes: tuple[str, ...] = ()
     repeats_allowed: int | None = None  # how many more trains the protocol could give while the verdict was open
     locked: Locked | None = None
@@ -295,17 +230,17 @@ class ProfilePoint(Measured):
     frequency_hz: float
     n_blocks: int
     n_driven: int
-    driven: OrWhy[bool] = _DOES_NOT_APPLY  # from all the rate's trains together
+    driven: OrWhy[bool] = DOES_NOT_APPLY  # from all the rate's trains together
     origin: Origin | None = None
     origin_caution: str | None = None
     p_value: float | None = None
-    smallest_uv: OrWhy[float] = _DOES_NOT_APPLY
+    smallest_uv: OrWhy[float] = DOES_NOT_APPLY
     response_uv: OrWhy[float]
-    response_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY  # intervals are of 95 %
-    left_uv: OrWhy[float] = _DOES_NOT_APPLY
-    left_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY
-    right_uv: OrWhy[float] = _DOES_NOT_APPLY
-    right_interval_uv: OrWhy[tuple[float, float]] = _DOES_NOT_APPLY
+    response_interval_uv: OrWhy[tuple[float, float]] = DOES_NOT_APPLY  # intervals are of 95 %
+    left_uv: OrWhy[float] = DOES_NOT_APPLY
+    left_interval_uv: OrWhy[tuple[float, float]] = DOES_NOT_APPLY
+    right_uv: OrWhy[float] = DOES_NOT_APPLY
+    right_interval_uv: OrWhy[tuple[float, float]] = DOES_NOT_APPLY
     snr_db: OrWhy[float]
     k_drive: OrWhy[float]
     eyes: str | None = None  # of a point in `by_eyes`
@@ -321,133 +256,6 @@ class BandSummary(Measured):
     t_rise_s: OrWhy[float]
 
 
-class Moment(Value):
-    time_s: float
-    text: str
-
-
-class Stop(Moment):
-    cause: str = "unknown"
-
-
-class Ppr(Measured):
-    """A photoparoxysmal response, as a person marked it."""
-
-    number: int  # from 1, in the order in which the marks were made
-    time_s: float
-    frequency_hz: OrWhy[float]
-    series: str | None = None
-    details: str = ""
-    candidates_hz: tuple[float, ...] | None = None  # where either of two trains may have provoked it
-    eyes: str | None = None  # the condition that the protocol asked for
-    marked_by: Literal["operator", "reviewer"]
-    marked_s: float  # where it was first marked
-    timed_by: Literal["key", "watch", "reviewer"]  # a key is pressed some time after the onset
-    onset_s: float
-    latency_s: OrWhy[float]  # from the first flash
-    duration_s: OrWhy[float]
-    outlasted: OrWhy[bool]  # the last flash
-    began_after_train: bool | None = None  # where its onset was timed and its train's end is known
-    withdrawn: str | None = None  # the reviewer's reason
-
-
-class Flag(Value):
-    """A stretch that the watch took for a possible discharge."""
-
-    onset_s: float
-    detected_s: float
-    end_s: float
-    sites: tuple[str, ...]
-    is_over: bool
-
-    @property
-    def middle_s(self) -> float:
-        return (self.onset_s + self.end_s) / 2
-
-
-class Discharge(Measured):
-    """A flag, with what was going on and what a person made of it."""
-
-    onset_s: float
-    detected_s: float  # when a live session would have known
-    end_s: float
-    sites: tuple[str, ...]
-    end_known: bool
-    began_in_dark: bool
-    frequency_hz: float | None = None  # of the train in which it began
-    decision: Literal["open", "confirmed", "dismissed"]
-    ppr_numbers: tuple[int, ...] = ()
-    during: During = "elsewhere"  # where it began
-    away_from_lamp: bool = False  # neither in a train nor just after one, so confirming it makes no PPR
-
-
-class Hyperventilation(Value):
-    from_s: float
-    to_s: float
-    end_known: bool  # if not, the notes mark none, and `to_s` is assumed
-
-
-class Tally(Value):
-    n_flags: int
-    n_dismissed: int  # of those
-    minutes: float  # that were scanned, less gaps
-
-
-class Scan(Measured):
-    """The flags by where they began. No moment counts twice: a train within hyperventilation is a train."""
-
-    trains: Tally
-    hyperventilation: OrWhy[Tally]
-    elsewhere: Tally
-    unscanned_s: tuple[tuple[float, float], ...] = ()
-
-
-class NotTested(Value):
-    frequency_hz: float
-    reason: str
-
-
-class PossiblyGiven(Value):
-    """A train that was ordered, of which the lamp reported no flash and no sure end."""
-
-    time_s: float
-    frequency_hz: float
-
-
-class SensitiveRange(Measured):
-    low_hz: OrWhy[float]
-    high_hz: OrWhy[float]
-    eyes: str | None = None
-    undecided_hz: tuple[float, ...] | None = None  # rates that would count if their flags were confirmed
-    untested_hz: tuple[float, ...] | None = None  # rates beyond a bound, in its series, that were not given whole
-
-
-class Course(Measured):
-    """How the recording went, beside what was measured in it."""
-
-    status: SessionStatus = "imported"
-    simulated: bool = False
-    evidence: str = "the lamp's own reports"
-    stops: tuple[Stop, ...] = ()
-    notes: tuple[Moment, ...] = ()
-    annotations: tuple[Moment, ...] = ()  # an outside file's: near the trains, or naming a seizure or discharge
-    further_annotations: tuple[Moment, ...] = ()  # its others
-    seizure_notes: tuple[Moment, ...] = ()  # the annotations and notes that name a seizure, spasm or discharge
-    hyperventilation: tuple[Hyperventilation, ...] = ()
-    pprs: tuple[Ppr, ...] = ()
-    withdrawn_pprs: tuple[Ppr, ...] = ()
-    discharges: tuple[Discharge, ...] = ()
-    scan: Scan | None = None  # None where no channel could be watched
-    watch: WatchMode | None = None  # as the session ran; None for an outside recording
-    watched_sites: tuple[str, ...] = ()
-    derivations: dict[str, str] = Field(default_factory=dict)  # site -> the bipolar channel that stands for it
-    sensitive_range: SensitiveRange | None = None
-    sensitive_ranges: tuple[SensitiveRange, ...] = ()  # for each eye condition, where there are several
-    not_tested: tuple[NotTested, ...] = ()
-    possibly_given: tuple[PossiblyGiven, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
 class Results(Measured):
     format: int = FORMAT
     software_version: str
@@ -461,7 +269,7 @@ class Results(Measured):
     resonance_profile: tuple[ProfilePoint, ...]
     alpha_peak_hz: OrWhy[float]
     bands: tuple[BandSummary, ...]
-    latency: OrWhy[Latency] = _DOES_NOT_APPLY
+    latency: OrWhy[Latency] = DOES_NOT_APPLY
     origin_unchecked: str | None = None  # what Photic had no means to tell from driving
 
     def to_json(self) -> str:

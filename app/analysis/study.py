@@ -12,7 +12,8 @@ from ...drivers.channels import OCCIPITAL, POSTERIOR
 from ...drivers.files.recording import Recording, Span
 from ...dsp.flashes.pulses import fit_flashes
 from ...protocols.model import Analysis, Eyes, Series
-from .results import Course, Status
+from .course import Course
+from .results import Status
 
 EyeState = Literal["open", "closed"]
 PARIETAL = ("Pz", "P3", "P4", "P7", "P8")  # what a 10-20 cap has beside O1 and O2

@@ -10,9 +10,10 @@ from ...dsp.uncertainty import holm
 from ..version import software_version
 from .derivations import why_sides_differ
 from .latency import latency
+from .measured import Why
 from .origin import is_explained, origin_unchecked, why_no_size, with_origins, without_false_sizes
 from .rates import pooled_size, rate_p_value, rate_size, rate_smallest_uv
-from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results, Why
+from .results import ALPHA, BandSummary, BlockResult, ChannelResult, Energy, ProfilePoint, Results
 from .study import Study
 
 CoefficientName = Literal["k_drive", "k_hold", "t_rise_s", "t_delay_s"]

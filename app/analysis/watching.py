@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ...drivers.files.recording import Recording, Span
 from ...dsp.discharges import DischargeDetector
+from .course import Flag
 from .derivations import watched_channels
-from .results import Flag
 from .spans import length_s, united
 from .study import Block
 

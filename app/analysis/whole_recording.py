@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...drivers.files.recording import Span
+from .course import Course, During, Flag, Scan, Tally
+from .measured import Why
 from .photosensitivity import Evidence, with_evidence
 from .pipeline import OnProgress, no_progress
-from .results import Course, During, Flag, Scan, Tally, Why
 from .spans import length_s, united, without
 from .study import Study
 from .watching import scan, usual_spans

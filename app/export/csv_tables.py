@@ -10,9 +10,10 @@ from ...dsp.coefficients import GUARD_CYCLES
 from ..analysis.blocks.curves import BlockCurves
 from ..analysis.blocks.excerpt import BlockExcerpt, synchronised
 from ..analysis.blocks.locked import locked_curve
+from ..analysis.measured import Measured, Why
 from ..analysis.pipeline import OnProgress
 from ..analysis.remarks import block_remarks
-from ..analysis.results import BlockResult, Measured, ProfilePoint, Results, Why
+from ..analysis.results import BlockResult, ProfilePoint, Results
 from ..analysis.study import Study
 from .spreadsheet import write_csv
 

@@ -19,10 +19,10 @@ from ...dsp.arrays import Floats
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Analysis
+from ..analysis.course import Course
 from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence
 from ..analysis.plausibility import implausible
-from ..analysis.results import Course
 from ..analysis.study import Block, EyeState, Study, parietal_sites, regular_flashes
 from ..analysis.whole_recording import with_findings, with_scan
 from ..store import own_annotations

@@ -12,7 +12,7 @@ from ...drivers.eeg.simulated import SimulatedSubject
 from ...drivers.lamp.lamp import Flash
 from ...protocols.errors import InputError
 from ...protocols.model import PlannedBlock
-from ..analysis.results import Flag
+from ..analysis.course import Flag
 from ..analysis.study import EyeState
 from ..store import events
 from .acquisition import Acquisition

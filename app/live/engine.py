@@ -11,9 +11,10 @@ from ...drivers.eeg.source import EegSource
 from ...drivers.errors import DeviceError
 from ...drivers.files.recording import Recording
 from ..analysis.blocks.excerpt import needed_span
+from ..analysis.course import Course, Flag, Ppr
 from ..analysis.derivations import watched_channels
 from ..analysis.photosensitivity import Evidence, with_evidence
-from ..analysis.results import BlockResult, Course, Flag, Ppr, Results
+from ..analysis.results import BlockResult, Results
 from ..analysis.study import Block, Study
 from ..analysis.summary import summarize
 from ..analysis.watching import scan

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...protocols.model import PlannedBlock
-from ..analysis.results import Moment, Ppr
+from ..analysis.course import Moment, Ppr
 from .guards.holds import NEEDS_ANSWER, Cause, Hold
 from .sequencer import Phase
 

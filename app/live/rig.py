@@ -17,9 +17,9 @@ from ...dsp.arrays import Floats, bridge
 from ...dsp.quality import usual_rms
 from ...protocols.errors import InputError
 from ...protocols.model import Protocol
+from ..analysis.course import WatchMode
 from ..analysis.derivations import site_warnings
 from ..analysis.plausibility import implausible
-from ..analysis.results import WatchMode
 from ..analysis.study import parietal_sites
 from ..store import settings
 from ..store.disk.locations import remember_session

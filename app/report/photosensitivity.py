@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypedDict
 
-from ..analysis.results import Course, Discharge, Moment, Ppr, Results
+from ..analysis.course import Course, Discharge, Moment, Ppr
+from ..analysis.results import Results
 from ..store.folder import Session
 from ..words import photosensitivity
 from ..words.file_annotations import chief_annotations, every_annotation, remarks_near, seizure_notes

@@ -8,8 +8,8 @@ from typing import Self
 from pydantic import BaseModel
 
 from ...drivers.files.recording import Annotation
+from ..analysis.course import WatchMode
 from ..analysis.photosensitivity import Evidence
-from ..analysis.results import WatchMode
 from ..analysis.spans import length_s
 from ..analysis.study import Block, Study
 from ..analysis.watching import LONGEST_WHOLE_S

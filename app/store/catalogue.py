@@ -11,8 +11,8 @@ from pydantic import BaseModel, ValidationError
 
 from ...protocols.errors import InputError
 from ...protocols.model import Protocol
+from ..analysis.course import Course, Flag
 from ..analysis.photosensitivity import Mark, Suspect, with_evidence
-from ..analysis.results import Course, Flag
 from ..analysis.study import Block
 from .disk import stand_ins
 from .disk.locations import elsewhere_list, sessions_elsewhere, sessions_folder

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from ...drivers.files.recording import Span
 from ...protocols.model import PlannedBlock, Protocol
+from ..analysis.course import Course, Flag, Moment, NotTested, PossiblyGiven, SessionStatus, Stop
 from ..analysis.photosensitivity import Evidence, Mark, Suspect
-from ..analysis.results import Course, Flag, Moment, NotTested, PossiblyGiven, SessionStatus, Stop
 from ..analysis.spans import united
 from ..analysis.study import Block, EyeState
 from . import events

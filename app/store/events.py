@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, TypeAdapter
 
 from ...protocols.model import PlannedBlock
+from ..analysis.course import Flag, WatchMode
 from ..analysis.photosensitivity import Evidence
-from ..analysis.results import Flag, WatchMode
 from ..analysis.study import Block, EyeState
 
 Outcome = Literal["complete", "aborted"]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...drivers.files.recording import Annotation
+from ..analysis.course import Moment
 from ..analysis.notes import hyperventilation, names_seizure_or_discharge
-from ..analysis.results import Moment
 from ..analysis.study import Block, Study
 from . import own_annotations
 from .events import FileAnnotated

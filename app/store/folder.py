@@ -13,10 +13,10 @@ from ...drivers.files.formats.edf import read_edf
 from ...drivers.files.formats.edf_header import read_header
 from ...drivers.files.recording import Annotation, Recording
 from ...protocols.errors import InputError
+from ..analysis.course import Moment
 from ..analysis.derivations import derivations, watched_channels
 from ..analysis.photosensitivity import Evidence
 from ..analysis.pipeline import OnProgress, no_progress
-from ..analysis.results import Moment
 from ..analysis.study import Study
 from ..analysis.whole_recording import merged, was_watched_live, with_findings, with_scan
 from . import annotated, own_annotations

@@ -8,8 +8,8 @@ from typing import Literal
 from pydantic import BaseModel, ValidationError
 
 from ...drivers.files.recording import Span
+from ..analysis.course import Discharge, Flag
 from ..analysis.photosensitivity import Evidence
-from ..analysis.results import Discharge, Flag
 from .disk import stand_ins
 from .schema import RESULTS_FILE, SCAN_FILE, Review
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ...drivers.channel_kinds import ChannelKind
 from ...protocols.model import Analysis, Protocol
-from ..analysis.results import Discharge, WatchMode
+from ..analysis.course import Discharge, WatchMode
 
 INFO_FILE, REVIEW_FILE, EVENTS_FILE = "session.json", "review.json", "events.jsonl"
 EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"

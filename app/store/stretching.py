@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
+from ..analysis.course import Flag
 from ..analysis.photosensitivity import Evidence, Mark
-from ..analysis.results import Flag
 from ..analysis.study import Block
 from . import events
 from .scan_file import StoredScan

@@ -1,6 +1,7 @@
 """How a session departed from its protocol: its end, its stops, the trains not given, and lost EEG."""
 
-from ..analysis.results import BlockResult, Course, Results, Stop
+from ..analysis.course import Course, Stop
+from ..analysis.results import BlockResult, Results
 from ..quantities import plural
 from ..store.folder import Session
 from .lists import listed, rates

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from ..analysis.course import Course, Moment
 from ..analysis.notes import names_seizure
-from ..analysis.results import Course, Moment
 
 _MOST_LINES = 40
 _MOST_TIMES, _MOST_SEIZURE_TIMES = 4, 10

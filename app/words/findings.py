@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..analysis.course import Course
 from ..analysis.origin import is_frontal_suspect
-from ..analysis.results import BlockResult, Course, Results
+from ..analysis.results import BlockResult, Results
 from ..analysis.summary import nominal_hz
 from ..analysis.views.rate_view import by_rate
 from ..store.folder import Session

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..analysis.results import BlockResult, Course, Discharge, Ppr, Results, SensitiveRange
+from ..analysis.course import Course, Discharge, Ppr, SensitiveRange
+from ..analysis.results import BlockResult, Results
 from ..analysis.study import EyeState
 from ..quantities import counted
 from .lists import rates

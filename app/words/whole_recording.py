@@ -1,6 +1,7 @@
 """What was searched for discharges, and the flags' counts with and without the lamp. No count shows an absence."""
 
-from ..analysis.results import Course, Discharge, Results, Tally
+from ..analysis.course import Course, Discharge, Tally
+from ..analysis.results import Results
 from ..analysis.spans import length_s
 from ..analysis.watching import LONGEST_WHOLE_S
 from ..quantities import counted

@@ -6,8 +6,9 @@ import numpy as np
 
 from ....drivers.channels import FRONTAL
 from ....dsp.response.verdict import DrivingTest
+from ..measured import Why
 from ..origin import as_control, is_frontal_suspect, with_origins
-from ..results import NEEDS_FULL, BlockResult, ChannelResult, Verdict, Why
+from ..results import NEEDS_FULL, BlockResult, ChannelResult, Verdict
 from ..study import PARIETAL, Block, Study
 from .curves import BlockCurves, eye_condition
 from .earlier import EarlierMemory

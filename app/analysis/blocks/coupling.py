@@ -9,7 +9,8 @@ import numpy as np
 from ....dsp import coherence, recurrence
 from ....dsp.arrays import Bools, Floats
 from ....dsp.light import flash_width_s, light_signal
-from ..results import Coherence, Recurrence, Why
+from ..measured import Why
+from ..results import Coherence, Recurrence
 from .excerpt import BlockExcerpt
 from .response import NO_UNIT
 from .unbroken import JOINED

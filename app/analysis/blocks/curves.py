@@ -10,7 +10,7 @@ from ....dsp import coefficients, uncertainty
 from ....dsp.arrays import Bools, Floats
 from ....dsp.coefficients import BAND_OFFSETS_HZ, GUARD_CYCLES, Landmarks
 from ....dsp.morlet import cwt, power
-from ..results import Why
+from ..measured import Why
 from ..study import Study
 from .excerpt import BlockExcerpt
 from .unbroken import JOINED

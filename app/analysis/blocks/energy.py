@@ -11,7 +11,8 @@ from ....drivers.channels import kinds_of
 from ....dsp import bands, uncertainty
 from ....dsp.arrays import Bools, Floats
 from ....dsp.morlet import cwt, power
-from ..results import BandEnergy, BlockEnergy, ChannelEnergy, Why
+from ..measured import Why
+from ..results import BandEnergy, BlockEnergy, ChannelEnergy
 from ..study import Block, Study
 from .excerpt import WIDE_BAND_HZ, BlockExcerpt
 from .response import NO_UNIT

@@ -7,7 +7,8 @@ import numpy as np
 from ....dsp.arrays import Floats
 from ....dsp.response import averaging
 from ....dsp.response.averaging import Average, Peak
-from ..results import BlockResult, Evoked, Why
+from ..measured import Why
+from ..results import BlockResult, Evoked
 from ..study import Study
 from .excerpt import BlockExcerpt
 from .unbroken import JOINED

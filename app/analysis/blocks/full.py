@@ -1,6 +1,7 @@
 """The slow parts of a block's analysis."""
 
-from ..results import BlockResult, Why
+from ..measured import Why
+from ..results import BlockResult
 from ..study import Study
 from .coupling import ThresholdRule, coherence_at_flash_rate, recurrence_measures
 from .energy import band_energy

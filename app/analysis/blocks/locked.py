@@ -9,7 +9,8 @@ from ....drivers.files.recording import Recording
 from ....dsp.arrays import Floats
 from ....dsp.response import locked
 from ....dsp.response.driving import MAINS_HZ
-from ..results import BlockResult, Why
+from ..measured import Why
+from ..results import BlockResult
 from ..study import Block, Study
 from .excerpt import BlockExcerpt, synchronised
 from .unbroken import JOINED, joins_within

@@ -13,8 +13,9 @@ from ....dsp.response.driving import LineSpectrum
 from ....dsp.response.smear import is_smeared
 from ....dsp.response.verdict import DrivingTest, driving_test
 from ..derivations import why_sides_differ
+from ..measured import Why
 from ..rates import tested_size
-from ..results import ALPHA, Energy, Evidence, Harmonic, Why
+from ..results import ALPHA, Energy, Evidence, Harmonic
 from ..study import PARIETAL, Study
 from .earlier import EarlierEeg, EarlierMemory
 from .excerpt import MAX_UNUSABLE_SHARE, BlockExcerpt

@@ -6,7 +6,8 @@ from ....dsp.arrays import Bools, Floats, runs
 from ....dsp.bands import welch
 from ....dsp.coefficients import global_spectrum
 from ....dsp.morlet import cwt, power
-from ..results import Spectra, Why
+from ..measured import Why
+from ..results import Spectra
 from .excerpt import BlockExcerpt
 from .response import NO_UNIT
 

@@ -9,7 +9,8 @@ from ....dsp.coefficients import GUARD_CYCLES
 from ....dsp.morlet import cwt
 from ....dsp.response.locked import Projection
 from ....dsp.response.locked_timing import Estimate, StepFit
-from ..results import BlockResult, Locked, Why
+from ..measured import Why
+from ..results import BlockResult, Locked
 from ..study import Block, Study
 from .excerpt import BlockExcerpt
 from .locked import block_projection

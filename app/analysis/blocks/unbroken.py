@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....drivers.files.recording import Span
 from ....dsp.response.verdict import MIN_TRAIN_S
-from ..results import Why
+from ..measured import Why
 from ..study import Block
 
 AROUND_JOIN_S = 0.05  # the signal jumps at a join

@@ -16,7 +16,7 @@ from ..blocks.curves import BlockCurves, Curves
 from ..blocks.evoked import flash_average
 from ..blocks.excerpt import BlockExcerpt, needed_span, synchronised
 from ..blocks.locked import LockedCurve
-from ..results import Why
+from ..measured import Why
 from ..study import Study
 from .line_spectrum import FineSpectrum, fine_spectrum
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ....dsp.arrays import Floats
 from ....dsp.response.delays import DELAYS_S
 from ..latency import response_delay
-from ..results import Latency, Results, Why
+from ..measured import Why
+from ..results import Latency, Results
 
 
 @dataclass(frozen=True)

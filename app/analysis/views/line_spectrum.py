@@ -8,7 +8,7 @@ import numpy as np
 from ....dsp.arrays import Floats
 from ....dsp.response.density import power_density
 from ..blocks.excerpt import BlockExcerpt
-from ..results import Why
+from ..measured import Why
 
 _STEP_HZ = 1 / 32
 _MIN_CLEAN_S = 1.0

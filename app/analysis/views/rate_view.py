@@ -11,7 +11,8 @@ from ....dsp.response.density import power_density
 from ..blocks.excerpt import BlockExcerpt, synchronised
 from ..blocks.locked import LockedCurve, LockedTrain, locked_train, mean_train
 from ..blocks.timing import timed
-from ..results import BlockResult, Locked, ProfilePoint, Results, Why
+from ..measured import Why
+from ..results import BlockResult, Locked, ProfilePoint, Results
 from ..study import Study
 from ..summary import nominal_hz
 from .figure_data import ResponseView, response_view

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ....drivers.files.recording import Recording
 from ...analysis.blocks.locked import LockedCurve, running_locked_curve
-from ...analysis.results import Why
+from ...analysis.measured import Why
 from ...analysis.study import Block
 
 

@@ -1,7 +1,7 @@
 """The watch for discharges in a running session: what it logs, and what it asks."""
 
+from ...analysis.course import Flag
 from ...analysis.photosensitivity import is_same_event
-from ...analysis.results import Flag
 from ...analysis.watching import Watcher
 from ...store import events
 from ...store.recorder import Recorder

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ...analysis.results import BlockResult, ChannelResult, Why
+from ...analysis.measured import Why
+from ...analysis.results import BlockResult, ChannelResult
 from ...analysis.study import Study
 from ...analysis.views.figure_data import BlockView, block_view
 from .canvas import drawing, explain_absence, legend_above

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...analysis.measured import Why
 from ...analysis.pipeline import OnProgress, no_progress
-from ...analysis.results import Results, Why
+from ...analysis.results import Results
 from ...analysis.study import Study
 from ...analysis.views.latency import latency_curve
 from ...analysis.views.rate_view import RateTrains, rate_trains

@@ -8,7 +8,8 @@ import numpy as np
 from ....dsp.arrays import bridge
 from ...analysis.blocks.excerpt import synchronised
 from ...analysis.blocks.locked import LockedCurve
-from ...analysis.results import BlockResult, Why
+from ...analysis.measured import Why
+from ...analysis.results import BlockResult
 from ...analysis.study import Study
 from ...analysis.views.figure_data import ResponseView, average_reach, locked_top, round_up
 from ...analysis.views.rate_view import MeanCurve, RateTrains, rate_view

@@ -6,7 +6,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...analysis.results import Course
+from ...analysis.course import Course
 from ...store.folder import Session
 from ...words.photosensitivity import eye_condition
 from .canvas import drawing

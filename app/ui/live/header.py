@@ -7,7 +7,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from ....protocols.model import PlannedBlock
-from ...analysis.results import WatchMode
+from ...analysis.course import WatchMode
 from ...live.progress import Progress
 from ...quantities import clock
 from ...words.few_channels import few_channels_notice

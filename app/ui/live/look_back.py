@@ -7,7 +7,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QPushButton, QShortcut, QWidget
 
-from ...analysis.results import Flag, Ppr
+from ...analysis.course import Flag, Ppr
 from ...live.engine import Engine
 from ...live.progress import Progress
 from ...quantities import clock

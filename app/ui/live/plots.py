@@ -6,7 +6,7 @@ import numpy as np
 from PyQt5.QtWidgets import QWidget
 
 from ...analysis.blocks.locked import LockedCurve
-from ...analysis.results import Why
+from ...analysis.measured import Why
 from ...analysis.study import Block
 from ...analysis.views.figure_data import locked_top, round_up
 from ...live.display.running_transform import HISTORY_S, LiveTransform

@@ -9,7 +9,8 @@ from PyQt5.QtWidgets import QTabWidget
 
 from ...analysis.blocks.energy import band_energy
 from ...analysis.blocks.locked import LockedCurve, locked_curve
-from ...analysis.results import BlockEnergy, BlockResult, Results, Why
+from ...analysis.measured import Why
+from ...analysis.results import BlockEnergy, BlockResult, Results
 from ...analysis.study import Study
 from ...analysis.views.figure_data import BlockView, ResponseView, block_view, locked_top, response_view, round_up
 from ...analysis.views.rate_view import MeanCurve, mean_curve, rate_trains

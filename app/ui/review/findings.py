@@ -1,6 +1,6 @@
 """The PPRs and flags of a session, as the review lists and words them."""
 
-from ...analysis.results import Course, Discharge, Ppr
+from ...analysis.course import Course, Discharge, Ppr
 
 Finding = Ppr | Discharge
 COLUMNS = ("What", "At s", "Hz", "State")

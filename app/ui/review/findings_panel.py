@@ -7,7 +7,8 @@ from PyQt5.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
 from ....drivers.files.recording import Span
 from ....protocols.errors import InputError
-from ...analysis.results import Discharge, Ppr, Results
+from ...analysis.course import Discharge, Ppr
+from ...analysis.results import Results
 from ...store.folder import Session
 from ...store.reviewer import Edit
 from ...store.schema import Review

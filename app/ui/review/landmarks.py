@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ....drivers.files.recording import Annotation
-from ...analysis.results import BlockResult, Discharge, Moment, Results
+from ...analysis.course import Discharge, Moment
+from ...analysis.results import BlockResult, Results
 from ...store.folder import Session
 from . import findings
 from .findings import Finding

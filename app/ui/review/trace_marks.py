@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from ....drivers.files.recording import Annotation, Span
-from ...analysis.results import Course
+from ...analysis.course import Course
 from ...analysis.study import Block
 from ...store import own_annotations
 from ...store.folder import Session

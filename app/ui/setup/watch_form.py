@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt5.QtWidgets import QGroupBox
 
-from ...analysis.results import WatchMode
+from ...analysis.course import WatchMode
 from ...store import settings
 from ...words.few_channels import few_channels_advice
 from ..widgets.builders import STRETCH, button, choice, column, label, row

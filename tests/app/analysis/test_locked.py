@@ -6,7 +6,7 @@ import pytest
 from photic.app import open_session
 from photic.app.analysis.blocks.block import analyze_block
 from photic.app.analysis.blocks.locked import locked_curve, running_locked_curve
-from photic.app.analysis.results import Why
+from photic.app.analysis.measured import Why
 from tests.support import signals
 from tests.support.resting import resting_studies, sham_blocks
 from tests.support.sessions import short, simulate

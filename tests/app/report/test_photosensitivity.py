@@ -3,7 +3,7 @@ import pypdf
 import pytest
 
 from photic.app import open_session
-from photic.app.analysis.results import Moment
+from photic.app.analysis.course import Moment
 from photic.app.report.figures.eeg_figure import Marked, strips
 from photic.app.report.figures.rates_chart import Outcome, outcomes
 from photic.app.report.pdf import write_report

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from photic.app import open_session
+from photic.app.analysis.course import Course
 from photic.app.analysis.photosensitivity import with_evidence
 from photic.app.analysis.pipeline import analyze_study, no_progress
-from photic.app.analysis.results import Course
 from photic.app.export.formats import export
 from photic.app.importing.recordings import Reading, import_recording
 from photic.app.store import events

@@ -7,7 +7,8 @@ import pypdf
 import pytest
 
 from photic.app import analyze, open_session
-from photic.app.analysis.results import ProfilePoint, Why
+from photic.app.analysis.measured import Why
+from photic.app.analysis.results import ProfilePoint
 from photic.app.words import driving
 from photic.app.words.findings import alerts, findings
 from photic.app.words.tables import rates_table

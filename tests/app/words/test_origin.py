@@ -5,7 +5,8 @@ import csv
 import pytest
 
 from photic.app import analyze, open_session
-from photic.app.analysis.results import Latency, Why
+from photic.app.analysis.measured import Why
+from photic.app.analysis.results import Latency
 from photic.app.analysis.views.rate_view import rate_trains
 from photic.app.cohort.statistics import Member, block_values, compare
 from photic.app.export.csv_tables import write_rates

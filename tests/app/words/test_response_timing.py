@@ -3,7 +3,8 @@
 import pytest
 
 from photic.app.analysis.blocks.block import analyze_block
-from photic.app.analysis.results import Locked, Why
+from photic.app.analysis.measured import Why
+from photic.app.analysis.results import Locked
 from photic.app.words import columns, response_timing, single_train
 from tests.support import signals
 

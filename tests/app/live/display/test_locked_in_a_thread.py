@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from photic.app.analysis.results import Why
+from photic.app.analysis.measured import Why
 from photic.app.analysis.study import Block
 from photic.app.live.display import running_locked
 from photic.drivers.files.recording import Recording
