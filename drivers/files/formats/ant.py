@@ -29,7 +29,7 @@ def is_ant(path: Path) -> bool:
 def read_ant(path: Path) -> Recording:
     require("antio", path.name, "ANT Neuro")
     from antio import parser
-    from antio.libeep import InputCNT, pyeep
+    from antio.libeep import InputCNT, pyeep  # pyright: ignore[reportAttributeAccessIssue]
 
     with path.open("rb") as file:
         size_bytes = 8 if file.read(4) == b"RF64" else 4

@@ -93,7 +93,7 @@ def _brainvision(path: Path) -> Opened:
         raw: Any = mne.io.read_raw_brainvision(header)
         if (markers := header.with_name(FULL_MARKERS)).exists():
             raw.set_annotations(mne.read_annotations(markers, raw.info["sfreq"]))
-    return Opened(raw, warnings=warnings, labels=tuple(labels.get(name, name) for name in raw.ch_names))
+    return Opened(raw, warnings=warnings, labels=tuple(labels.get(name, name) for name in map(str, raw.ch_names)))
 
 
 def _eeglab(path: Path) -> Opened:
