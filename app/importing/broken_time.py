@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from ...drivers.files.recording import Recording, Span
+from ..analysis.spans import length_s
+from ..store.schema import LOST_TIME
 
 _LISTED = 3
 
@@ -11,7 +13,8 @@ def time_warnings(recording: Recording, *, has_table: bool) -> list[str]:
     warnings = []
     if recording.gaps:
         gaps = [f"{round(to_s - from_s, 3):g} s at {round(from_s, 2):g} s" for from_s, to_s in recording.gaps]
-        warnings.append(f"{recording.name} shows lost time: {_listed(gaps)}. Later times include it.")
+        in_all = f", {length_s(recording.gaps):.2f} s in all" if len(gaps) > _LISTED else ""
+        warnings.append(f"{recording.name} {LOST_TIME}: {_listed(gaps)}{in_all}. Later times include it.")
     return [*warnings, *join_warnings(recording, has_table=has_table)]
 
 

@@ -18,6 +18,7 @@ EEG_FILE, RESULTS_FILE, REPORT_FILE = "eeg.bdf", "results.json", "report.pdf"
 SCAN_FILE = "scan.json"
 SESSION_FILES = (EEG_FILE, EVENTS_FILE, INFO_FILE, REVIEW_FILE, SCAN_FILE, RESULTS_FILE, REPORT_FILE)
 FLASH_CHANNEL = "Photic"
+LOST_TIME = "shows lost time"  # in an import's stored warning, the only record that it told of the gaps
 
 Answer = Literal["no", "yes", "unknown"]
 SAFETY_QUESTIONS = {

@@ -4,6 +4,7 @@ from ..analysis.course import Course, Stop
 from ..analysis.results import BlockResult, Results
 from ..quantities import plural
 from ..store.folder import Session
+from ..store.schema import LOST_TIME
 from .lists import listed, rates
 
 _SAME_MOMENT_S = 0.5
@@ -42,7 +43,7 @@ def not_given_lines(course: Course) -> list[str]:
 
 def gap_lines(results: Results) -> list[str]:
     lines = []
-    if results.gaps_s:
+    if results.gaps_s and not any(LOST_TIME in warning for warning in results.session.warnings):
         lost_s = sum(to_s - from_s for from_s, to_s in results.gaps_s)
         share = 100 * lost_s / max(results.duration_s, lost_s, 1e-9)
         lines.append(f"Gaps in the EEG: {len(results.gaps_s)}, {lost_s:.2f} s in all ({share:.2f} % of the recording).")
