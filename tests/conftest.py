@@ -67,6 +67,14 @@ def short_session(tmp_path_factory):
 
 
 @pytest.fixture
+def unhurried(monkeypatch):
+    """For devices in real time. The guards on time have tests of their own, on a virtual clock."""
+    from tests.support.pacing import forgive_the_devices
+
+    forgive_the_devices(monkeypatch)
+
+
+@pytest.fixture
 def pty_lamp():
     if os.name != "posix":
         pytest.skip("it needs a pseudo-terminal")

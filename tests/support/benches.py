@@ -26,7 +26,7 @@ class PhotodiodeOutlet(Outlet):
         start_s, sent = time.perf_counter(), 0
         while self._running:
             time.sleep(0.01)
-            due = int((time.perf_counter() - 0.1 - start_s) * self.RATE_HZ)  # late, so that the lamp's list is whole
+            due = int((self._lamp.served_s - 0.1 - start_s) * self.RATE_HZ)
             if due > sent:
                 times_s = start_s + np.arange(sent, due) / self.RATE_HZ
                 chunk = self._random.normal(0, 10 * self.worn, (len(times_s), 4)).astype(np.float32)

@@ -65,11 +65,13 @@ class PtyLamp(PtyDevice):
         self.flashes = []
         self.device = LampDevice("Simulated-lamp", lambda due_s: self.flashes.append(due_s) or due_s)
         self.pressed = self.mute = False
+        self.served_s = time.perf_counter()  # `flashes` is whole up to here
         self._awake_s = time.perf_counter() + deaf_s
 
     def serve(self, data, now_s):
         self.device.set_button(self.pressed, now_s)
         self.device.receive(data if now_s >= self._awake_s else b"", now_s)
+        self.served_s = now_s
         if (output := self.device.take_output()) and not self.mute:
             self.send(output)
 

@@ -35,7 +35,7 @@ def check(cli, outlet, lamp):
 
 
 def test_the_rigs_delay_is_found_with_no_electrodes_and_applied_to_a_session(
-    cli, pty_lamp, home, tmp_path, monkeypatch
+    cli, pty_lamp, home, tmp_path, monkeypatch, unhurried
 ):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
@@ -72,7 +72,7 @@ def test_the_rigs_delay_is_found_with_no_electrodes_and_applied_to_a_session(
         ({"jitter_s": 0.007}, "jitter", [14, 52]),
     ],
 )
-def test_a_faulty_rig_fails_and_leaves_no_delay(cli, pty_lamp, how, fault, counted):
+def test_a_faulty_rig_fails_and_leaves_no_delay(cli, pty_lamp, unhurried, how, fault, counted):
     with photodiode(pty_lamp, **how) as outlet:
         status, found = check(cli, outlet, pty_lamp)
     assert (status, found["faults"], [t["n_counted"] for t in found["trains"]]) == (1, [fault], counted)
@@ -116,7 +116,7 @@ def test_a_rig_check_needs_the_statement_a_sync_channel_and_real_devices(cli, pt
     assert not pty_lamp.received
 
 
-def test_a_run_prints_the_impedances_under_the_mapped_sites(cli, tmp_path):
+def test_a_run_prints_the_impedances_under_the_mapped_sites(cli, tmp_path, unhurried):
     from tests.support.benches import LeadOffCyton
 
     (tmp_path / "slow.toml").write_text(SLOW)

@@ -42,7 +42,7 @@ def test_a_simulated_session_is_whole_and_analyses_to_its_live_numbers(cli, tmp_
     assert all("SIMULATED" in page.extract_text() for page in pypdf.PdfReader(out / "report.pdf").pages)
 
 
-def test_a_session_runs_from_an_lsl_outlet_with_the_lamp_behind_a_pty(cli, tmp_path, pty_lamp):
+def test_a_session_runs_from_an_lsl_outlet_with_the_lamp_behind_a_pty(cli, tmp_path, pty_lamp, unhurried):
     with Outlet(signals.noise(30, 500), 500, ["EEG O1-Ref", "OZ", "o2"]) as outlet:
         devices = ("--source", f"lsl:{outlet.name}", "--lamp", f"serial:{pty_lamp.port}", "--screened")
         status, _, errors = cli("run", protocol_file(tmp_path, baseline_s=1), *devices, "--out", tmp_path / "s")
@@ -54,7 +54,7 @@ def test_a_session_runs_from_an_lsl_outlet_with_the_lamp_behind_a_pty(cli, tmp_p
     assert not results["session"]["simulated"]
 
 
-def test_a_session_runs_from_a_brainflow_board_with_the_lamp_behind_a_pty(cli, tmp_path, pty_lamp):
+def test_a_session_runs_from_a_brainflow_board_with_the_lamp_behind_a_pty(cli, tmp_path, pty_lamp, unhurried):
     devices = ("--source", "brainflow:synthetic", "--lamp", f"serial:{pty_lamp.port}", "--screened")
     status, _, errors = cli(
         "run", protocol_file(tmp_path, baseline_s=1), *devices, "--channels", "O1=1,O2=2", "--out", tmp_path / "s"
