@@ -6,6 +6,7 @@ The session's time passes only when the test lets it.
 import json
 import math
 import sys
+import uuid
 
 import pytest
 from PyQt5.QtCore import QSocketNotifier
@@ -42,6 +43,7 @@ class Watcher:
         self.pacer.lamp, page = SimulatedBench(), self.window.setup_page
         page.protocol.choose(protocol)
         choose_serial_lamp(page, self.pacer.lamp.port)
+        page.code.setText(uuid.uuid4().hex)  # a new person, whom no earlier test's PPR binds
         page.start_button.click()
 
     def settle(self):

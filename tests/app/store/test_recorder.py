@@ -110,7 +110,7 @@ def test_two_runs_cannot_write_one_folder(tmp_path, exists):
         attempts = [pool.submit(simulate, short(), tmp_path / "s") for _ in range(6)]
     (winner,) = [attempt.result() for attempt in attempts if not isinstance(attempt.exception(), InputError)]
     assert winner.run().session.status == "complete"
-    assert [path.name for path in tmp_path.iterdir()] == ["s"]
+    assert {path.name for path in tmp_path.iterdir()} == {"s", "home"}  # where its path is noted
 
 
 def test_a_session_is_its_owners_alone_and_only_session_json_names_the_subject(tmp_path):
