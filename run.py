@@ -34,7 +34,7 @@ TEST_PACKAGES = (
     "x11-utils xdotool xvfb"
 )
 BENCHMARK_PACKAGES = "libfftw3-single3 libxtst6 xauth"
-TEST_WORKERS = 3  # one more than two cores, since a test on the real clock mostly waits
+TEST_WORKERS = 2  # on two cores a third starves the tests on the real clock
 
 
 def is_installed(package: str) -> bool:

@@ -37,11 +37,13 @@ def test_every_folder_opens_with_what_was_written_after_kill_9_at_random_moments
     for attempt in range(24):
         folder = tmp_path / str(attempt)
         run = context.Process(
-            target=main, args=(f"run demo --source sim --lamp sim --speed 50 --out {folder}".split(),)
+            target=main, args=(f"run demo --source sim --lamp sim --speed 20 --out {folder}".split(),)
         )
         run.start()
         wait_for(folder.exists)
-        time.sleep(chance.uniform(0, 1.1) if attempt else 0)
+        # About a second of EEG more each time, however fast the machine is; then any moment within a record.
+        wait_for(lambda eeg=folder / "eeg.bdf", size=8000 * attempt: eeg.stat().st_size >= size)
+        time.sleep(chance.uniform(0, 0.05) if attempt else 0)
         run.kill()
         run.join()
 

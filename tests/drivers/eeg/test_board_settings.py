@@ -32,6 +32,7 @@ def choice(board, more="", **options):
 @pytest.mark.parametrize("previewed", [False, True])
 def test_a_photodiode_on_an_analog_input_shows_every_flash(pty_lamp, tmp_path, previewed):
     def light(time_s):
+        wait_for(lambda: pty_lamp.served_s >= time_s)  # the lamp's thread may be behind the board's
         return any(0 <= time_s - flash_s < 0.012 for flash_s in pty_lamp.flashes[-10:])
 
     with cyton(light=light) as board:
